@@ -1,0 +1,3 @@
+module chilasso/lint
+
+go 1.26.0
