@@ -1,0 +1,71 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"sync"
+)
+
+// console is the one way to the user's screen. Results go to standard output;
+// notes, warnings, errors and progress go to standard error.
+type console struct {
+	stdout, stderr io.Writer
+	json, quiet    bool
+
+	mu       sync.Mutex
+	progress *progress // the one under way, or nil
+}
+
+// emit prints one result: the record with --json, otherwise the text.
+func (c *console) emit(record any, text string) error {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if isTerminal(c.stdout) {
+		c.progress.hideBar()
+	}
+	var err error
+	if c.json {
+		encoder := json.NewEncoder(c.stdout)
+		encoder.SetEscapeHTML(false)
+		err = encoder.Encode(record)
+	} else {
+		_, err = fmt.Fprintln(c.stdout, text)
+	}
+	if err != nil {
+		return fmt.Errorf("cannot print the result: %w", err)
+	}
+	return nil
+}
+
+// notef tells the user of a choice that was made for them.
+func (c *console) notef(format string, args ...any) {
+	if !c.quiet {
+		c.say(format, args...)
+	}
+}
+
+// warnf tells the user that a result may not be what they want.
+func (c *console) warnf(format string, args ...any) {
+	c.notef("warning: "+format, args...)
+}
+
+// failf reports an error, even with --quiet.
+func (c *console) failf(format string, args ...any) {
+	c.say("chilasso: "+format, args...)
+}
+
+func (c *console) say(format string, args ...any) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.progress.hideBar()
+	fmt.Fprintf(c.stderr, format+"\n", args...)
+}
+
+// count spells a number of things: "1 file", "2 files".
+func count(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}

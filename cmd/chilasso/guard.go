@@ -1,0 +1,136 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+)
+
+// guard decides, before any long work, whether outputs may be written.
+type guard struct {
+	app *app
+	// inputs are grouped by size and time, which links to one file share, so that
+	// a batch of thousands does not compare each output with each input.
+	inputs   map[fileKey][]inputFile
+	writable map[string]bool // folders that have been tried
+}
+
+type fileKey struct{ size, modified int64 }
+
+type inputFile struct {
+	path string
+	info fs.FileInfo
+}
+
+func keyOf(info fs.FileInfo) fileKey { return fileKey{info.Size(), info.ModTime().UnixNano()} }
+
+// newGuard protects the given inputs. Empty paths and missing files are passed over.
+func (a *app) newGuard(inputs ...string) *guard {
+	g := &guard{app: a, inputs: map[fileKey][]inputFile{}, writable: map[string]bool{}}
+	for _, path := range inputs {
+		if info, err := os.Stat(path); err == nil {
+			g.inputs[keyOf(info)] = append(g.inputs[keyOf(info)], inputFile{path, info})
+		}
+	}
+	return g
+}
+
+// check refuses outputs that are the same file twice, are inputs, exist without
+// --force, or lie in a folder that cannot be written. Empty paths are passed over.
+func (g *guard) check(outputs ...string) error {
+	return g.checkReplacing(g.app.force, outputs...)
+}
+
+// checkReplacing is check with the caller's word in place of --force.
+func (g *guard) checkReplacing(replace bool, outputs ...string) error {
+	seen := map[string]bool{}
+	for _, path := range outputs {
+		if path == "" {
+			continue
+		}
+		key := canonical(path)
+		if seen[key] {
+			return usagef("two outputs would both be written to %s; give them different names", path)
+		}
+		seen[key] = true
+		if err := g.checkFile(path, replace); err != nil {
+			return err
+		}
+		if err := g.checkFolder(filepath.Dir(path)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (g *guard) checkFile(path string, replace bool) error {
+	info, err := os.Stat(path)
+	if err == nil && info.IsDir() || os.IsPathSeparator(path[len(path)-1]) {
+		return fmt.Errorf("the output %s is a folder; name a file", path)
+	}
+	if err == nil {
+		for _, input := range g.inputs[keyOf(info)] {
+			if os.SameFile(info, input.info) {
+				return fmt.Errorf("the output %s is the input %s, and an input is never replaced; choose another name", path, input.path)
+			}
+		}
+		if !info.Mode().IsRegular() {
+			return fmt.Errorf("the output %s is a device or a pipe; name an ordinary file", path)
+		}
+	}
+	if _, err := os.Lstat(path); err == nil && !replace {
+		return fmt.Errorf("%s exists; add --force to replace it", path)
+	}
+	return nil
+}
+
+// checkFolder tries a file in the folder, or in the nearest one above it that
+// exists: a run that fails later should not leave empty folders behind.
+func (g *guard) checkFolder(folder string) error {
+	if g.writable[folder] {
+		return nil
+	}
+	nearest := folder
+	info, err := os.Stat(nearest)
+	for err != nil && filepath.Dir(nearest) != nearest {
+		nearest = filepath.Dir(nearest)
+		info, err = os.Stat(nearest)
+	}
+	if err == nil && !info.IsDir() {
+		return fmt.Errorf("cannot write to the folder %s: %s is a file; choose another folder", folder, nearest)
+	}
+	g.app.writing.RLock()
+	defer g.app.writing.RUnlock()
+	probe, err := os.CreateTemp(nearest, ".chilasso-*")
+	if err == nil {
+		err = errors.Join(probe.Close(), os.Remove(probe.Name()))
+	}
+	if err != nil {
+		return fmt.Errorf("cannot write to the folder %s: %w; choose another folder", folder, cause(err))
+	}
+	g.writable[folder] = true
+	return nil
+}
+
+// canonical spells a path so that two names of one future file are equal.
+func canonical(path string) string {
+	if absolute, err := filepath.Abs(path); err == nil {
+		path = absolute
+	}
+	if runtime.GOOS == "darwin" || runtime.GOOS == "windows" {
+		return strings.ToLower(path)
+	}
+	return path
+}
+
+// cause strips the operation and path from a system error, for messages that name the file themselves.
+func cause(err error) error {
+	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
+		return pathError.Err
+	}
+	return err
+}

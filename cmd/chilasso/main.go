@@ -1,0 +1,93 @@
+// Chilasso pulls an image apart into the textures that are laid over each
+// other in it, and fills in missing pixels. Run "chilasso help" for its commands.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+	"time"
+
+	"github.com/spf13/cobra"
+)
+
+// Exit statuses.
+const (
+	statusDone        = 0
+	statusFailed      = 1
+	statusUsage       = 2
+	statusInterrupted = 130
+)
+
+// interruptGrace is how long a command gets to stop by itself after Ctrl-C.
+// Longer lets more steps end in order; shorter returns the prompt sooner.
+const interruptGrace = 400 * time.Millisecond
+
+// errReported ends a command with status 1 when its failures are already on the screen.
+var errReported = errors.New("some inputs failed")
+
+// usageError is a mistake in the command line, as opposed to one in a file.
+type usageError struct{ error }
+
+// usagef returns an error that ends the program with status 2.
+func usagef(format string, args ...any) error {
+	return usageError{fmt.Errorf(format, args...)}
+}
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	status := newApp(os.Stdout, os.Stderr).run(ctx, os.Args[1:])
+	stop()
+	os.Exit(status)
+}
+
+// run carries out one command line and returns the exit status.
+func (a *app) run(ctx context.Context, args []string) int {
+	root := a.rootCommand()
+	root.SetArgs(args)
+	status := make(chan int, 1)
+	go func() {
+		cmd, err := root.ExecuteContextC(ctx)
+		if err != nil && ctx.Err() != nil {
+			status <- statusInterrupted
+			return
+		}
+		status <- a.conclude(cmd, err)
+	}()
+
+	select {
+	case s := <-status:
+		if s != statusInterrupted {
+			return s
+		}
+	case <-ctx.Done():
+		select {
+		case <-status:
+		case <-time.After(interruptGrace):
+			// The command is in a step that cannot be cancelled, such as decoding a
+			// large file. It may be abandoned as soon as it has no file half written.
+			a.writing.Lock()
+		}
+	}
+	a.failf("interrupted")
+	return statusInterrupted
+}
+
+// conclude prints a command's error, if any, and returns the exit status for it.
+func (a *app) conclude(cmd *cobra.Command, err error) int {
+	switch {
+	case err == nil:
+		return statusDone
+	case errors.Is(err, errReported):
+		return statusFailed
+	case !a.parsed || errors.As(err, new(usageError)):
+		a.failf("%v\nRun '%s --help' for usage.", err, cmd.CommandPath())
+		return statusUsage
+	default:
+		a.failf("%v", err)
+		return statusFailed
+	}
+}

@@ -1,0 +1,39 @@
+package main
+
+import (
+	"errors"
+	"os/exec"
+	"strconv"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+)
+
+func TestMain(m *testing.M) {
+	testscript.Main(m, map[string]func(){"chilasso": main})
+}
+
+// scriptCommands are what scripts can use besides testscript's own commands.
+// Other test files add theirs from an init function.
+var scriptCommands = map[string]func(ts *testscript.TestScript, neg bool, args []string){
+	"status": expectStatus,
+}
+
+// TestScripts drives the program as a user would, one script in testdata/script at a time.
+func TestScripts(t *testing.T) {
+	testscript.Run(t, testscript.Params{Dir: "testdata/script", Cmds: scriptCommands})
+}
+
+// expectStatus is the command "status N PROGRAM ARG...": exec, expecting exit status N.
+func expectStatus(ts *testscript.TestScript, _ bool, args []string) {
+	status := 0
+	err := ts.Exec(args[1], args[2:]...)
+	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
+		status = exit.ExitCode()
+	} else {
+		ts.Check(err)
+	}
+	if strconv.Itoa(status) != args[0] {
+		ts.Fatalf("exit status %d, want %s", status, args[0])
+	}
+}
