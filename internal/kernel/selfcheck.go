@@ -1,0 +1,42 @@
+package kernel
+
+import "math"
+
+// agrees reports whether the level matches the Go twin on a small case.
+func (l level) agrees() bool {
+	const tolerance = 1e-3
+	got, want := l.exercise(), levelGo.exercise()
+	for i := range want {
+		if !(math.Abs(float64(got[i]-want[i])) <= tolerance*(1+math.Abs(float64(want[i])))) {
+			return false
+		}
+	}
+	return true
+}
+
+// exercise runs every loop once, on sizes that have both whole vectors and a
+// remainder, and returns all the results.
+func (l level) exercise() []float32 {
+	const rows, n = 7, 21
+	x, xt, gram, u := NewMat(rows, n+1), NewMat(n+1, rows), NewMat(n+1, n+1), NewMat(n, n)
+	for i := range x.Data {
+		x.Data[i] = float32(i*i%17-8) / 8
+	}
+	index := make([]int32, n)
+	for i := range index {
+		index[i] = int32(i + 2*i/n)
+		gram.Row(int(index[i]))[index[i]] = rows
+	}
+	l.transpose(xt, x)
+	l.multiply(gram, plain(xt), x, true)
+	l.submatrix(u, gram, index)
+	if !l.cholesky(u) {
+		u.Clear()
+	}
+	l.solveLower(u, x.Columns(0, n))
+	l.solveUpper(u, x.Columns(0, n))
+	l.axpy(x.Row(0), l.dot(x.Row(1), gram.Row(2)), x.Row(3))
+	l.addProduct(x.Row(4), x.Row(5), gram.Row(6))
+	l.sumSquares(xt.Row(0), gram.Data, n)
+	return append(append(x.Data, xt.Row(0)...), u.Data...)
+}

@@ -1,0 +1,25 @@
+package kernel
+
+// Axpy sets dst += alpha * x.
+func Axpy(dst []float32, alpha float32, x []float32) {
+	need(len(dst) == len(x))
+	active.axpy(dst, alpha, x)
+}
+
+// AddProduct sets dst += x * y, element by element.
+func AddProduct(dst, x, y []float32) {
+	need(len(dst) == len(x) && len(x) == len(y))
+	active.addProduct(dst, x, y)
+}
+
+// Dot returns the inner product of x and y.
+func Dot(x, y []float32) float32 {
+	need(len(x) == len(y))
+	return active.dot(x, y)
+}
+
+// SumSquares sets dst[i] to the squared norm of x[i*width : (i+1)*width].
+func SumSquares(dst, x []float32, width int) {
+	need(width >= 0 && len(x) >= len(dst)*width)
+	active.sumSquares(dst, x, width)
+}
