@@ -8,6 +8,8 @@ import (
 	"sync"
 
 	"github.com/spf13/cobra"
+
+	"chilasso/internal/kernel"
 )
 
 // version is set by the linker in release builds.
@@ -53,8 +55,7 @@ in it, and fills in missing pixels.`,
 	}
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)
-	cobra.AddTemplateFunc("kernel", func() string { return "go" })
-	root.SetVersionTemplate(fmt.Sprintf("chilasso {{.Version}} %s/%s, kernel {{kernel}}\n", runtime.GOOS, runtime.GOARCH))
+	root.SetVersionTemplate(fmt.Sprintf("chilasso {{.Version}} %s/%s, kernel %s\n", runtime.GOOS, runtime.GOARCH, kernel.Level()))
 
 	flags := root.PersistentFlags()
 	flags.BoolVar(&a.json, "json", false, "print one JSON object a line on standard output, and nothing else")
@@ -87,6 +88,9 @@ func (a *app) checkCommandLine(cmd *cobra.Command, _ []string) error {
 		return usagef("--max-pixels must be positive, not %d", a.maxPixels)
 	}
 	a.parsed = true
+	for _, warning := range kernel.Warnings() {
+		a.warnf("%s", warning)
+	}
 	return nil
 }
 

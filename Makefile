@@ -1,0 +1,43 @@
+GO        ?= go
+PYTHON    ?= /usr/bin/python3
+VERSION   ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
+
+export CGO_ENABLED = 0
+STAMP = -ldflags '-X main.version=$(VERSION)'
+
+.PHONY: build test demo lint generate bench install dist clean
+
+# bin/chilasso
+build:
+	$(GO) build $(STAMP) -o bin/ ./cmd/chilasso
+
+test:
+	$(GO) test ./...
+
+# Pictures to look at, in chilasso-demo/.
+demo: build
+	bin/chilasso demo --force
+
+# The first run builds the linter, which takes a few minutes.
+lint:
+	$(GO) vet ./...
+	$(GO) tool -modfile=.ci/lint.mod golangci-lint run --allow-serial-runners
+
+# The assembly kernels.
+generate:
+	$(GO) generate ./internal/kernel/...
+
+bench: build
+	$(GO) test -run '^$$' -bench . -p 1 ./...
+
+# Into Go's own bin folder, or with PREFIX=/usr/local into PREFIX/bin.
+install:
+	$(if $(PREFIX),GOBIN='$(abspath $(DESTDIR)$(PREFIX))/bin') $(GO) install $(STAMP) ./cmd/chilasso
+
+# An archive for each platform, and their checksums, in dist/.
+dist: build
+	GO='$(GO)' .ci/dist '$(VERSION)' $(PLATFORMS)
+
+clean:
+	rm -rf bin dist chilasso-demo
