@@ -1,0 +1,104 @@
+package imgio
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"chilasso/internal/gif"
+	"chilasso/internal/jpeg"
+	"chilasso/internal/npy"
+	"chilasso/internal/png"
+	"chilasso/internal/raster"
+)
+
+// A format is a kind of file that can be read.
+type format struct {
+	name       string
+	magic      *regexp.Regexp // on the first bytes, each taken as one character
+	extensions []string
+	open       func(*io.SectionReader) (*raster.File, error)
+}
+
+var (
+	pngFormat  = &format{"PNG", magic(`\x89PNG\r\n\x1a\n`), []string{".png", ".apng"}, png.Open}
+	jpegFormat = &format{"JPEG", magic(`\xff\xd8\xff`), []string{".jpg", ".jpeg", ".jpe", ".jfif"}, jpeg.Open}
+	gifFormat  = &format{"GIF", magic(`GIF8[79]a`), []string{".gif"}, gif.Open}
+	npyFormat  = &format{"NumPy", magic(`\x93NUMPY`), []string{".npy"}, npy.Open}
+
+	formats = []*format{pngFormat, jpegFormat, gifFormat, npyFormat}
+)
+
+// foreign lists formats that people have and that cannot be read, to name them in the refusal.
+var foreign = []format{
+	{name: "AVIF", magic: magic(`....ftypavi[fs]`)},
+	{name: "HEIC", magic: magic(`....ftyp(he[iv].|m[is]f1)`)},
+	{name: "JPEG 2000", magic: magic(`....jP  |\xff\x4f\xff\x51`)},
+	{name: "JPEG XL", magic: magic(`....JXL |\xff\x0a`)},
+	{name: "PDF", magic: magic(`%PDF`)},
+	{name: "Photoshop", magic: magic(`8BPS`)},
+	{name: "GIMP", magic: magic(`gimp xcf`)},
+	{name: "OpenEXR", magic: magic(`v/1\x01`)},
+	{name: "FITS", magic: magic(`SIMPLE  =`)},
+	{name: "DICOM", magic: magic(`.{128}DICM`)},
+	{name: "HDF5", magic: magic(`\x89HDF`)},
+	{name: "SVG", magic: magic(`.*<svg`)},
+	{name: "ZIP or .npz", magic: magic(`PK\x03\x04`)},
+}
+
+// sniffLength reaches the signature of DICOM, which comes latest.
+const sniffLength = 132
+
+func magic(pattern string) *regexp.Regexp { return regexp.MustCompile(`(?s)^(?:` + pattern + `)`) }
+
+// sniff finds the format of a file from its first bytes.
+func sniff(src *io.SectionReader) (*format, error) {
+	if src.Size() == 0 {
+		return nil, raster.Malformed("it is empty")
+	}
+	start, err := raster.ReadAt(src, 0, min(src.Size(), sniffLength))
+	if err != nil {
+		return nil, err
+	}
+	var text bytes.Buffer
+	for _, b := range start {
+		text.WriteRune(rune(b))
+	}
+	var names []string
+	for _, f := range formats {
+		if f.magic.Match(text.Bytes()) {
+			return f, nil
+		}
+		names = append(names, f.name)
+	}
+	for _, f := range foreign {
+		if f.magic.Match(text.Bytes()) {
+			return nil, fmt.Errorf("%w as an image; convert it to PNG or TIFF", raster.Unsupported("the %s format", f.name))
+		}
+	}
+	return nil, fmt.Errorf("%w (%s)", ErrNotImage, strings.Join(names, ", "))
+}
+
+func extension(name string) string { return strings.ToLower(filepath.Ext(name)) }
+
+// IsImageName reports whether a file in a folder should be taken for an image:
+// it has the extension of a format that can be read, and is not hidden.
+func IsImageName(name string) bool {
+	return !strings.HasPrefix(filepath.Base(name), ".") &&
+		slices.ContainsFunc(formats, func(f *format) bool { return slices.Contains(f.extensions, extension(name)) })
+}
+
+// Extension returns the extension, with its dot, for an output made from m: that of
+// its own format, or ".png" if that format is lossy, paletted or cannot be written.
+func (m *Image) Extension() string { return m.origin.extension(m.Channels) }
+
+func (o *origin) extension(int) string {
+	if o.format == npyFormat {
+		return ".npy"
+	}
+	return ".png"
+}

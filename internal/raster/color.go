@@ -1,0 +1,124 @@
+package raster
+
+import (
+	"image"
+	"image/color"
+)
+
+// The weights of ITU-R BT.601, which JPEG, WebP and TIFF share.
+const (
+	lumaRed   = 0.299
+	lumaGreen = 0.587
+	lumaBlue  = 0.114
+)
+
+// Luma returns the gray of a colour.
+func Luma(r, g, b float32) float32 { return lumaRed*r + lumaGreen*g + lumaBlue*b }
+
+// RGB converts luma in 0..1 and chroma in -0.5..0.5 to the nearest colour whose
+// samples are multiples of 1/levels, so that writing it changes nothing further.
+func RGB(y, cb, cr, levels float32) (r, g, b float32) {
+	r = y + 2*(1-lumaRed)*cr
+	b = y + 2*(1-lumaBlue)*cb
+	g = (y - lumaRed*r - lumaBlue*b) * (1 / lumaGreen)
+	return Round(r, levels), Round(g, levels), Round(b, levels)
+}
+
+// Round returns the multiple of 1/levels in 0..1 that is nearest to v.
+func Round(v, levels float32) float32 {
+	return float32(max(0, min(int32(v*levels+0.5), int32(levels)))) / levels
+}
+
+// CMYKWarning is for files whose inks were converted by the plain formula.
+const CMYKWarning = "CMYK was converted to RGB without a colour profile, so colours may shift"
+
+// PaletteChannels returns 1 if all colours are gray and 3 otherwise.
+func PaletteChannels(palette color.Palette) int {
+	for _, c := range palette {
+		if v := straight(c); v[0] != v[1] || v[1] != v[2] {
+			return 3
+		}
+	}
+	return 1
+}
+
+// straight returns red, green, blue and alpha in 16 bits. Unlike
+// Color.RGBA, it keeps the colour of a transparent pixel.
+func straight(c color.Color) [4]uint64 {
+	if c, ok := c.(color.NRGBA); ok {
+		return [4]uint64{257 * uint64(c.R), 257 * uint64(c.G), 257 * uint64(c.B), 257 * uint64(c.A)}
+	}
+	v := color.NRGBA64Model.Convert(c).(color.NRGBA64)
+	return [4]uint64{uint64(v.R), uint64(v.G), uint64(v.B), uint64(v.A)}
+}
+
+// Draw copies src, which must fit, to m with its top left corner at a given
+// point. If m is gray it takes the first channel.
+func (m *Image) Draw(src image.Image, at image.Point) {
+	size := src.Bounds().Size()
+	samples, bits, read := rowReader(src)
+	raw, sample := make([]uint64, size.X*samples), Uint(bits)
+	for y := range size.Y {
+		read(raw, y)
+		start := (at.Y+y)*m.Width + at.X
+		for c := range m.Channels {
+			sample.values(m.Plane(c)[start:][:size.X], raw[min(c, samples-1):], samples)
+		}
+		if m.Alpha == nil {
+			continue
+		}
+		if alpha := m.Alpha[start:][:size.X]; samples == 4 {
+			sample.values(alpha, raw[3:], samples)
+		} else {
+			Fill(alpha, 1)
+		}
+	}
+}
+
+// Fill sets all values to v.
+func Fill(values []float32, v float32) {
+	for i := range values {
+		values[i] = v
+	}
+}
+
+// rowReader returns a function that reads a row of src as gray or as straight RGBA.
+func rowReader(src image.Image) (samples, bits int, read func(raw []uint64, y int)) {
+	packed := func(samples, bits int, pix []byte, stride int) (int, int, func([]uint64, int)) {
+		return samples, bits, func(raw []uint64, y int) { Unpack(raw, pix[y*stride:], bits, BigEndian) }
+	}
+	switch p := src.(type) {
+	case *image.Gray:
+		return packed(1, 8, p.Pix, p.Stride)
+	case *image.Gray16:
+		return packed(1, 16, p.Pix, p.Stride)
+	case *image.NRGBA:
+		return packed(4, 8, p.Pix, p.Stride)
+	case *image.NRGBA64:
+		return packed(4, 16, p.Pix, p.Stride)
+	case *image.RGBA:
+		if p.Opaque() {
+			return packed(4, 8, p.Pix, p.Stride)
+		}
+	case *image.RGBA64:
+		if p.Opaque() {
+			return packed(4, 16, p.Pix, p.Stride)
+		}
+	case *image.Paletted:
+		var table [256][4]uint64
+		for i := range min(len(p.Palette), len(table)) {
+			table[i] = straight(p.Palette[i])
+		}
+		return 4, 16, func(raw []uint64, y int) {
+			for x, index := range p.Pix[y*p.Stride:][:len(raw)/4] {
+				*(*[4]uint64)(raw[4*x:]) = table[index]
+			}
+		}
+	}
+	origin := src.Bounds().Min
+	return 4, 16, func(raw []uint64, y int) {
+		for x := range len(raw) / 4 {
+			*(*[4]uint64)(raw[4*x:]) = straight(src.At(origin.X+x, origin.Y+y))
+		}
+	}
+}
