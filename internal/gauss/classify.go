@@ -1,0 +1,127 @@
+package gauss
+
+import (
+	"math"
+
+	"chilasso/internal/kernel"
+)
+
+// classifyBatch is how many patches share one product; their scores stay in cache.
+const classifyBatch = 48
+
+// Classifier finds the most likely block of a mixture for each patch. It may
+// be shared among goroutines.
+//
+// A block's log-density is linear in the pairwise products of a patch's
+// coordinates, so one matrix product scores a batch against all blocks.
+type Classifier struct {
+	basis        *kernel.Packed
+	coefficients *kernel.Packed // products x blocks
+	rank, blocks int
+}
+
+// Outline is a mixture as seen in its basis, which is all that classifying needs.
+type Outline struct {
+	basis  kernel.Mat
+	blocks []Block
+}
+
+// Outline projects the mixture onto its basis.
+func (m *Mixture) Outline() *Outline {
+	o := &Outline{basis: m.Basis}
+	for _, b := range m.Blocks {
+		o.blocks = append(o.blocks, b.project(m.Basis))
+	}
+	return o
+}
+
+// Classifier returns a classifier of patches that carry an error with
+// covariance share*errorCov.
+func (o *Outline) Classifier(errorCov kernel.Mat, share float32) *Classifier {
+	blur := projectCov(errorCov, o.basis)
+	scale(blur.Data, share)
+	c := newClassifier(o.blocks, blur)
+	c.basis = kernel.Pack(o.basis)
+	return c
+}
+
+// newClassifier returns a classifier of coordinates, with blur added to each covariance.
+func newClassifier(blocks []Block, blur kernel.Mat) *Classifier {
+	rank := blur.Rows
+	coefficients := kernel.NewMat(len(blocks), productCount(rank))
+	u, precision, pull := kernel.NewMat(rank, rank), kernel.NewMat(rank, rank), kernel.NewMat(1, rank)
+	for k, b := range blocks {
+		factor(u, func() {
+			kernel.Copy(u, b.Cov)
+			kernel.Axpy(u.Data, 1, blur.Data)
+		})
+		precision.Clear()
+		addDiagonal(precision, 1)
+		kernel.SolveLower(u, precision)
+		kernel.SolveUpper(u, precision)
+		kernel.Mul(pull, kernel.View(b.Mean, 1, rank), precision)
+
+		row := coefficients.Row(k)
+		row[0] = float32(math.Log(float64(b.Weight))) - (kernel.LogDet(u)+kernel.Dot(pull.Data, b.Mean))/2
+		row = row[1+copy(row[1:], pull.Data):]
+		for i := range rank {
+			kernel.Axpy(row[:rank-i], -1, precision.Row(i)[i:])
+			row[0] /= 2
+			row = row[rank-i:]
+		}
+	}
+	return &Classifier{coefficients: kernel.PackT(coefficients), rank: rank, blocks: len(blocks)}
+}
+
+func productCount(rank int) int { return (rank + 1) * (rank + 2) / 2 }
+
+// products sets dst to 1, then x, then x[i]*x[j] for all i <= j.
+func products(dst, x []float32) {
+	clear(dst)
+	dst[0] = 1
+	dst = dst[1+copy(dst[1:], x):]
+	for i, xi := range x {
+		kernel.Axpy(dst[:len(x)-i], xi, x[i:])
+		dst = dst[len(x)-i:]
+	}
+}
+
+// Scratch is work space for one goroutine. Its zero value is ready for use.
+type Scratch struct{ coordinates, products, scores []float32 }
+
+func grown(buffer *[]float32, rows, cols int) kernel.Mat {
+	if cap(*buffer) < rows*cols {
+		*buffer = kernel.NewMat(rows, cols).Data
+	}
+	return kernel.View((*buffer)[:rows*cols], rows, cols)
+}
+
+// Classify sets labels[i] to the most likely block for row i of x, which has no missing entries.
+func (c *Classifier) Classify(labels []int32, x kernel.Mat, s *Scratch) {
+	for lo := 0; lo < x.Rows; lo += classifyBatch {
+		batch := x.Slice(lo, min(x.Rows, lo+classifyBatch))
+		coordinates := batch
+		if c.basis != nil {
+			coordinates = grown(&s.coordinates, batch.Rows, c.rank)
+			kernel.MulPacked(coordinates, batch, c.basis)
+		}
+		terms, scores := grown(&s.products, batch.Rows, productCount(c.rank)), grown(&s.scores, batch.Rows, c.blocks)
+		for i := range batch.Rows {
+			products(terms.Row(i), coordinates.Row(i))
+		}
+		kernel.MulPacked(scores, terms, c.coefficients)
+		for i := range batch.Rows {
+			labels[lo+i] = largest(scores.Row(i))
+		}
+	}
+}
+
+func largest(x []float32) int32 {
+	best, at := x[0], 0
+	for i, v := range x {
+		if v > best {
+			best, at = v, i
+		}
+	}
+	return int32(at)
+}

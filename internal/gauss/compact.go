@@ -1,0 +1,81 @@
+package gauss
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"chilasso/internal/kernel"
+	"chilasso/internal/parallel"
+)
+
+// Compact is a mixture at an eighth of its size, as a model file holds it.
+//
+// Each covariance is kept as its Cholesky factor U, rounded to eight bits with
+// one scale a row. U'U is positive definite whatever the rounding, and the
+// rounding is far smaller than the sampling error of a covariance.
+type Compact struct {
+	Dim, Rank int
+	Weights   []float32 // blocks
+	Means     []float32 // blocks x Dim
+	Factors   []int8    // blocks x Dim(Dim+1)/2: the upper triangle of U, row by row
+	Scales    []float32 // blocks x Dim: the value of one step in each row of U
+	Basis     []float32 // Dim x Rank
+}
+
+// Compact returns the mixture in its stored form.
+func (m *Mixture) Compact() *Compact {
+	c := &Compact{Dim: m.Dim(), Rank: m.Basis.Cols, Basis: m.Basis.Data}
+	for _, b := range m.Blocks {
+		c.Weights, c.Means = append(c.Weights, b.Weight), append(c.Means, b.Mean...)
+		u := factorOf(b.Cov)
+		for i := range c.Dim {
+			row := u.Row(i)[i:]
+			step := max(slices.Max(row), -slices.Min(row)) / math.MaxInt8
+			c.Scales = append(c.Scales, step)
+			for j, v := range row {
+				rounded := int8(math.Round(float64(v / step)))
+				if j == 0 {
+					rounded = max(rounded, 1)
+				}
+				c.Factors = append(c.Factors, rounded)
+			}
+		}
+	}
+	return c
+}
+
+// Check reports whether the arrays fit together and hold usable numbers.
+func (c *Compact) Check() error {
+	blocks := len(c.Weights)
+	if blocks == 0 || c.Rank < 1 || c.Rank > c.Dim || len(c.Basis) != c.Dim*c.Rank || len(c.Means) != blocks*c.Dim ||
+		len(c.Scales) != blocks*c.Dim || len(c.Factors) != blocks*c.Dim*(c.Dim+1)/2 {
+		return errors.New("the arrays of its Gaussian blocks do not fit together")
+	}
+	if !(slices.Min(c.Weights) > 0 && slices.Min(c.Scales) > 0) {
+		return errors.New("a weight or scale of its Gaussian blocks is not positive")
+	}
+	return nil
+}
+
+// Expand returns the mixture that c stores.
+func (c *Compact) Expand(ctx context.Context, threads int) (*Mixture, error) {
+	m := &Mixture{Blocks: make([]Block, len(c.Weights)), Basis: kernel.View(c.Basis, c.Dim, c.Rank)}
+	scratch := make([]Scratch, parallel.Workers(threads))
+	err := parallel.For(ctx, threads, len(m.Blocks), func(worker, k int) {
+		u := grown(&scratch[worker].products, c.Dim, c.Dim) // stays zero below the diagonal
+		steps := c.Factors[k*c.Dim*(c.Dim+1)/2:]
+		for i := range c.Dim {
+			row, step := u.Row(i)[i:], c.Scales[k*c.Dim+i]
+			for j, v := range steps[:len(row)] {
+				row[j] = step * float32(v)
+			}
+			steps = steps[len(row):]
+		}
+		cov := kernel.NewMat(c.Dim, c.Dim)
+		kernel.MulTAdd(cov, u, u)
+		m.Blocks[k] = Block{Weight: c.Weights[k], Mean: c.Means[k*c.Dim : (k+1)*c.Dim], Cov: cov}
+	})
+	return m, err
+}

@@ -1,0 +1,199 @@
+package gauss
+
+import (
+	"math"
+
+	"chilasso/internal/kernel"
+)
+
+// Term is one addend of a patch: a draw from a block, times a gain.
+type Term struct {
+	Block *Block
+	Gain  float32
+}
+
+// Sum describes how a patch came about: as its terms, plus one constant, the
+// shade, plus independent noise at each entry.
+type Sum struct {
+	Terms []Term
+	Shade float32   // the variance of the shade, which may be zero or infinite
+	Noise float32   // the variance of the noise
+	Doubt []float32 // further variance for each entry, or nil
+}
+
+// Splitter takes the exact conditional mean of the terms of a Sum, given the
+// known entries of a patch. It is work space for one goroutine.
+type Splitter struct {
+	sum        Sum
+	known      []int32
+	unit       float32    // u factors the covariance divided by this
+	u          kernel.Mat // of the known entries
+	ones       kernel.Mat // a constant patch, whitened
+	shadeShare float32    // turns the product of ones and a whitened patch into its shade
+
+	factors, gathered, residual, weights []float32
+}
+
+// NewSplitter returns a Splitter of patches of the given length.
+func NewSplitter(dim int) *Splitter {
+	return &Splitter{
+		known:    make([]int32, 0, dim),
+		factors:  kernel.NewMat(dim, padded(dim)).Data,
+		gathered: kernel.NewMat(dim, padded(dim)).Data,
+		ones:     kernel.NewMat(1, dim),
+		residual: kernel.NewMat(1, dim).Data,
+		weights:  kernel.NewMat(1, dim).Data,
+	}
+}
+
+// padded rounds a row's length up to whole cache lines.
+func padded(n int) int { return (n + 15) &^ 15 }
+
+// Prepare factors the covariance of sum for patches that lack the same entries
+// as y, and returns how many are known. It is the costly step, and serves any
+// number of calls of Split and Evidence. The slices of sum must not change meanwhile.
+func (s *Splitter) Prepare(sum Sum, y []float32) int {
+	s.sum, s.known = sum, s.known[:len(y)]
+	n := 0
+	for i, v := range y {
+		s.known[n] = int32(i)
+		if !math.IsNaN(float64(v)) {
+			n++
+		}
+	}
+	s.known, s.ones.Cols = s.known[:n], n
+	if n == 0 {
+		return 0
+	}
+	s.u = kernel.Mat{Rows: n, Cols: n, Stride: padded(n), Data: s.factors[:n*padded(n)]}
+	factor(s.u, s.fillCovariance)
+	s.shadeShare = 0
+	if sum.Shade > 0 {
+		ones := s.ones.Row(0)
+		for i := range ones {
+			ones[i] = 1
+		}
+		kernel.SolveLower(s.u, s.ones)
+		s.shadeShare = 1 / (s.unit/sum.Shade + kernel.Dot(ones, ones))
+	}
+	return n
+}
+
+// fillCovariance writes the upper triangle of the known entries' covariance,
+// in units of the first term's squared gain, which lets that term be copied.
+func (s *Splitter) fillCovariance() {
+	n, whole := s.u.Rows, s.u.Rows == len(s.weights)
+	s.unit = 0
+	for _, t := range s.sum.Terms {
+		switch {
+		case t.Gain == 0:
+		case s.unit == 0 && whole:
+			s.unit = t.Gain * t.Gain
+			for i := range n {
+				copy(s.u.Row(i)[i&^15:], t.Block.Cov.Row(i)[i&^15:])
+			}
+		case s.unit == 0:
+			s.unit = t.Gain * t.Gain
+			kernel.Submatrix(s.u, t.Block.Cov, s.known)
+		default:
+			cov := t.Block.Cov
+			if !whole {
+				cov = s.u
+				cov.Data = s.gathered
+				kernel.Submatrix(cov, t.Block.Cov, s.known)
+			}
+			ratio := t.Gain * t.Gain / s.unit
+			for i := range n {
+				kernel.Axpy(s.u.Row(i)[i&^15:], ratio, cov.Row(i)[i&^15:])
+			}
+		}
+	}
+	if s.unit == 0 {
+		s.unit = 1
+		s.u.Clear()
+	}
+	addDiagonal(s.u, s.sum.Noise/s.unit)
+	if s.sum.Doubt != nil {
+		for i, at := range s.known {
+			s.u.Data[i*s.u.Stride+i] += s.sum.Doubt[at] / s.unit
+		}
+	}
+}
+
+// whiten leaves in s.residual what y holds beyond the terms' means and the
+// shade, whitened, and returns it with the shade.
+func (s *Splitter) whiten(y []float32) (kernel.Mat, float32) {
+	copy(s.weights, y)
+	for _, t := range s.sum.Terms {
+		kernel.Axpy(s.weights, -t.Gain, t.Block.Mean)
+	}
+	r := kernel.View(s.residual, 1, len(s.known))
+	for i, at := range s.known {
+		r.Data[i] = s.weights[at]
+	}
+	kernel.SolveLower(s.u, r)
+	if s.shadeShare == 0 {
+		return r, 0
+	}
+	shade := s.shadeShare * kernel.Dot(r.Row(0), s.ones.Row(0))
+	kernel.Axpy(r.Row(0), -shade, s.ones.Row(0))
+	return r, shade
+}
+
+// Split writes the conditional mean of each term, gain included, one after
+// another into dst, and returns that of the shade.
+func (s *Splitter) Split(dst, y []float32) (shade float32) {
+	dim := len(y)
+	if len(s.known) > 0 {
+		var r kernel.Mat
+		r, shade = s.whiten(y)
+		kernel.SolveUpper(s.u, r)
+	}
+	clear(s.weights)
+	for i, at := range s.known {
+		s.weights[at] = s.residual[i] / s.unit
+	}
+	// With every entry known, the last term is what the others leave.
+	byDifference := len(s.known) == dim && s.sum.Doubt == nil
+	for i, t := range s.sum.Terms {
+		out := dst[i*dim : (i+1)*dim]
+		switch {
+		case t.Gain == 0:
+			clear(out)
+		case byDifference && i == len(s.sum.Terms)-1:
+			for j := range out {
+				out[j] = y[j] - shade - s.sum.Noise*s.weights[j]
+			}
+			for before := range i {
+				kernel.Axpy(out, -1, dst[before*dim:(before+1)*dim])
+			}
+		default:
+			spread := kernel.View(s.residual, 1, dim)
+			kernel.Mul(spread, kernel.View(s.weights, 1, dim), t.Block.Cov)
+			clear(out)
+			kernel.Axpy(out, t.Gain, t.Block.Mean)
+			kernel.Axpy(out, t.Gain*t.Gain, spread.Data)
+		}
+	}
+	return shade
+}
+
+// Evidence returns the squared Mahalanobis distance of y's known entries from
+// the sum's mean, and the logarithm of their covariance's determinant. Of an
+// infinite shade's determinant it leaves out the infinite constant.
+func (s *Splitter) Evidence(y []float32) (distance, logDet float32) {
+	if len(s.known) == 0 {
+		return 0, 0
+	}
+	r, shade := s.whiten(y)
+	distance = kernel.Dot(r.Row(0), r.Row(0)) / s.unit
+	log := float64(len(s.known)) * math.Log(float64(s.unit))
+	if s.shadeShare > 0 {
+		distance += shade * shade / s.sum.Shade
+		log -= math.Log(float64(s.shadeShare * s.unit))
+		if variance := float64(s.sum.Shade); !math.IsInf(variance, 1) {
+			log += math.Log(variance)
+		}
+	}
+	return distance, kernel.LogDet(s.u) + float32(log)
+}
