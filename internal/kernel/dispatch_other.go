@@ -1,3 +1,5 @@
+//go:build !amd64 || noasm
+
 package kernel
 
 func available() []level { return []level{levelGo} }

@@ -14,3 +14,5 @@
 // level, and the build tag noasm leaves the assembly out. Levels round
 // differently.
 package kernel
+
+//go:generate go run -C gen .

@@ -9,8 +9,7 @@ const (
 	blockRows = 384
 )
 
-// strip describes C = A B, or C += A B, for a few columns of C. The assembly
-// reads its fields by name.
+// strip describes C = A B, or C += A B, for a few columns of C.
 type strip struct {
 	c, a, b           []float32
 	rows, cols, depth int

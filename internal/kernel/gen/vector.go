@@ -1,0 +1,125 @@
+package main
+
+import (
+	op "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// chains independent sums hide the latency of a multiply-add.
+const chains = 4
+
+// cursor is one step of a sweep.
+type cursor struct {
+	*isa
+	offset  reg.Register
+	slot    int // which of the vectors of an unrolled step
+	partial bool
+}
+
+// get loads this step's part of an array into vector i.
+func (c cursor) get(array reg.Register, i int) reg.Register {
+	c.load(element(array, c.offset).Offset(c.bytes(c.slot)), c.vec(i), c.partial)
+	return c.vec(i)
+}
+
+func (c cursor) put(v, array reg.Register) {
+	c.store(v, element(array, c.offset).Offset(c.bytes(c.slot)), c.partial)
+}
+
+// sweep runs body over n floats, unroll vectors at a time, and uses up n.
+func (g *isa) sweep(n reg.Register, unroll int, body func(cursor)) {
+	offset := g.copyOf(imm(0))
+	whole := func(vectors int) {
+		g.countDown(n, vectors*g.lanes, func() {
+			for slot := range vectors {
+				body(cursor{g, offset, slot, false})
+			}
+			g.ADDQ(imm(vectors*g.lanes), offset)
+		})
+	}
+	whole(unroll)
+	if unroll > 1 {
+		whole(1)
+	}
+	g.when(n, imm(1), func() {
+		g.setTail(n)
+		body(cursor{g, offset, 0, true})
+	})
+}
+
+func (g *isa) axpy() {
+	g.begin("axpy", "func(dst, x *float32, n int, alpha float32)")
+	dst, x, alpha := g.arg("dst"), g.arg("x"), g.scalar("alpha", 2)
+	g.sweep(g.arg("n"), chains, func(c cursor) {
+		g.VFMADD231PS(c.get(x, 1), alpha, c.get(dst, 0))
+		c.put(g.vec(0), dst)
+	})
+	g.end()
+}
+
+// scalar sets every lane of vector i to a float argument.
+func (g *isa) scalar(name string, i int) reg.Register {
+	g.VBROADCASTSS(g.argAddress(name), g.vec(i))
+	return g.vec(i)
+}
+
+func (g *isa) argAddress(name string) op.Mem {
+	arg, err := g.Param(name).Resolve()
+	if err != nil {
+		panic(err)
+	}
+	return arg.Addr
+}
+
+func (g *isa) addProduct() {
+	g.begin("addProduct", "func(dst, x, y *float32, n int)")
+	dst, x, y := g.arg("dst"), g.arg("x"), g.arg("y")
+	g.sweep(g.arg("n"), chains, func(c cursor) {
+		g.VFMADD231PS(c.get(x, 1), c.get(y, 2), c.get(dst, 0))
+		c.put(g.vec(0), dst)
+	})
+	g.end()
+}
+
+func (g *isa) dot() {
+	g.begin("dot", "func(x, y *float32, n int) float32")
+	x, y := g.arg("x"), g.arg("y")
+	for i := range chains {
+		g.zero(g.vec(i))
+	}
+	g.sweep(g.arg("n"), chains, func(c cursor) {
+		g.VFMADD231PS(c.get(x, chains), c.get(y, chains+1), g.vec(c.slot))
+	})
+	for i := 1; i < chains; i++ {
+		g.VADDPS(g.vec(i), g.vec(0), g.vec(0))
+	}
+	g.fold(g.VADDPS, 0, 1)
+	g.endWith(0)
+}
+
+// endWith returns the first lanes of the given vectors.
+func (g *isa) endWith(vectors ...int) {
+	g.VZEROUPPER()
+	for i, v := range vectors {
+		g.Store(xmm(v), g.ReturnIndex(i))
+	}
+	g.RET()
+}
+
+// sumSquares keeps one sum a part; the processor overlaps the parts.
+func (g *isa) sumSquares() {
+	g.begin("sumSquares", "func(dst, x *float32, parts, width int)")
+	dst, x, width := g.arg("dst"), g.arg("x"), g.arg("width")
+	g.countDown(g.arg("parts"), 1, func() {
+		g.zero(g.vec(0))
+		g.sweep(g.copyOf(width), 1, func(c cursor) {
+			v := c.get(x, 1)
+			g.VFMADD231PS(v, v, g.vec(0))
+		})
+		g.fold(g.VADDPS, 0, 1)
+		g.VMOVSS(xmm(0), at(dst))
+		g.ADDQ(imm(floatSize), dst)
+		g.LEAQ(element(x, width), x)
+	})
+	g.end()
+}
