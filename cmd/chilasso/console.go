@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"strings"
 	"sync"
 )
 
@@ -50,6 +51,12 @@ func (c *console) warnf(format string, args ...any) {
 	c.notef("warning: "+format, args...)
 }
 
+func (c *console) warnAll(warnings []string) {
+	for _, warning := range warnings {
+		c.warnf("%s", warning)
+	}
+}
+
 // failf reports an error, even with --quiet.
 func (c *console) failf(format string, args ...any) {
 	c.say("chilasso: "+format, args...)
@@ -68,4 +75,24 @@ func count(n int, noun string) string {
 		return "1 " + noun
 	}
 	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+// percent spells a share so that a small part does not round to none, nor a large one to all.
+func percent(part, whole int) string {
+	share := 100 * float64(part) / float64(whole)
+	switch {
+	case part > 0 && share < 0.01:
+		return "under 0.01%"
+	case part < whole && share > 99.9:
+		return "over 99.9%"
+	}
+	return fmt.Sprintf("%.3g%%", share)
+}
+
+// list joins words as a sentence does: "a, b and c".
+func list(words []string, conjunction string) string {
+	if len(words) < 2 {
+		return strings.Join(words, "")
+	}
+	return strings.Join(words[:len(words)-1], ", ") + " " + conjunction + " " + words[len(words)-1]
 }

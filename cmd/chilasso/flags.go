@@ -2,8 +2,11 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"math"
+	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/spf13/cobra"
 )
@@ -63,3 +66,27 @@ func (f *amount) or(fallback float64) float64 {
 	}
 	return *f.value
 }
+
+// choice is a flag that takes one of a few words.
+type choice struct {
+	value   string
+	choices []string
+}
+
+// add registers the flag, with its choices for the help and the shell.
+func (f *choice) add(cmd *cobra.Command, name, usage string, choices ...string) {
+	f.choices = choices
+	cmd.Flags().Var(f, name, usage+": "+list(choices, "or"))
+	suggest(cmd, name, choices...)
+}
+
+func (f *choice) Set(text string) error {
+	if text = strings.ToLower(text); !slices.Contains(f.choices, text) {
+		return fmt.Errorf("it must be %s", list(f.choices, "or"))
+	}
+	f.value = text
+	return nil
+}
+
+func (f *choice) String() string { return f.value }
+func (*choice) Type() string     { return "word" }

@@ -8,6 +8,9 @@ import (
 	"path/filepath"
 	"runtime"
 	"strings"
+
+	"chilasso/imgio"
+	"chilasso/internal/atomicfile"
 )
 
 // guard decides, before any long work, whether outputs may be written.
@@ -60,7 +63,7 @@ func (g *guard) checkReplacing(replace bool, outputs ...string) error {
 		if err := g.checkFile(path, replace); err != nil {
 			return err
 		}
-		if err := g.checkFolder(filepath.Dir(path)); err != nil {
+		if err := g.checkFolder(path); err != nil {
 			return err
 		}
 	}
@@ -88,32 +91,26 @@ func (g *guard) checkFile(path string, replace bool) error {
 	return nil
 }
 
-// checkFolder tries a file in the folder, or in the nearest one above it that
-// exists: a run that fails later should not leave empty folders behind.
-func (g *guard) checkFolder(folder string) error {
-	if g.writable[folder] {
+// checkFolder tries to make a file where the output will go, once for each folder.
+func (g *guard) checkFolder(path string) error {
+	if g.writable[filepath.Dir(path)] {
 		return nil
-	}
-	nearest := folder
-	info, err := os.Stat(nearest)
-	for err != nil && filepath.Dir(nearest) != nearest {
-		nearest = filepath.Dir(nearest)
-		info, err = os.Stat(nearest)
-	}
-	if err == nil && !info.IsDir() {
-		return fmt.Errorf("cannot write to the folder %s: %s is a file; choose another folder", folder, nearest)
 	}
 	g.app.writing.RLock()
 	defer g.app.writing.RUnlock()
-	probe, err := os.CreateTemp(nearest, ".chilasso-*")
-	if err == nil {
-		err = errors.Join(probe.Close(), os.Remove(probe.Name()))
+	if err := atomicfile.Check(path); err != nil {
+		return fmt.Errorf("%w; choose another folder", err)
 	}
-	if err != nil {
-		return fmt.Errorf("cannot write to the folder %s: %w; choose another folder", folder, cause(err))
-	}
-	g.writable[folder] = true
+	g.writable[filepath.Dir(path)] = true
 	return nil
+}
+
+// checkImageName refuses a name whose extension is not that of a format that can be written.
+func checkImageName(path string) error {
+	if err := imgio.CheckWrite(path); errors.Is(err, imgio.ErrUnsupported) {
+		return usageError{err}
+	}
+	return nil // the guard has more to say about other faults
 }
 
 // canonical spells a path so that two names of one future file are equal.

@@ -9,17 +9,15 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"chilasso/imgio"
 	"chilasso/internal/kernel"
 )
 
 // version is set by the linker in release builds.
 var version string
 
-const (
-	defaultMaxPixels = 1 << 28
-	// maxThreads keeps a slip of the finger from allocating work space for millions of threads.
-	maxThreads = 1024
-)
+// maxThreads keeps a slip of the finger from allocating work space for millions of threads.
+const maxThreads = 1024
 
 // app holds what all commands share: the global flags and the terminal.
 type app struct {
@@ -63,11 +61,12 @@ in it, and fills in missing pixels.`,
 	flags.BoolVarP(&a.force, "force", "f", false, "replace outputs that exist")
 	flags.IntVar(&a.threads, "threads", 0, "use `N` threads (default: one for each processor)")
 	flags.Uint64Var(&a.seed, "seed", 0, "seed `N` of all random choices")
-	flags.Int64Var(&a.maxPixels, "max-pixels", defaultMaxPixels, "refuse images of more than `N` pixels, and arrays of more than N entries")
+	flags.Int64Var(&a.maxPixels, "max-pixels", imgio.DefaultMaxPixels, "refuse images of more than `N` pixels, and arrays of more than N entries")
 
 	cobra.EnableCommandSorting = false // help lists the commands in this order
 	root.AddCommand(
-	// one line a command
+		a.mixCommand(),
+		a.compareCommand(),
 	)
 	return root
 }
@@ -88,9 +87,7 @@ func (a *app) checkCommandLine(cmd *cobra.Command, _ []string) error {
 		return usagef("--max-pixels must be positive, not %d", a.maxPixels)
 	}
 	a.parsed = true
-	for _, warning := range kernel.Warnings() {
-		a.warnf("%s", warning)
-	}
+	a.warnAll(kernel.Warnings())
 	return nil
 }
 

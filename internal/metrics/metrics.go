@@ -42,3 +42,27 @@ func meanOver(estimate, truth []float32, f func(difference float64) float64) flo
 	}
 	return sum / n
 }
+
+// RemoveOffset shifts the estimate to the mean of the truth.
+func RemoveOffset(estimate, truth []float32) {
+	offset := float32(Offset(estimate, truth))
+	for i := range estimate {
+		estimate[i] -= offset
+	}
+}
+
+// Peak guesses the range from black to white of float samples: 1 if they look
+// like a picture in 0..1, and otherwise the range that they span.
+func Peak(truth []float32) float64 {
+	const overshoot, leastSpan = 0.25, 0.01 // of a picture in 0..1
+	low, high := math.Inf(1), math.Inf(-1)
+	for _, t := range truth {
+		if v := float64(t); !math.IsNaN(v) {
+			low, high = min(low, v), max(high, v)
+		}
+	}
+	if high <= low || low >= -overshoot && high <= 1+overshoot && high-low >= leastSpan {
+		return 1
+	}
+	return high - low
+}

@@ -57,3 +57,9 @@ func TestLayerPSNRIgnoresAnOffset(t *testing.T) {
 func TestSSIMOfAnImageSmallerThanTheWindow(t *testing.T) {
 	near(t, "SSIM", SSIM([]float32{0.5, 0.5}, []float32{0.25, 0.25}, 2, 1, 1), 0.2501/0.3126)
 }
+
+func TestPeakFollowsTheUnits(t *testing.T) {
+	near(t, "peak of a picture", Peak([]float32{0.2, 0.7}), 1)
+	near(t, "peak of elevations", Peak([]float32{300, float32(math.NaN()), 1800}), 1500)
+	near(t, "peak of tiny counts, times 1e9", 1e9*Peak([]float32{1e-9, 4e-9}), 3)
+}

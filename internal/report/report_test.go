@@ -9,6 +9,8 @@ import (
 	"testing"
 
 	"github.com/disintegration/imaging"
+
+	"chilasso/imgio"
 )
 
 const awkwardName = `"><b id="injected">é & co</b>`
@@ -118,6 +120,20 @@ func TestAtomsAreStretchedAroundMidGray(t *testing.T) {
 	for at, want := range map[image.Point]uint8{{1, 1}: 255, {1 + zoom, 1}: 0, {1, 1 + zoom}: 128, {1 + zoom, 1 + zoom}: 191, {2 + atomSide, 1}: 128} {
 		if got := color.GrayModel.Convert(grid.At(at.X, at.Y)).(color.Gray).Y; got != want {
 			t.Errorf("level at %v is %d, want %d", at, got, want)
+		}
+	}
+}
+
+func TestPreviewStretchesOtherUnitsAndMarksMissingPixels(t *testing.T) {
+	nan := float32(math.NaN())
+	for _, pix := range [][]float32{{0, 0.2, 1, nan}, {1000, 1400, 3000, nan}, {0, 1e-9, 5e-9, nan}} {
+		m := &imgio.Image{Width: 2, Height: 2, Channels: 1, Pix: pix}
+		want := []byte{0, 0, 0, 255, 51, 51, 51, 255, 255, 255, 255, 255, 255, 0, 0, 255}
+		if got := Preview(m).(*image.NRGBA).Pix; !bytes.Equal(got, want) {
+			t.Errorf("%v is shown as %v", pix, got)
+		}
+		if got := ToneOf(m).Preview(m, image.Rect(1, 0, 2, 2), 2).At(0, 0); got != (color.NRGBA{153, 26, 26, 255}) {
+			t.Errorf("the right column of %v shrinks to %v", pix, got)
 		}
 	}
 }
