@@ -1,0 +1,103 @@
+package identify
+
+import (
+	"slices"
+	"sync"
+
+	"chilasso/internal/kernel"
+)
+
+const (
+	// bispectrumSide is the window for third-order statistics. Larger ones cost more and tell no more.
+	bispectrumSide = 8
+	bispectrumSize = bispectrumSide * bispectrumSide
+)
+
+// triads lists the triples of non-zero frequencies that add up to zero, one
+// for each triple and its negative.
+var triads = sync.OnceValue(func() [][3]uint8 {
+	const n = bispectrumSide
+	var list [][3]uint8
+	for a := 1; a < bispectrumSize; a++ {
+		for b := a; b < bispectrumSize; b++ {
+			c := opposite((a/n+b/n)%n*n+(a+b)%n, n)
+			negated := []int{opposite(a, n), opposite(b, n), opposite(c, n)}
+			slices.Sort(negated)
+			if b <= c && slices.Compare([]int{a, b, c}, negated) <= 0 {
+				list = append(list, [3]uint8{uint8(a), uint8(b), uint8(c)})
+			}
+		}
+	}
+	return list
+})
+
+// A bispectrum holds mean products of three Fourier coefficients. They tell
+// bright spots from dark ones and ridges from grooves, which power cannot.
+type bispectrum struct {
+	regions kernel.Mat // a row has the real and imaginary part for each triad
+	power   []float32  // in the same windows, with the floor from missing pixels
+}
+
+// measureBispectrum returns nil if the sample is too small.
+func measureBispectrum(s *sample, unit float64, leak float32) *bispectrum {
+	s.windows = slices.DeleteFunc(s.windows, func(w window) bool {
+		width, height := s.size(w)
+		return width*height < bispectrumSize
+	})
+	if len(s.windows) < 4*regions {
+		return nil
+	}
+	m := &bispectrum{regions: kernel.NewMat(regions, 2*len(triads())), power: make([]float32, bispectrumSize)}
+	for r := range regions {
+		lo, hi := s.region(r, regions)
+		m.measureRegion(m.regions.Row(r), s, s.windows[lo:hi], unit, 1-leak)
+	}
+	return m
+}
+
+// measureRegion fills one row. With a share of the pixels known at random,
+// three different pixels are all known more rarely than a pixel taken twice or
+// thrice, so those terms are summed apart and weighed down.
+func (m *bispectrum) measureRegion(row []float32, s *sample, windows []window, unit float64, known float32) {
+	f := newFourier(bispectrumSide)
+	values, weights := make([]float32, bispectrumSize), make([]float32, bispectrumSize)
+	power := make([]float32, bispectrumSize)
+	var coefficients, twice [bispectrumSize]complex128
+	var thrice, weightSquares, weightCubes float32
+	list := triads()
+	sums := make([]complex128, len(list))
+	for _, w := range windows {
+		s.cut(values, weights, w, unit)
+		f.addPower(power, values)
+		for i, v := range values {
+			coefficients[i] = complex(float64(f.re[i]), float64(f.im[i]))
+			weightSquares += weights[i] * weights[i]
+			weightCubes += weights[i] * weights[i] * weights[i]
+			values[i], thrice = v*v, thrice+v*v*v
+		}
+		for i, t := range list {
+			sums[i] += coefficients[t[0]%bispectrumSize] * coefficients[t[1]%bispectrumSize] * coefficients[t[2]%bispectrumSize]
+		}
+		f.transform(values)
+		for i, c := range coefficients {
+			twice[i] += c * complex(float64(f.re[i]), -float64(f.im[i]))
+		}
+	}
+	p, all := complex(float64(known), 0), complex(float64(thrice), 0)
+	for i, t := range list {
+		pairs := twice[t[0]] + twice[t[1]] + twice[t[2]] - 3*all
+		sum := (sums[i]-pairs-all)/(p*p) + pairs/p + all
+		row[2*i], row[2*i+1] = float32(real(sum))/weightCubes, float32(imag(sum))/weightCubes
+	}
+	kernel.Axpy(m.power, 1/(weightSquares*known*regions), power)
+}
+
+// triadProducts returns for each element of a bispectrum the product of its three frequencies' factors.
+func triadProducts(factors []float32) []float32 {
+	products := make([]float32, 0, 2*len(triads()))
+	for _, t := range triads() {
+		product := factors[t[0]] * factors[t[1]] * factors[t[2]]
+		products = append(products, product, product)
+	}
+	return products
+}
