@@ -9,11 +9,15 @@ import (
 	"slices"
 	"strings"
 
+	"chilasso/internal/bmp"
 	"chilasso/internal/gif"
 	"chilasso/internal/jpeg"
+	"chilasso/internal/netpbm"
 	"chilasso/internal/npy"
 	"chilasso/internal/png"
 	"chilasso/internal/raster"
+	"chilasso/internal/tiff"
+	"chilasso/internal/webp"
 )
 
 // A format is a kind of file that can be read.
@@ -25,12 +29,19 @@ type format struct {
 }
 
 var (
-	pngFormat  = &format{"PNG", magic(`\x89PNG\r\n\x1a\n`), []string{".png", ".apng"}, png.Open}
-	jpegFormat = &format{"JPEG", magic(`\xff\xd8\xff`), []string{".jpg", ".jpeg", ".jpe", ".jfif"}, jpeg.Open}
-	gifFormat  = &format{"GIF", magic(`GIF8[79]a`), []string{".gif"}, gif.Open}
-	npyFormat  = &format{"NumPy", magic(`\x93NUMPY`), []string{".npy"}, npy.Open}
+	pngFormat    = &format{"PNG", magic(`\x89PNG\r\n\x1a\n`), []string{".png", ".apng"}, png.Open}
+	jpegFormat   = &format{"JPEG", magic(`\xff\xd8\xff`), []string{".jpg", ".jpeg", ".jpe", ".jfif"}, jpeg.Open}
+	gifFormat    = &format{"GIF", magic(`GIF8[79]a`), []string{".gif"}, gif.Open}
+	npyFormat    = &format{"NumPy", magic(`\x93NUMPY`), []string{".npy"}, npy.Open}
+	tiffFormat   = &format{"TIFF", magic(`II[*+]\x00|MM\x00[*+]`), []string{".tif", ".tiff"}, tiff.Open}
+	webpFormat   = &format{"WebP", magic(`RIFF....WEBP`), []string{".webp"}, webp.Open}
+	bmpFormat    = &format{"BMP", magic(`BM.{13}\x00\x00\x00`), []string{".bmp", ".dib"}, bmp.Open}
+	netpbmFormat = &format{
+		"Netpbm", magic(`P[1-7Ff][\s#]|\xef\xbb\xbfP[1-3]|\xff\xfeP\x00[1-3]|\xfe\xff\x00P\x00[1-3]`),
+		[]string{".pbm", ".pgm", ".ppm", ".pnm", ".pam", ".pfm"}, netpbm.Open,
+	}
 
-	formats = []*format{pngFormat, jpegFormat, gifFormat, npyFormat}
+	formats = []*format{pngFormat, jpegFormat, tiffFormat, gifFormat, webpFormat, bmpFormat, netpbmFormat, npyFormat}
 )
 
 // foreign lists formats that people have and that cannot be read, to name them in the refusal.
@@ -94,11 +105,29 @@ func IsImageName(name string) bool {
 
 // Extension returns the extension, with its dot, for an output made from m: that of
 // its own format, or ".png" if that format is lossy, paletted or cannot be written.
-func (m *Image) Extension() string { return m.origin.extension(m.Channels) }
+func (m *Image) Extension() string {
+	return outputExtension(m.origin.format, m.origin.path, &m.toRaster().Header)
+}
 
-func (o *origin) extension(int) string {
-	if o.format == npyFormat {
+func outputExtension(f *format, path string, h *raster.Header) string {
+	own := extension(path)
+	switch {
+	case f == npyFormat:
 		return ".npy"
+	case f == tiffFormat && own == ".tiff":
+		return own
+	case f == tiffFormat:
+		return ".tif"
+	case f != netpbmFormat:
+		return ".png"
+	case h.Sample.Kind == raster.Float:
+		return ".pfm"
+	case h.HasAlpha:
+		return ".pam"
+	case own == ".pam" || own == ".pnm":
+		return own
+	case h.Channels == 1:
+		return ".pgm"
 	}
-	return ".png"
+	return ".ppm"
 }

@@ -49,8 +49,7 @@ func ReadHeader(path string, limits Limits) (h Header, err error) {
 		if err != nil {
 			return err
 		}
-		o := origin{path: path, format: format, sample: f.Sample}
-		h = Header{f.Width, f.Height, f.Channels, f.Sample.Bits, f.Sample.Kind == raster.Float, format.name, o.extension(f.Channels)}
+		h = Header{f.Width, f.Height, f.Channels, f.Sample.Bits, f.Sample.Kind == raster.Float, format.name, outputExtension(format, path, &f.Header)}
 		if raster.Turned(f.Orientation) {
 			h.Width, h.Height = h.Height, h.Width
 		}

@@ -8,9 +8,11 @@ import (
 
 	"chilasso/internal/atomicfile"
 	"chilasso/internal/jpeg"
+	"chilasso/internal/netpbm"
 	"chilasso/internal/npy"
 	"chilasso/internal/png"
 	"chilasso/internal/raster"
+	"chilasso/internal/tiff"
 )
 
 // A target is a kind of file that can be written, and what it can hold.
@@ -24,7 +26,6 @@ type target struct {
 	maxProfile int
 	alpha      bool
 	resolution bool
-	color      bool // PNG's colour chunks
 	geo        bool
 	lossy      bool
 }
@@ -32,15 +33,26 @@ type target struct {
 var (
 	pngTarget = target{
 		name: "PNG", encode: png.Encode, sample: pngSample,
-		maxSide: math.MaxInt32, maxProfile: raster.MaxMetadata, alpha: true, resolution: true, color: true,
+		maxSide: math.MaxInt32, maxProfile: raster.MaxMetadata, alpha: true, resolution: true,
 	}
 	jpegTarget = target{
 		name: "JPEG", encode: jpeg.Encode, sample: always(raster.Uint(8)),
 		maxSide: jpeg.MaxSide, maxProfile: jpeg.MaxProfile, resolution: true, lossy: true,
 	}
+	tiffTarget = target{
+		name: "TIFF", encode: tiff.Encode, sample: tiffSample,
+		maxSide: math.MaxInt32, maxProfile: raster.MaxMetadata, alpha: true, resolution: true, geo: true,
+	}
 	targets = map[string]target{
 		".png": pngTarget,
 		".jpg": jpegTarget, ".jpeg": jpegTarget,
+		".tif": tiffTarget, ".tiff": tiffTarget,
+		".pbm": {name: "PBM", encode: netpbm.EncodePBM, sample: always(raster.Uint(1)), channels: 1},
+		".pgm": {name: "PGM", encode: netpbm.Encode, sample: netpbmSample, channels: 1},
+		".ppm": {name: "PPM", encode: netpbm.Encode, sample: netpbmSample, channels: 3},
+		".pnm": {name: "PNM", encode: netpbm.Encode, sample: netpbmSample},
+		".pam": {name: "PAM", encode: netpbm.EncodePAM, sample: netpbmSample, alpha: true},
+		".pfm": {name: "PFM", encode: netpbm.EncodePFM, sample: always(raster.Real(32))},
 		".npy": {name: ".npy", encode: npy.Encode, sample: npySample},
 	}
 )
@@ -62,6 +74,23 @@ func ownSample(m *Image) raster.Sample {
 		return s
 	}
 	return raster.Uint(8)
+}
+
+// tiffSample widens a range that only Netpbm can state, such as 0 to 1000.
+func tiffSample(m *Image) raster.Sample {
+	s := ownSample(m)
+	if s.Kind == raster.Unsigned {
+		return raster.Uint(s.Bits)
+	}
+	return s
+}
+
+func netpbmSample(m *Image) raster.Sample {
+	s := pngSample(m)
+	if own := ownSample(m); own.Kind == raster.Unsigned {
+		s.Max = min(s.Max, own.Max)
+	}
+	return s
 }
 
 func npySample(m *Image) raster.Sample {

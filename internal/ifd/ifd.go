@@ -1,8 +1,7 @@
-// Package ifd reads the image file directories that make up TIFF files and EXIF blocks.
+// Package ifd reads and writes the image file directories that make up TIFF files and EXIF blocks.
 package ifd
 
 import (
-	"encoding/binary"
 	"io"
 
 	"chilasso/internal/raster"
@@ -214,17 +213,4 @@ func (d *Directory) Tag(tag uint16) (t raster.Tag, ok bool) {
 	t = raster.Tag{ID: tag, Type: d.fields[tag].kind, Data: make([]byte, len(values)*d.partBits(tag)/8)}
 	raster.Pack(t.Data, values, d.partBits(tag), raster.LittleEndian)
 	return t, true
-}
-
-// NewTag returns an integer or rational field. A rational takes two values.
-func NewTag(tag, fieldType uint16, values ...uint64) raster.Tag {
-	size := Size(fieldType)
-	if fieldType == Rational {
-		size /= 2
-	}
-	t := raster.Tag{ID: tag, Type: fieldType}
-	for _, v := range values {
-		t.Data = append(t.Data, binary.LittleEndian.AppendUint64(nil, v)[:size]...)
-	}
-	return t
 }

@@ -36,10 +36,10 @@ func Encode(w io.Writer, rows *raster.Rows) error {
 	if err := stdjpeg.Encode(&body, picture, &stdjpeg.Options{Quality: quality}); err != nil {
 		return err
 	}
-	head := appendSegment(slices.Clone(body.Next(2)), 0xe0, jfif(rows.Resolution))
+	head := appendSegment(slices.Clone(body.Next(2)), markerJFIF, jfif(rows.Resolution))
 	parts := slices.Collect(slices.Chunk(rows.Profile, profilePart))
 	for i, part := range parts {
-		head = appendSegment(head, 0xe2, slices.Concat([]byte(profilePrefix), []byte{byte(i + 1), byte(len(parts))}, part))
+		head = appendSegment(head, markerProfile, slices.Concat([]byte(profilePrefix), []byte{byte(i + 1), byte(len(parts))}, part))
 	}
 	_, err = io.Copy(w, io.MultiReader(bytes.NewReader(head), &body))
 	return err

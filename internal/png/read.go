@@ -116,7 +116,7 @@ func useChunk(f *raster.File, name string, data []byte) {
 		}
 	case name == "iCCP" && f.Profile == nil:
 		if f.Profile = inflateProfile(data); f.Profile == nil {
-			f.Warnings = append(f.Warnings, "the colour profile is damaged or too large and was left out")
+			f.Warnings = append(f.Warnings, raster.ProfileWarning)
 		}
 	case slices.Contains(colorChunks, name) && len(f.Color) < len(colorChunks):
 		f.Color = append(f.Color, raster.Chunk{Name: name, Data: data})

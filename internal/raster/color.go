@@ -15,22 +15,28 @@ const (
 // Luma returns the gray of a colour.
 func Luma(r, g, b float32) float32 { return lumaRed*r + lumaGreen*g + lumaBlue*b }
 
-// RGB converts luma in 0..1 and chroma in -0.5..0.5 to the nearest colour whose
-// samples are multiples of 1/levels, so that writing it changes nothing further.
-func RGB(y, cb, cr, levels float32) (r, g, b float32) {
-	r = y + 2*(1-lumaRed)*cr
-	b = y + 2*(1-lumaBlue)*cb
-	g = (y - lumaRed*r - lumaBlue*b) * (1 / lumaGreen)
-	return Round(r, levels), Round(g, levels), Round(b, levels)
+// PutRGB converts luma in 0..white, and chroma in the same units around 0, to three raw samples.
+func PutRGB(dst []uint64, y, cb, cr float32, white uint64) {
+	r := y + 2*(1-lumaRed)*cr
+	b := y + 2*(1-lumaBlue)*cb
+	g := (y - lumaRed*r - lumaBlue*b) * (1 / lumaGreen)
+	dst[0], dst[1], dst[2] = Round(r, white), Round(g, white), Round(b, white)
 }
 
-// Round returns the multiple of 1/levels in 0..1 that is nearest to v.
-func Round(v, levels float32) float32 {
-	return float32(max(0, min(int32(v*levels+0.5), int32(levels)))) / levels
+// Round returns the integer in 0..white that is nearest to v.
+func Round(v float32, white uint64) uint64 {
+	return uint64(max(0, min(int64(v+0.5), int64(white))))
 }
+
+// Dim returns the light that passes two filters, in samples of up to 32 bits.
+// With an ink and black as the filters, that is the plain conversion of CMYK.
+func Dim(a, b, white uint64) uint64 { return (a*b + white/2) / white }
 
 // CMYKWarning is for files whose inks were converted by the plain formula.
 const CMYKWarning = "CMYK was converted to RGB without a colour profile, so colours may shift"
+
+// ProfileWarning is for files whose colour profile could not be read.
+const ProfileWarning = "the colour profile is damaged or too large and was left out"
 
 // PaletteChannels returns 1 if all colours are gray and 3 otherwise.
 func PaletteChannels(palette color.Palette) int {
