@@ -142,3 +142,76 @@ func (l level) sumSquares(dst, x []float32, width int) {
 		sumSquaresGo(dst, x, width)
 	}
 }
+
+func (l level) combine(dst []float32, alpha float32, x []float32, beta float32, y []float32) {
+	switch l {
+	case levelAVX512:
+		combineAVX512(ptr(dst), ptr(x), ptr(y), len(x), alpha, beta)
+	case levelAVX2:
+		combineAVX2(ptr(dst), ptr(x), ptr(y), len(x), alpha, beta)
+	default:
+		combineGo(dst, alpha, x, beta, y)
+	}
+}
+
+func (l level) shrink(z, t Mat, cut Cut, gains, norms []float32, keep, take float32) {
+	switch l {
+	case levelAVX512:
+		shrinkAVX512(ptr(z.Data), ptr(t.Data), ptr(gains), ptr(norms), z.Stride, t.Stride, keep, take,
+			ptr(cut.Weights), cut.Scale, cut.magnitude(), t.Rows, t.Cols)
+	case levelAVX2:
+		shrinkAVX2(ptr(z.Data), ptr(t.Data), ptr(gains), ptr(norms), z.Stride, t.Stride, keep, take,
+			ptr(cut.Weights), cut.Scale, cut.magnitude(), t.Rows, t.Cols)
+	default:
+		shrinkGo(z, t, cut, gains, norms, keep, take)
+	}
+}
+
+func (l level) step(t, c Mat, step float32, cut Cut, squares []float32) {
+	switch l {
+	case levelAVX512:
+		stepAVX512(ptr(t.Data), ptr(c.Data), ptr(squares), t.Stride, c.Stride, step,
+			ptr(cut.Weights), cut.Scale, cut.magnitude(), t.Rows, t.Cols)
+	case levelAVX2:
+		stepAVX2(ptr(t.Data), ptr(c.Data), ptr(squares), t.Stride, c.Stride, step,
+			ptr(cut.Weights), cut.Scale, cut.magnitude(), t.Rows, t.Cols)
+	default:
+		stepGo(t, c, step, cut, squares)
+	}
+}
+
+func (l level) overshoot(dst []Excess, c Mat, cut Cut) {
+	switch l {
+	case levelAVX512:
+		overshootAVX512((*float32)(unsafe.Pointer(ptr(dst))), ptr(c.Data), ptr(cut.Inverses), c.Stride,
+			ptr(cut.Weights), cut.Scale, cut.magnitude(), c.Rows, c.Cols)
+	case levelAVX2:
+		overshootAVX2((*float32)(unsafe.Pointer(ptr(dst))), ptr(c.Data), ptr(cut.Inverses), c.Stride,
+			ptr(cut.Weights), cut.Scale, cut.magnitude(), c.Rows, c.Cols)
+	default:
+		overshootGo(dst, c, cut)
+	}
+}
+
+// bitPlaces[bits] lists the places of the set bits, a byte each, lowest first.
+var bitPlaces = func() (table [256]uint64) {
+	for bits := range table {
+		for place := 7; place >= 0; place-- {
+			if bits>>place&1 == 1 {
+				table[bits] = table[bits]<<8 | uint64(place)
+			}
+		}
+	}
+	return table
+}()
+
+func (l level) sparse(c, a, b Mat) {
+	switch l {
+	case levelAVX512:
+		sparseAVX512(ptr(c.Data), ptr(a.Data), ptr(b.Data), &bitPlaces, c.Rows, c.Cols, a.Cols, c.Stride, a.Stride, b.Stride)
+	case levelAVX2:
+		sparseAVX2(ptr(c.Data), ptr(a.Data), ptr(b.Data), &bitPlaces, c.Rows, c.Cols, a.Cols, c.Stride, a.Stride, b.Stride)
+	default:
+		sparseGo(c, a, b)
+	}
+}

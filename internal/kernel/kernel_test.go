@@ -10,7 +10,7 @@ import (
 )
 
 // sizes straddle every vector width and tile height.
-var sizes = []int{1, 2, 3, 4, 5, 6, 7, 8, 9, 13, 15, 16, 17, 24, 31, 32, 33, 47, 48, 50, 64, 65, 83, 144}
+var sizes = []int{1, 2, 3, 4, 5, 6, 7, 8, 9, 13, 15, 16, 17, 24, 31, 32, 33, 47, 48, 50, 64, 65, 83, 100, 127, 131, 144}
 
 // eachLevel runs test at every level that this processor has.
 func eachLevel(t *testing.T, test func(*testing.T, *rand.Rand)) {
@@ -90,6 +90,13 @@ func TestProductsMatchGonum(t *testing.T) {
 			near(t, "MulTAdd", c, &twice)
 			MulPacked(c, a, PackT(bt))
 			near(t, "PackT", c, &once)
+			for i := range m * k * 2 {
+				a.Row(i % m)[rng.IntN(k)] = 0
+			}
+			twice.Mul(dense(a), dense(b))
+			twice.Add(&twice, &once)
+			MulSparseAdd(c, a, b)
+			near(t, "MulSparseAdd", c, &twice)
 		}
 	})
 }
@@ -227,6 +234,9 @@ func TestVectorHelpersMatchGonum(t *testing.T) {
 			want.Add(dense(dst), &term)
 			Axpy(dst.Row(0), -1.5, x.Row(0))
 			near(t, "Axpy", dst, &want)
+			want.Sub(&term, &want)
+			Combine(dst.Row(0), -1, dst.Row(0), -1.5, x.Row(0))
+			near(t, "Combine", dst, &want)
 			term.MulElem(dense(x), dense(y))
 			want.Add(&want, &term)
 			AddProduct(dst.Row(0), x.Row(0), y.Row(0))

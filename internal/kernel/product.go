@@ -64,10 +64,12 @@ func (l level) multiply(c Mat, a left, b Mat, add bool) {
 	}
 }
 
-// stripWidth cuts cols into the fewest strips that the level can take, as
+func (l level) stripWidth(cols int) int { return l.evenWidth(cols, levels[l].stripVectors) }
+
+// evenWidth cuts cols into the fewest strips of at most so many vectors, as
 // evenly as whole vectors allow: a narrow last strip would run slowly.
-func (l level) stripWidth(cols int) int {
-	lanes, most := levels[l].lanes, levels[l].stripVectors
+func (l level) evenWidth(cols, most int) int {
+	lanes := levels[l].lanes
 	if cols <= lanes*most {
 		return lanes * most
 	}

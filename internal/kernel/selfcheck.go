@@ -1,6 +1,9 @@
 package kernel
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // agrees reports whether the level matches the Go twin on a small case.
 func (l level) agrees() bool {
@@ -37,6 +40,20 @@ func (l level) exercise() []float32 {
 	l.solveUpper(u, x.Columns(0, n))
 	l.axpy(x.Row(0), l.dot(x.Row(1), gram.Row(2)), x.Row(3))
 	l.addProduct(x.Row(4), x.Row(5), gram.Row(6))
+	l.combine(x.Row(1), 2, x.Row(2), -1, gram.Row(3))
 	l.sumSquares(xt.Row(0), gram.Data, n)
-	return append(append(x.Data, xt.Row(0)...), u.Data...)
+	return slices.Concat(u.Data, xt.Row(0), l.exerciseCut(x, gram))
+}
+
+// exerciseCut is the part of exercise that thresholds.
+func (l level) exerciseCut(x, square Mat) []float32 {
+	ones := slices.Repeat([]float32{1}, x.Cols)
+	cut := Cut{Weights: ones, Inverses: ones, Scale: 0.3}
+	z, sums, excess := NewMat(x.Rows, x.Cols), NewMat(2, x.Rows), make([]Excess, 1)
+	l.overshoot(excess, square.Slice(0, 1), cut)
+	l.step(x, square.Slice(0, x.Rows), 0.5, cut, sums.Row(0))
+	l.shrink(z, x, cut, ones[:x.Rows], sums.Row(1), -1, 2)
+	l.sparse(x, z, square)
+	e := excess[0]
+	return slices.Concat(x.Data, sums.Data, []float32{e.EE, e.EW, e.WW, e.CC, e.Peak})
 }

@@ -91,6 +91,12 @@ func axpyGo(dst []float32, alpha float32, x []float32) {
 	}
 }
 
+func combineGo(dst []float32, alpha float32, x []float32, beta float32, y []float32) {
+	for i := range dst {
+		dst[i] = alpha*x[i] + beta*y[i]
+	}
+}
+
 func addProductGo(dst, x, y []float32) {
 	for i := range dst {
 		dst[i] += x[i] * y[i]

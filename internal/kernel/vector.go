@@ -6,6 +6,12 @@ func Axpy(dst []float32, alpha float32, x []float32) {
 	active.axpy(dst, alpha, x)
 }
 
+// Combine sets dst = alpha*x + beta*y. Either of x and y may be dst itself.
+func Combine(dst []float32, alpha float32, x []float32, beta float32, y []float32) {
+	need(len(dst) == len(x) && len(x) == len(y))
+	active.combine(dst, alpha, x, beta, y)
+}
+
 // AddProduct sets dst += x * y, element by element.
 func AddProduct(dst, x, y []float32) {
 	need(len(dst) == len(x) && len(x) == len(y))

@@ -11,6 +11,12 @@ func axpyAVX2(dst *float32, x *float32, n int, alpha float32)
 func axpyAVX512(dst *float32, x *float32, n int, alpha float32)
 
 //go:noescape
+func combineAVX2(dst *float32, x *float32, y *float32, n int, alpha float32, beta float32)
+
+//go:noescape
+func combineAVX512(dst *float32, x *float32, y *float32, n int, alpha float32, beta float32)
+
+//go:noescape
 func addProductAVX2(dst *float32, x *float32, y *float32, n int)
 
 //go:noescape

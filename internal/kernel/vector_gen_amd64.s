@@ -146,6 +146,146 @@ skip5:
 	VZEROUPPER
 	RET
 
+// func combineAVX2(dst *float32, x *float32, y *float32, n int, alpha float32, beta float32)
+// Requires: AVX, FMA3
+TEXT ·combineAVX2(SB), NOSPLIT, $0-40
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	VBROADCASTSS alpha+32(FP), Y2
+	VBROADCASTSS beta+36(FP), Y3
+	MOVQ         n+24(FP), BX
+	MOVQ         $+0, SI
+	CMPQ         BX, $+32
+	JL           skip1
+
+loop2:
+	VMOVUPS     (CX)(SI*4), Y0
+	VMULPS      Y0, Y2, Y0
+	VMOVUPS     (DX)(SI*4), Y1
+	VFMADD231PS Y1, Y3, Y0
+	VMOVUPS     Y0, (AX)(SI*4)
+	VMOVUPS     32(CX)(SI*4), Y0
+	VMULPS      Y0, Y2, Y0
+	VMOVUPS     32(DX)(SI*4), Y1
+	VFMADD231PS Y1, Y3, Y0
+	VMOVUPS     Y0, 32(AX)(SI*4)
+	VMOVUPS     64(CX)(SI*4), Y0
+	VMULPS      Y0, Y2, Y0
+	VMOVUPS     64(DX)(SI*4), Y1
+	VFMADD231PS Y1, Y3, Y0
+	VMOVUPS     Y0, 64(AX)(SI*4)
+	VMOVUPS     96(CX)(SI*4), Y0
+	VMULPS      Y0, Y2, Y0
+	VMOVUPS     96(DX)(SI*4), Y1
+	VFMADD231PS Y1, Y3, Y0
+	VMOVUPS     Y0, 96(AX)(SI*4)
+	ADDQ        $+32, SI
+	SUBQ        $+32, BX
+	CMPQ        BX, $+31
+	JG          loop2
+
+skip1:
+	CMPQ BX, $+8
+	JL   skip3
+
+loop4:
+	VMOVUPS     (CX)(SI*4), Y0
+	VMULPS      Y0, Y2, Y0
+	VMOVUPS     (DX)(SI*4), Y1
+	VFMADD231PS Y1, Y3, Y0
+	VMOVUPS     Y0, (AX)(SI*4)
+	ADDQ        $+8, SI
+	SUBQ        $+8, BX
+	CMPQ        BX, $+7
+	JG          loop4
+
+skip3:
+	CMPQ        BX, $+1
+	JL          skip5
+	NEGQ        BX
+	LEAQ        masks<>+64(SB), DI
+	VMOVUPS     (DI)(BX*4), Y15
+	VMASKMOVPS  (CX)(SI*4), Y15, Y0
+	VMULPS      Y0, Y2, Y0
+	VMASKMOVPS  (DX)(SI*4), Y15, Y1
+	VFMADD231PS Y1, Y3, Y0
+	VMASKMOVPS  Y0, Y15, (AX)(SI*4)
+
+skip5:
+	VZEROUPPER
+	RET
+
+// func combineAVX512(dst *float32, x *float32, y *float32, n int, alpha float32, beta float32)
+// Requires: AVX, AVX512F, BMI2
+TEXT ·combineAVX512(SB), NOSPLIT, $0-40
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	VBROADCASTSS alpha+32(FP), Z2
+	VBROADCASTSS beta+36(FP), Z3
+	MOVQ         n+24(FP), BX
+	MOVQ         $+0, SI
+	CMPQ         BX, $+64
+	JL           skip1
+
+loop2:
+	VMOVUPS     (CX)(SI*4), Z0
+	VMULPS      Z0, Z2, Z0
+	VMOVUPS     (DX)(SI*4), Z1
+	VFMADD231PS Z1, Z3, Z0
+	VMOVUPS     Z0, (AX)(SI*4)
+	VMOVUPS     64(CX)(SI*4), Z0
+	VMULPS      Z0, Z2, Z0
+	VMOVUPS     64(DX)(SI*4), Z1
+	VFMADD231PS Z1, Z3, Z0
+	VMOVUPS     Z0, 64(AX)(SI*4)
+	VMOVUPS     128(CX)(SI*4), Z0
+	VMULPS      Z0, Z2, Z0
+	VMOVUPS     128(DX)(SI*4), Z1
+	VFMADD231PS Z1, Z3, Z0
+	VMOVUPS     Z0, 128(AX)(SI*4)
+	VMOVUPS     192(CX)(SI*4), Z0
+	VMULPS      Z0, Z2, Z0
+	VMOVUPS     192(DX)(SI*4), Z1
+	VFMADD231PS Z1, Z3, Z0
+	VMOVUPS     Z0, 192(AX)(SI*4)
+	ADDQ        $+64, SI
+	SUBQ        $+64, BX
+	CMPQ        BX, $+63
+	JG          loop2
+
+skip1:
+	CMPQ BX, $+16
+	JL   skip3
+
+loop4:
+	VMOVUPS     (CX)(SI*4), Z0
+	VMULPS      Z0, Z2, Z0
+	VMOVUPS     (DX)(SI*4), Z1
+	VFMADD231PS Z1, Z3, Z0
+	VMOVUPS     Z0, (AX)(SI*4)
+	ADDQ        $+16, SI
+	SUBQ        $+16, BX
+	CMPQ        BX, $+15
+	JG          loop4
+
+skip3:
+	CMPQ        BX, $+1
+	JL          skip5
+	MOVQ        $-1, DI
+	BZHIQ       BX, DI, DI
+	KMOVW       DI, K1
+	VMOVUPS.Z   (CX)(SI*4), K1, Z0
+	VMULPS      Z0, Z2, Z0
+	VMOVUPS.Z   (DX)(SI*4), K1, Z1
+	VFMADD231PS Z1, Z3, Z0
+	VMOVUPS     Z0, K1, (AX)(SI*4)
+
+skip5:
+	VZEROUPPER
+	RET
+
 // func addProductAVX2(dst *float32, x *float32, y *float32, n int)
 // Requires: AVX, FMA3
 TEXT ·addProductAVX2(SB), NOSPLIT, $0-32
@@ -283,7 +423,7 @@ skip5:
 	RET
 
 // func dotAVX2(x *float32, y *float32, n int) float32
-// Requires: AVX, FMA3, SSE
+// Requires: AVX, FMA3
 TEXT ·dotAVX2(SB), NOSPLIT, $0-28
 	MOVQ   x+0(FP), AX
 	MOVQ   y+8(FP), CX
@@ -347,12 +487,12 @@ skip5:
 	VADDPS       X1, X0, X0
 	VMOVSHDUP    X0, X1
 	VADDPS       X1, X0, X0
+	VMOVSS       X0, ret+24(FP)
 	VZEROUPPER
-	MOVSS        X0, ret+24(FP)
 	RET
 
 // func dotAVX512(x *float32, y *float32, n int) float32
-// Requires: AVX, AVX512DQ, AVX512F, BMI2, SSE
+// Requires: AVX, AVX512DQ, AVX512F, BMI2
 TEXT ·dotAVX512(SB), NOSPLIT, $0-28
 	MOVQ   x+0(FP), AX
 	MOVQ   y+8(FP), CX
@@ -418,8 +558,8 @@ skip5:
 	VADDPS        X1, X0, X0
 	VMOVSHDUP     X0, X1
 	VADDPS        X1, X0, X0
+	VMOVSS        X0, ret+24(FP)
 	VZEROUPPER
-	MOVSS         X0, ret+24(FP)
 	RET
 
 // func sumSquaresAVX2(dst *float32, x *float32, parts int, width int)

@@ -18,10 +18,12 @@ import (
 
 // files maps the stem of each output file to the loops in it.
 var files = map[string][]func(*isa){
-	"product":  {(*isa).strip},
-	"cholesky": {(*isa).cholesky, (*isa).solveLower, (*isa).solveUpper},
-	"move":     {(*isa).submatrix, (*isa).transpose},
-	"vector":   {(*isa).axpy, (*isa).addProduct, (*isa).dot, (*isa).sumSquares},
+	"product":   {(*isa).strip},
+	"cholesky":  {(*isa).cholesky, (*isa).solveLower, (*isa).solveUpper},
+	"move":      {(*isa).submatrix, (*isa).transpose},
+	"sparse":    {(*isa).sparse},
+	"threshold": {(*isa).shrink, (*isa).step, (*isa).overshoot},
+	"vector":    {(*isa).axpy, (*isa).combine, (*isa).addProduct, (*isa).dot, (*isa).sumSquares},
 }
 
 func main() {

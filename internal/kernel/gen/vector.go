@@ -1,6 +1,7 @@
 package main
 
 import (
+	"github.com/mmcloughlin/avo/gotypes"
 	op "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
@@ -57,14 +58,25 @@ func (g *isa) axpy() {
 	g.end()
 }
 
+func (g *isa) combine() {
+	g.begin("combine", "func(dst, x, y *float32, n int, alpha, beta float32)")
+	dst, x, y, alpha, beta := g.arg("dst"), g.arg("x"), g.arg("y"), g.scalar("alpha", 2), g.scalar("beta", 3)
+	g.sweep(g.arg("n"), chains, func(c cursor) {
+		g.VMULPS(c.get(x, 0), alpha, g.vec(0))
+		g.VFMADD231PS(c.get(y, 1), beta, g.vec(0))
+		c.put(g.vec(0), dst)
+	})
+	g.end()
+}
+
 // scalar sets every lane of vector i to a float argument.
 func (g *isa) scalar(name string, i int) reg.Register {
-	g.VBROADCASTSS(g.argAddress(name), g.vec(i))
+	g.VBROADCASTSS(address(g.Param(name)), g.vec(i))
 	return g.vec(i)
 }
 
-func (g *isa) argAddress(name string) op.Mem {
-	arg, err := g.Param(name).Resolve()
+func address(c gotypes.Component) op.Mem {
+	arg, err := c.Resolve()
 	if err != nil {
 		panic(err)
 	}
@@ -94,16 +106,15 @@ func (g *isa) dot() {
 		g.VADDPS(g.vec(i), g.vec(0), g.vec(0))
 	}
 	g.fold(g.VADDPS, 0, 1)
-	g.endWith(0)
+	g.VMOVSS(xmm(0), address(g.ReturnIndex(0)))
+	g.end()
 }
 
-// endWith returns the first lanes of the given vectors.
-func (g *isa) endWith(vectors ...int) {
-	g.VZEROUPPER()
-	for i, v := range vectors {
-		g.Store(xmm(v), g.ReturnIndex(i))
-	}
-	g.RET()
+// emit folds vector i, stores the result at dst, and moves dst past it.
+func (g *isa) emit(combine func(...op.Op), i, spare int, dst reg.Register) {
+	g.fold(combine, i, spare)
+	g.VMOVSS(xmm(i), at(dst))
+	g.ADDQ(imm(floatSize), dst)
 }
 
 // sumSquares keeps one sum a part; the processor overlaps the parts.
@@ -116,9 +127,7 @@ func (g *isa) sumSquares() {
 			v := c.get(x, 1)
 			g.VFMADD231PS(v, v, g.vec(0))
 		})
-		g.fold(g.VADDPS, 0, 1)
-		g.VMOVSS(xmm(0), at(dst))
-		g.ADDQ(imm(floatSize), dst)
+		g.emit(g.VADDPS, 0, 1, dst)
 		g.LEAQ(element(x, width), x)
 	})
 	g.end()
