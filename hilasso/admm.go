@@ -1,0 +1,222 @@
+package hilasso
+
+import (
+	"math/bits"
+
+	"chilasso/internal/kernel"
+)
+
+var (
+	// relaxation lengthens each step. At 2 convergence is no longer assured.
+	relaxation = 1.8
+)
+
+const (
+	// longestSignal bounds the matrix that ADMM factors, which has this many rows
+	// and columns. Past shortSignal it also must not dwarf the dictionary.
+	longestSignal = 4096
+	shortSignal   = 512
+	// firstAudit is the first iteration at which skipped bands are checked even
+	// though the gap is still wide; then the interval doubles.
+	firstAudit = 16
+)
+
+func suitsADMM(d *Dictionary) bool {
+	return d.Length() <= max(shortSignal, min(2*d.Atoms(), longestSignal))
+}
+
+// admm is over-relaxed ADMM in its one-variable, Douglas-Rachford form. With T
+// the state, r the relaxation and s the step length of each band, it repeats
+//
+//	Z     = prox(T)
+//	theta = (X - (2Z - T) D) (I + H)^-1     where H = sum over bands of s D'D
+//	T     = (1-r) T + r (Z + s theta D')
+//
+// T D follows from the same recurrence without a product, and Z is sparse, which
+// leaves one dense product an iteration. Theta tends to the residual, so it is
+// the dual point and that product also gives the gap.
+//
+// Missing entries of X are variables that move until theta is zero there. Thus
+// one factorization serves all signals whatever their masks.
+type admm struct {
+	*problem
+	extra      []admmBlock
+	now, spare *metric
+	masked     bool
+	recalled   []bool // bands that were skipped and proved to be needed
+}
+
+type admmBlock struct {
+	image  kernel.Mat // T D
+	filled []float32  // X with the current guess at its missing entries
+}
+
+func newADMM(p *problem) *admm {
+	a := &admm{problem: p, now: newMetric(p), spare: newMetric(p), recalled: make([]bool, len(p.live))}
+	for _, b := range p.blocks {
+		extra := admmBlock{p.memory.mat(b.x.Rows, b.x.Cols), b.x.Data}
+		if b.missing != nil {
+			a.masked, extra.filled = true, p.memory.mat(b.x.Rows, b.x.Cols).Data
+			copy(extra.filled, b.x.Data)
+		}
+		a.extra = append(a.extra, extra)
+	}
+	return a
+}
+
+func (a *admm) run() {
+	a.now.set(a.problem, a.firstSteps())
+	if a.start == nil {
+		a.adopt(a.now)
+	} else if a.warmUp() {
+		return
+	}
+	// The running estimate of the gap leaves out skipped bands and missing
+	// entries. Optimism is how far off it was when last audited.
+	optimism := 1.0
+	var next []float64
+	var progress stall
+	for {
+		a.iterate(next)
+		estimate := relativeGap(a.primal(), a.dual())
+		last := a.stopped() || progress.stuck(estimate, a.iterations)
+		next = a.retune()
+		due := a.iterations >= firstAudit && bits.OnesCount(uint(a.iterations)) == 1
+		if !last && !due && estimate*optimism > a.tol {
+			continue
+		}
+		if a.each(a.audit); a.certify() || last {
+			return
+		}
+		var recalled bool
+		if next, recalled = a.recall(next); recalled {
+			progress = stall{}
+		} else if estimate > 0 {
+			optimism = max(1, relativeGap(a.objective, a.bound)/estimate)
+		}
+	}
+}
+
+// iterate makes one iteration. Given new step lengths it changes to them, which
+// takes an iteration without relaxation: then the state depends on Z and theta alone.
+func (a *admm) iterate(steps []float64) {
+	r, next := relaxation, a.now
+	if steps != nil {
+		r, next = 1, a.spare
+		next.set(a.problem, steps)
+	}
+	a.each(func(b *block, s *scratch) {
+		a.synthesize(b, s, 1-r, r)
+		a.solveDual(b, s, float32(r))
+		if steps != nil {
+			a.reimage(b, next)
+		}
+		a.advance(b, s, next, r)
+	})
+	a.adopt(next)
+	a.iterations++
+}
+
+// solveDual finds theta, and updates the image and the missing entries.
+func (a *admm) solveDual(b *block, s *scratch, r float32) {
+	extra, theta, fit := a.extra[b.index], b.theta.Data, b.fit.Data
+	image := extra.image.Data
+	kernel.Combine(theta, 1, extra.filled, -2, fit)
+	kernel.Axpy(theta, 1, image)
+	// Theta H is what the solve takes away from its right-hand side.
+	kernel.Combine(image, 1-r, image, r, fit)
+	kernel.Axpy(image, r, theta)
+	a.now.solve(b.theta)
+	kernel.Axpy(image, -r, theta)
+	if b.missing != nil {
+		move := s.signals[:len(theta)]
+		kernel.Combine(move, -r, theta, 0, theta)
+		kernel.AddProduct(extra.filled, b.missing, move)
+	}
+}
+
+// reimage sets the image to that of Z + s theta D'.
+func (a *admm) reimage(b *block, m *metric) {
+	image := a.extra[b.index].image
+	kernel.Copy(image, b.fit)
+	kernel.MulAdd(image, b.theta, m.h)
+}
+
+// advance adds r s theta D' to the state.
+func (a *admm) advance(b *block, s *scratch, m *metric, r float64) {
+	b.beginDual(b.theta)
+	for i, band := range a.dict.bands {
+		if step := m.steps[i]; step > 0 {
+			c := b.correlate(s, band, b.theta)
+			a.observe(b, s, band, c)
+			a.step(b, band, c, r*step, step)
+		}
+	}
+}
+
+// adopt makes m the current metric, once every block has advanced by it.
+func (a *admm) adopt(m *metric) {
+	if m != a.now {
+		a.now, a.spare = m, a.now
+	}
+	for i, step := range m.steps {
+		a.steps[i], a.live[i] = step, step > 0
+	}
+	a.sumSquares()
+}
+
+// audit measures the current codes, and completes the dual value with what
+// advance left out.
+func (a *admm) audit(b *block, s *scratch) {
+	a.synthesize(b, s, 1, 0)
+	theta := b.theta
+	if b.missing != nil {
+		theta = kernel.View(s.signals, theta.Rows, theta.Cols)
+		kernel.Combine(theta.Data, -1, b.theta.Data, 0, b.theta.Data)
+		kernel.AddProduct(theta.Data, b.missing, b.theta.Data)
+		kernel.Combine(theta.Data, -1, theta.Data, 0, theta.Data)
+		b.beginDual(theta)
+	}
+	for i, band := range a.dict.bands {
+		if a.allows(band) && (!a.live[i] || b.missing != nil) {
+			a.observe(b, s, band, b.correlate(s, band, theta))
+		}
+	}
+}
+
+// warmUp sets the state from the starting codes, or reports that they are good
+// enough already. Their residual stands in for theta, scaled down as in the dual
+// value, since the residual of poor codes would throw the state far off.
+func (a *admm) warmUp() bool {
+	a.each(func(b *block, s *scratch) {
+		a.synthesize(b, s, 1, 0)
+		b.residual(b.theta.Data)
+		b.beginDual(b.theta)
+		for i, band := range a.dict.bands {
+			if a.live[i] {
+				a.observe(b, s, band, b.correlate(s, band, b.theta))
+			}
+		}
+	})
+	if a.certify() {
+		return true
+	}
+	a.each(func(b *block, s *scratch) {
+		for i, live := range a.live {
+			if live {
+				a.prox(b, s, i, 0, 1)
+			}
+		}
+		for i, signal := range b.dual.signals {
+			row := b.theta.Row(i)
+			kernel.Combine(row, float32(signal.scale), row, 0, row)
+		}
+		if b.missing != nil {
+			kernel.AddProduct(a.extra[b.index].filled, b.missing, b.fit.Data)
+		}
+		a.reimage(b, a.now)
+		a.advance(b, s, a.now, 1)
+	})
+	a.adopt(a.now)
+	return false
+}

@@ -1,0 +1,115 @@
+package hilasso
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"chilasso/internal/kernel"
+	"chilasso/internal/parallel"
+)
+
+// batchRows independent signals are solved as one problem. More would share each
+// factorization more widely, but would wait longer for the slowest among them.
+const batchRows = 2 * blockRows
+
+// Solve codes the signals, which are rows as long as the dictionary's atoms. It
+// returns ctx's error if ctx ends first. Failing to reach the tolerance is no
+// error: see [Result.Converged].
+func Solve(ctx context.Context, d *Dictionary, signals []float32, s Settings) (*Result, error) {
+	if d == nil || d.Length() == 0 {
+		return nil, errors.New("there is no dictionary: make one with NewDictionary")
+	}
+	if len(signals)%d.Length() != 0 {
+		return nil, fmt.Errorf("%d values do not make signals of the atoms' length, %d", len(signals), d.Length())
+	}
+	n := len(signals) / d.Length()
+	s, err := s.resolved(d, n)
+	if err != nil {
+		return nil, err
+	}
+	peak, _ := largest(signals)
+	if math.IsInf(peak, 0) {
+		return nil, errors.New("the signals hold an infinite value; only NaN marks a missing one")
+	}
+
+	whole := task{
+		penalty: newPenalty(d, s, peak), signals: kernel.View(signals, n, d.Length()), codes: kernel.NewMat(n, d.Atoms()),
+		start: s.Start, solver: s.Solver, tol: s.Tol, maxIterations: s.MaxIterations, threads: s.Threads,
+	}
+	batch := batchRows
+	if whole.coupling == shared {
+		batch = max(n, 1)
+	}
+	outcomes := make([]outcome, (n+batch-1)/batch)
+	arenas := make([]arena, min(parallel.Workers(s.Threads), len(outcomes)))
+	err = parallel.Chunks(ctx, s.Threads, n, batch, func(worker, lo, hi int) {
+		part := whole.slice(lo, hi)
+		if len(outcomes) > 1 {
+			part.threads = 1
+		}
+		outcomes[lo/batch] = part.solve(ctx, arenas[worker].reset())
+	})
+	if err != nil {
+		return nil, err
+	}
+	return whole.result(outcomes)
+}
+
+// task is some signals, the place for their codes, and the checked settings.
+type task struct {
+	*penalty
+	signals, codes kernel.Mat
+	start          []float32
+	solver         Solver
+	tol            float64
+	maxIterations  int
+	threads        int
+}
+
+// outcome is what solving a task gave, in the penalty's unit.
+type outcome struct {
+	objective, bound float64   // the optimum lies between them
+	energies         []float64 // each group's squared norm
+	iterations       int
+}
+
+func (t task) slice(lo, hi int) task {
+	t.signals, t.codes = t.signals.Slice(lo, hi), t.codes.Slice(lo, hi)
+	if t.start != nil {
+		t.start = t.start[lo*t.codes.Cols : hi*t.codes.Cols]
+	}
+	return t
+}
+
+func (t task) solve(ctx context.Context, memory *arena) outcome {
+	p := newProblem(ctx, t, memory)
+	if t.solver == ADMM && suitsADMM(t.dict) {
+		newADMM(p).run()
+	} else {
+		newSpaRSA(p).run()
+	}
+	return p.finish()
+}
+
+func (t task) result(outcomes []outcome) (*Result, error) {
+	r := &Result{Codes: t.codes.Data, GroupNorms: make([]float64, len(t.dict.groups))}
+	var objective, bound float64
+	for _, o := range outcomes {
+		objective, bound = objective+o.objective, bound+o.bound
+		r.Iterations = max(r.Iterations, o.iterations)
+		for g, energy := range o.energies {
+			r.GroupNorms[g] += energy
+		}
+	}
+	for g, energy := range r.GroupNorms {
+		r.GroupNorms[g] = math.Sqrt(energy) / t.unit
+		if !(r.GroupNorms[g] <= math.MaxFloat32 && isAmount(objective)) {
+			return nil, errors.New("the codes overflow float32: bring the signals, atoms and starting codes nearer to 1")
+		}
+	}
+	r.Objective, r.Gap = objective/(t.unit*t.unit), relativeGap(objective, bound)
+	r.Converged = r.Gap <= t.tol
+	return r, nil
+}
