@@ -8,7 +8,7 @@ import (
 
 var (
 	// relaxation lengthens each step. At 2 convergence is no longer assured.
-	relaxation = 1.8
+	relaxation = 1.9
 )
 
 const (

@@ -13,17 +13,17 @@ import (
 // proportion to the ratio of their norms: guessed at first, then measured.
 var (
 	// balance is that proportion. More helps very sparse codes and hurts dense ones.
-	balance = 1.0
+	balance = 1.5
 	// guessBalance is the same for the first guess, made from the signals' norm.
-	guessBalance = 1.0
+	guessBalance = 0.4
 	// retuneRatio is how far off a step must be to be worth a slow iteration.
 	retuneRatio = 1.6
 	// firstRetune is the first iteration whose codes say anything of their final
 	// size; then the interval doubles, so that the steps settle.
-	firstRetune = 4
+	firstRetune = 6
 	// weakestBand is the shortest step as a share of the overall one. Shorter steps
 	// speed up the strong bands, but a band that is wrongly at zero wakes slowly.
-	weakestBand = 1.0 / 8
+	weakestBand = 0.25
 	// retuneLimit is the largest factor by which a step changes at once.
 	retuneLimit     = 4.0
 	pilotIterations = 10
