@@ -88,7 +88,7 @@ func sniff(src *io.SectionReader) (*format, error) {
 	}
 	for _, f := range foreign {
 		if f.magic.Match(text.Bytes()) {
-			return nil, fmt.Errorf("%w as an image; convert it to PNG or TIFF", raster.Unsupported("the %s format", f.name))
+			return nil, raster.Unsupported("an image in the %s format", f.name)
 		}
 	}
 	return nil, fmt.Errorf("%w (%s)", ErrNotImage, strings.Join(names, ", "))

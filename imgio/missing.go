@@ -13,6 +13,9 @@ import (
 
 var nan = float32(math.NaN())
 
+// floatExtreme is the end of float32's range, a common nodata value, as short as people write it.
+const floatExtreme = 3.4e38
+
 // Missing says which pixels of an image are missing, beside those that are NaN.
 type Missing struct {
 	// Mask is an image file of the same size, or a folder in which one has the
@@ -137,6 +140,8 @@ func (m *Image) findNodata(text string, holes []bool) error {
 		return fmt.Errorf("%s is gray, so no pixel has the nodata colour %s", m.name(), text)
 	case color != nil:
 		matches = func(c, i int) bool { return math.Abs(float64(m.Pix[i])*255-float64(color[c])) < 0.5 }
+	case s.Kind == raster.Float && math.Abs(number) >= floatExtreme:
+		matches = func(_, i int) bool { return float64(m.Pix[i])*math.Copysign(1, number) >= floatExtreme*(1-1e-6) }
 	case s.Kind == raster.Float:
 		raw, _ := s.Raw(float32(number))
 		value := s.Value(raw)

@@ -108,19 +108,18 @@ func open(src *io.SectionReader, limits Limits) (*raster.File, *format, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	f, err := format.open(src)
-	if err != nil {
-		return nil, nil, err
-	}
 	limit := int64(DefaultMaxPixels)
 	if limits.MaxPixels > 0 {
 		limit = min(limits.MaxPixels, addressablePixels)
 	}
-	if f.Width < 1 || f.Height < 1 {
-		return nil, nil, raster.Malformed("its size is %dx%d", f.Width, f.Height)
-	}
-	if int64(f.Width) > limit/int64(f.Height) {
+	f, err := format.open(src)
+	switch {
+	case f != nil && f.Height > 0 && int64(f.Width) > limit/int64(f.Height):
 		return nil, nil, fmt.Errorf("%w: %dx%d is over the limit of %d pixels", ErrTooLarge, f.Width, f.Height, limit)
+	case err != nil:
+		return nil, nil, err
+	case f.Width < 1 || f.Height < 1:
+		return nil, nil, raster.Malformed("its size is %dx%d", f.Width, f.Height)
 	}
 	return f, format, nil
 }
@@ -143,11 +142,8 @@ func tidyFloats(r *raster.Image) (warnings []string) {
 		}
 	}
 	for i, a := range r.Alpha {
-		if !(a >= 0 && a <= 1) {
+		if r.Alpha[i] = max(0, min(a, 1)); a != a {
 			r.Alpha[i] = 0
-			if a > 1 {
-				r.Alpha[i] = 1
-			}
 		}
 	}
 	if infinite > 0 {

@@ -103,8 +103,8 @@ func npySample(m *Image) raster.Sample {
 func targetFor(name string) (target, error) {
 	t, ok := targets[extension(name)]
 	if !ok {
-		return t, fmt.Errorf("%w; end the name in .png, .tif, .jpg, .npy, .pgm, .ppm, .pam or .pfm",
-			raster.Unsupported("writing a file with the extension %q", extension(name)))
+		return t, fmt.Errorf("the extension %q is %w for output; end the name in .png, .tif, .jpg, .npy, .pgm, .ppm, .pam or .pfm",
+			extension(name), ErrUnsupported)
 	}
 	return t, nil
 }
@@ -155,11 +155,12 @@ func Encode(ctx context.Context, w io.Writer, name string, m *Image) (warnings [
 		return nil, err
 	}
 	if rows.Clipped > 0 {
-		share := 100 * float64(rows.Clipped) / float64(m.Width*m.Height*header.Channels)
-		warnings = append(warnings, fmt.Sprintf("%d samples (%.2g%%) were clipped to the %v range; .npy keeps them", rows.Clipped, share, header.Sample))
+		total := m.Width * m.Height * header.Channels
+		warnings = append(warnings, fmt.Sprintf("%d of %d samples (%.3g%%) lay outside the %v range and were clipped; float32 .npy keeps them",
+			rows.Clipped, total, 100*float64(rows.Clipped)/float64(total), header.Sample))
 	}
 	if rows.Missing > 0 {
-		warnings = append(warnings, fmt.Sprintf("%d missing samples were written as 0; .npy keeps them as NaN", rows.Missing))
+		warnings = append(warnings, fmt.Sprintf("%d missing samples were written as 0; float32 .npy keeps them as NaN", rows.Missing))
 	}
 	return about(name, warnings), ctx.Err()
 }
@@ -173,6 +174,9 @@ func (t *target) fit(m *Image) (h raster.Header, warnings []string) {
 	}
 	if h.Sample = t.sample(m); m.origin.sample.Bits > 0 && !holds(h.Sample, m.origin.sample) {
 		lose(fmt.Sprintf("%v samples; they were written as %v", m.origin.sample, h.Sample))
+	}
+	if h.Sample != m.sample() {
+		h.Nodata = "" // it is in the units of the old type
 	}
 	if t.channels > 0 {
 		if h.Channels = t.channels; h.Channels < m.Channels {

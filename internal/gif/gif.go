@@ -50,7 +50,7 @@ func Open(src *io.SectionReader) (*raster.File, error) {
 		s.subBlocks()
 	}
 	if f.Frames == 0 && s.err != nil {
-		return nil, raster.Damaged(s.err)
+		return f, raster.Damaged(s.err)
 	}
 	f.Channels = raster.PaletteChannels(palette)
 	f.Decode = func(m *raster.Image) error {

@@ -24,7 +24,7 @@ func (d *Directory) Resolution() raster.Resolution {
 	x, y := d.Floats(TagXResolution, 1), d.Floats(TagYResolution, 1)
 	unit := raster.Unit(d.Int(TagResolutionUnit, int(raster.Inch)))
 	usable := func(v []float64) bool { return len(v) == 1 && v[0] > 0 && v[0] <= math.MaxUint32 }
-	if !usable(x) || !usable(y) || unit < raster.NoUnit || unit > raster.Centimetre {
+	if !usable(x) || !usable(y) || unit < raster.NoUnit || unit > raster.Centimetre || unit == raster.NoUnit && x[0] == y[0] {
 		return raster.Resolution{}
 	}
 	return raster.Resolution{X: x[0], Y: y[0], Unit: unit}

@@ -33,7 +33,7 @@ func Encode(w io.Writer, rows *raster.Rows) error {
 		return err
 	}
 	var body bytes.Buffer
-	if err := stdjpeg.Encode(&body, picture, &stdjpeg.Options{Quality: quality}); err != nil {
+	if err := rows.Await(func() error { return stdjpeg.Encode(&body, picture, &stdjpeg.Options{Quality: quality}) }); err != nil {
 		return err
 	}
 	head := appendSegment(slices.Clone(body.Next(2)), markerJFIF, jfif(rows.Resolution))

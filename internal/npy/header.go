@@ -48,7 +48,7 @@ func readHeader(r io.Reader) (*header, error) {
 	case 2, 3:
 		_, err = io.ReadFull(r, length[:])
 	default:
-		return nil, raster.Unsupported("version %d of the .npy format", version)
+		return nil, fmt.Errorf("version %d of the .npy format is %w", version, raster.ErrUnsupported)
 	}
 	if err != nil {
 		return nil, raster.Damaged(err)
@@ -108,7 +108,7 @@ func parseType(kind, size string) (raster.Sample, error) {
 	if !known {
 		what = fmt.Sprintf("type %.20q", kind+size)
 	}
-	return raster.Sample{}, fmt.Errorf("%w; save real numbers, such as float32", raster.Unsupported("an array of %s", what))
+	return raster.Sample{}, fmt.Errorf("an array of %s is %w; save real numbers, such as float32", what, raster.ErrUnsupported)
 }
 
 // writeHeader starts a little-endian array in C order.

@@ -37,8 +37,8 @@ func Open(src *io.SectionReader) (*raster.File, error) {
 		strides = cStrides(shape)
 		f.Warnings = append(f.Warnings, fmt.Sprintf("the first axis of shape %s was taken as red, green and blue", FormatShape(shape)))
 	default:
-		return nil, fmt.Errorf("%w; save rows x columns, or rows x columns x 3",
-			raster.Unsupported("an image of shape %s", FormatShape(h.shape)))
+		return nil, fmt.Errorf("an image of shape %s is %w; save rows x columns, or rows x columns x 3",
+			FormatShape(h.shape), raster.ErrUnsupported)
 	}
 	f.HasAlpha = samples%2 == 0
 	f.Channels = samples - 1 + samples%2

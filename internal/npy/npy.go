@@ -138,6 +138,9 @@ func (h *header) blocks(r io.Reader, use func(raw []uint64) error) error {
 			return raster.Damaged(err)
 		}
 		raster.Unpack(raw[:n], packed, h.sample.Bits, h.order)
+		for i := 0; h.sample.Max == 1 && i < n; i++ {
+			raw[i] = min(raw[i], 1) // any byte but 0 is true
+		}
 		if err := use(raw[:n]); err != nil {
 			return err
 		}

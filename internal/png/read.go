@@ -41,7 +41,7 @@ func Open(src *io.SectionReader) (*raster.File, error) {
 	}
 	f := &raster.File{Header: raster.Header{Width: config.Width, Height: config.Height, Channels: 1}}
 	if err := readChunks(src, f); err != nil {
-		return nil, err
+		return f, err
 	}
 	if palette, ok := config.ColorModel.(color.Palette); ok && f.Profile == nil {
 		f.Channels = raster.PaletteChannels(palette)

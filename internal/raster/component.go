@@ -4,11 +4,9 @@ import "image"
 
 // A Component is a plane of samples that may be coarser than its image, as chroma often is.
 type Component struct {
-	width, height int
-	densityY      float32 // samples a pixel, downwards
-	load          func(dst []float32, y int)
-	taps          []tap // for each pixel of a row; nil if the component is not subsampled
-	upper, lower  []float32
+	across, down []tap // for each column and row; nil if the component is not subsampled
+	load         func(dst []float32, y int)
+	upper, lower []float32
 }
 
 // A tap places a pixel between two samples.
@@ -17,18 +15,23 @@ type tap struct {
 	weight        float32 // of after
 }
 
-func newTap(pixel int, density float32, samples int) tap {
-	at := max(0, (float64(pixel)+0.5)*float64(density)-0.5)
-	before := min(int(at), samples-1)
-	return tap{before, min(before+1, samples-1), float32(at - float64(before))}
+// newTaps places the pixels of a line that has so many samples per so many pixels.
+func newTaps(pixels, have, per int, smooth bool) []tap {
+	taps, last := make([]tap, pixels), (pixels*have-1)/per
+	for i := range taps {
+		at := float64(i * have / per)
+		if smooth {
+			at = max(0, (float64(i)+0.5)*float64(have)/float64(per)-0.5)
+		}
+		taps[i] = tap{min(int(at), last), min(int(at)+1, last), float32(at - float64(int(at)))}
+	}
+	return taps
 }
 
 // NewComponent wraps samples that cover an image of a given size with
 // have.X by have.Y of them to every per.X by per.Y pixels.
 func NewComponent[T uint8 | uint16](samples []T, stride int, size, have, per image.Point) *Component {
 	c := &Component{
-		width: (size.X*have.X + per.X - 1) / per.X, height: (size.Y*have.Y + per.Y - 1) / per.Y,
-		densityY: float32(have.Y) / float32(per.Y),
 		load: func(dst []float32, y int) {
 			for x, v := range samples[y*stride:][:len(dst)] {
 				dst[x] = float32(v)
@@ -36,10 +39,11 @@ func NewComponent[T uint8 | uint16](samples []T, stride int, size, have, per ima
 		},
 	}
 	if have != per {
-		c.upper, c.lower, c.taps = make([]float32, c.width), make([]float32, c.width), make([]tap, size.X)
-		for x := range c.taps {
-			c.taps[x] = newTap(x, float32(have.X)/float32(per.X), c.width)
-		}
+		// Like libjpeg and libwebp, interpolate up to twofold and repeat samples beyond that.
+		smooth := per.X <= 2*have.X && per.Y <= 2*have.Y
+		c.across, c.down = newTaps(size.X, have.X, per.X, smooth), newTaps(size.Y, have.Y, per.Y, smooth)
+		width := (size.X*have.X + per.X - 1) / per.X
+		c.upper, c.lower = make([]float32, width), make([]float32, width)
 	}
 	return c
 }
@@ -60,19 +64,18 @@ func Components(m *image.YCbCr) []*Component {
 }
 
 // Row fills dst, which is as wide as the image, with the samples at the pixels of row y.
-// It interpolates linearly, since repeating samples would print a grid into the colours.
 func (c *Component) Row(dst []float32, y int) {
-	if c.taps == nil {
+	if c.across == nil {
 		c.load(dst, y)
 		return
 	}
-	down := newTap(y, c.densityY, c.height)
+	down := c.down[y]
 	c.load(c.upper, down.before)
 	c.load(c.lower, down.after)
 	for x, v := range c.lower {
 		c.upper[x] += down.weight * (v - c.upper[x])
 	}
-	for x, t := range c.taps {
+	for x, t := range c.across {
 		dst[x] = c.upper[t.before] + t.weight*(c.upper[t.after]-c.upper[t.before])
 	}
 }

@@ -3,6 +3,7 @@
 //
 // Each format package has an Open function that parses only headers and
 // returns a [File], so that limits are checked before pixels are allocated.
+// If it fails after learning the size, it may return a File beside its error.
 // Those that can be written have an Encode function that takes [Rows].
 package raster
 
@@ -153,9 +154,9 @@ func Malformed(format string, args ...any) error {
 	return fmt.Errorf("%w: %s", ErrMalformed, fmt.Sprintf(format, args...))
 }
 
-// Unsupported returns an ErrUnsupported that names a feature.
+// Unsupported returns an ErrUnsupported that names a feature and the usual way out.
 func Unsupported(format string, args ...any) error {
-	return fmt.Errorf("%s is %w", fmt.Sprintf(format, args...), ErrUnsupported)
+	return fmt.Errorf("%s is %w; convert it to PNG or plain TIFF", fmt.Sprintf(format, args...), ErrUnsupported)
 }
 
 // Damaged turns the error of a reader or of another package's decoder into one of ours.

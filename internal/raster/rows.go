@@ -28,6 +28,18 @@ func NewRows(ctx context.Context, m *Image, h Header) *Rows {
 	}
 }
 
+// Await runs work that cannot be interrupted, but stops waiting for it when the context ends.
+func (r *Rows) Await(work func() error) error {
+	done := make(chan error, 1)
+	go func() { done <- work() }()
+	select {
+	case err := <-done:
+		return err
+	case <-r.ctx.Done():
+		return r.ctx.Err()
+	}
+}
+
 // RowSize returns the number of bytes in a row.
 func (r *Rows) RowSize() int { return len(r.packed) }
 

@@ -72,12 +72,12 @@ func (p *page) readModel(f *raster.File) (int, error) {
 			return 1, nil
 		}
 		if p.samples != 3 || p.planes > 1 || p.compression != compressionJPEG && p.sample != raster.Uint(8) {
-			return 0, raster.Unsupported("YCbCr TIFF that is planar, has alpha or is not 8-bit")
+			return 0, raster.Unsupported("YCbCr TIFF with separate planes, alpha or deep samples")
 		}
 		return 3, nil
 	}
 	name := cmp.Or(otherPhotometrics[p.photometric], fmt.Sprint("colour model ", p.photometric))
-	return 0, fmt.Errorf("%w; save it as RGB or gray", raster.Unsupported("TIFF with %s", name))
+	return 0, fmt.Errorf("TIFF with %s is %w; save it as RGB or gray", name, raster.ErrUnsupported)
 }
 
 func (p *page) readPalette(f *raster.File) error {

@@ -88,7 +88,7 @@ func firstPage(file *ifd.File, f *raster.File) (*ifd.Directory, error) {
 	case first == nil && preview == nil:
 		return nil, raster.Malformed("the TIFF has no image")
 	case first == nil && preview.Has(tagSubdirectories):
-		return nil, fmt.Errorf("%w; develop it to a plain TIFF", raster.Unsupported("a camera raw file"))
+		return nil, raster.Unsupported("camera raw data")
 	}
 	return cmp.Or(first, preview), nil
 }
@@ -101,7 +101,7 @@ func (p *page) readCompression() error {
 	case compressionNone, compressionPackBits, compressionJPEG, compressionHuffman, compressionGroup3, compressionGroup4:
 	default:
 		name := cmp.Or(otherCompressions[p.compression], fmt.Sprint("type ", p.compression))
-		return fmt.Errorf("%w; save it with Deflate or LZW", raster.Unsupported("TIFF with %s compression", name))
+		return fmt.Errorf("TIFF with %s compression is %w; save it with Deflate or LZW", name, raster.ErrUnsupported)
 	}
 	if p.predictor > predictorFloat {
 		return raster.Unsupported("TIFF with predictor %d", p.predictor)
