@@ -75,11 +75,10 @@ func (a *admm) run() {
 	// entries. Optimism is how far off it was when last audited.
 	optimism := 1.0
 	var next []float64
-	var progress stall
 	for {
 		a.iterate(next)
 		estimate := relativeGap(a.primal(), a.dual())
-		last := a.stopped() || progress.stuck(estimate, a.iterations)
+		last := a.hopeless(estimate)
 		next = a.retune()
 		due := a.iterations >= firstAudit && bits.OnesCount(uint(a.iterations)) == 1
 		if !last && !due && estimate*optimism > a.tol {
@@ -90,7 +89,7 @@ func (a *admm) run() {
 		}
 		var recalled bool
 		if next, recalled = a.recall(next); recalled {
-			progress = stall{}
+			a.record = record{}
 		} else if estimate > 0 {
 			optimism = max(1, relativeGap(a.objective, a.bound)/estimate)
 		}

@@ -186,22 +186,3 @@ func relativeGap(objective, bound float64) float64 {
 	}
 	return 1 - bound/objective
 }
-
-// stall notices when the gap has stopped falling, as it does at the limit of
-// float32's precision.
-type stall struct {
-	best float64
-	at   int
-}
-
-const (
-	stallProgress = 0.9 // a smaller fall in the gap does not count
-	stallPatience = 500 // iterations to wait at least; after that many, as long again
-)
-
-func (s *stall) stuck(gap float64, iteration int) bool {
-	if s.at == 0 || gap < stallProgress*s.best {
-		s.best, s.at = gap, iteration
-	}
-	return iteration-s.at > max(stallPatience, s.at)
-}

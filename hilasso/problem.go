@@ -32,6 +32,7 @@ type problem struct {
 	objective  float64 // likewise
 	bound      float64 // the best dual value proved
 	iterations int
+	record     record
 }
 
 // block is a few signals and all that belongs to them alone.
@@ -109,14 +110,9 @@ func (p *problem) load(b *block, _ *scratch) {
 }
 
 // each runs work on every block. If the context ends it skips some, and the
-// solvers give up when they next call stopped.
+// solvers give up when they next call hopeless.
 func (p *problem) each(work func(*block, *scratch)) {
 	_ = parallel.For(p.ctx, p.threads, len(p.blocks), func(worker, i int) { work(p.blocks[i], &p.scratch[worker]) })
-}
-
-// stopped reports whether there is no point in another iteration.
-func (p *problem) stopped() bool {
-	return p.iterations >= p.maxIterations || p.ctx.Err() != nil || !isAmount(p.objective)
 }
 
 func columns(m kernel.Mat, s span) kernel.Mat { return m.Columns(s.lo, s.hi) }

@@ -34,6 +34,9 @@ type Settings struct {
 	Solver Solver
 	// Threads is the most goroutines to use; zero means one a processor.
 	Threads int
+	// Progress, if not nil, is told a rough share of the work that is done. It
+	// may be called from several goroutines at once.
+	Progress func(done float64)
 }
 
 // Result is a solution with the proof of its quality.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"sync/atomic"
 
 	"chilasso/internal/kernel"
 	"chilasso/internal/parallel"
@@ -37,6 +38,7 @@ func Solve(ctx context.Context, d *Dictionary, signals []float32, s Settings) (*
 	whole := task{
 		penalty: newPenalty(d, s, peak), signals: kernel.View(signals, n, d.Length()), codes: kernel.NewMat(n, d.Atoms()),
 		start: s.Start, solver: s.Solver, tol: s.Tol, maxIterations: s.MaxIterations, threads: s.Threads,
+		progress: s.Progress,
 	}
 	batch := batchRows
 	if whole.coupling == shared {
@@ -44,12 +46,16 @@ func Solve(ctx context.Context, d *Dictionary, signals []float32, s Settings) (*
 	}
 	outcomes := make([]outcome, (n+batch-1)/batch)
 	arenas := make([]arena, min(parallel.Workers(s.Threads), len(outcomes)))
+	var solved atomic.Int64
 	err = parallel.Chunks(ctx, s.Threads, n, batch, func(worker, lo, hi int) {
 		part := whole.slice(lo, hi)
 		if len(outcomes) > 1 {
-			part.threads = 1
+			part.threads, part.progress = 1, nil
 		}
 		outcomes[lo/batch] = part.solve(ctx, arenas[worker].reset())
+		if s.Progress != nil {
+			s.Progress(float64(solved.Add(int64(hi-lo))) / float64(n))
+		}
 	})
 	if err != nil {
 		return nil, err
@@ -66,6 +72,7 @@ type task struct {
 	tol            float64
 	maxIterations  int
 	threads        int
+	progress       func(done float64)
 }
 
 // outcome is what solving a task gave, in the penalty's unit.

@@ -42,10 +42,9 @@ func (s *sparsa) run() {
 	// No curvature exceeds the atoms' energy, so a step that short is always safe.
 	most, alpha := s.dict.energy, s.dict.energy/float64(s.dict.Atoms())
 	var recent []float64
-	var progress stall
 	for {
 		s.each(s.accept)
-		if s.certify() || s.stopped() || progress.stuck(relativeGap(s.objective, s.bound), s.iterations) {
+		if s.certify() || s.hopeless(relativeGap(s.objective, s.bound)) {
 			return
 		}
 		recent = append(recent[max(0, len(recent)+1-sparsaMemory):], s.objective)

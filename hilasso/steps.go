@@ -182,7 +182,7 @@ func (a *admm) pilot() []float64 {
 	for g := range weights.radius {
 		weights.radius[g] *= math.Sqrt(float64(rows) / float64(n))
 	}
-	sample.penalty, sample.maxIterations = &weights, pilotIterations
+	sample.penalty, sample.maxIterations, sample.progress = &weights, pilotIterations, nil
 	sample.signals, sample.codes = kernel.NewMat(rows, a.signals.Cols), kernel.NewMat(rows, a.codes.Cols)
 	for i := range rows {
 		// One from each stretch, at a place that keeps in step with no period.

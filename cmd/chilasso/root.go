@@ -65,6 +65,7 @@ in it, and fills in missing pixels.`,
 
 	cobra.EnableCommandSorting = false // help lists the commands in this order
 	root.AddCommand(
+		a.codeCommand(),
 		a.mixCommand(),
 		a.compareCommand(),
 	)
