@@ -49,7 +49,7 @@ func Open(src *io.SectionReader) (*raster.File, error) {
 }
 
 func (h *header) decode(r io.Reader, m *raster.Image, to *walk) error {
-	return h.blocks(r, func(raw []uint64) error {
+	return h.blocks(r, h.count, func(raw []uint64) error {
 		for _, v := range raw {
 			at := to.next()
 			if at >= len(m.Pix) {

@@ -3,13 +3,13 @@
 package npy
 
 import (
-	"bufio"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"os"
 	"slices"
+	"unsafe"
 
 	"chilasso/internal/raster"
 )
@@ -19,6 +19,9 @@ const DefaultLimit = 1 << 28
 
 // block is the number of elements converted at a time.
 const block = 1 << 13
+
+// writeSize bounds the bytes of one write, so that a writer can be cancelled.
+const writeSize = 1 << 20
 
 // ErrTooLarge is the error for an array with more elements than the limit.
 var ErrTooLarge = errors.New("array too large")
@@ -32,6 +35,11 @@ type Element interface {
 // type, byte order and memory order. Numbers are converted, not scaled, and
 // an integer T must hold them exactly. Memory grows only as data arrives.
 func Read[T Element](r io.Reader, limit int) (shape []int, data []T, err error) {
+	return read[T](r, limit, 0)
+}
+
+// read allocates at once as many elements as a reader of a known size can hold.
+func read[T Element](r io.Reader, limit int, size int64) (shape []int, data []T, err error) {
 	h, err := readHeader(r)
 	if err != nil {
 		return nil, nil, err
@@ -39,22 +47,16 @@ func Read[T Element](r io.Reader, limit int) (shape []int, data []T, err error) 
 	if h.count > limit {
 		return nil, nil, fmt.Errorf("%w: shape %s has %d elements and the limit is %d", ErrTooLarge, FormatShape(h.shape), h.count, limit)
 	}
-	whole := sampleOf[T]().Kind != raster.Float
-	err = h.blocks(r, func(raw []uint64) error {
-		if cap(data)-len(data) < len(raw) {
+	data = make([]T, 0, min(int64(h.count), size/int64(h.sample.Bits/8)))
+	for len(data) < h.count {
+		if len(data) == cap(data) {
 			data = slices.Grow(data, min(h.count-len(data), 3*len(data)+block))
 		}
-		for _, v := range raw {
-			number := h.sample.Number(v)
-			if whole && float64(T(number)) != number {
-				return raster.Malformed("the array holds %v, which is not of type %T", number, T(0))
-			}
-			data = append(data, T(number))
+		part := data[len(data):min(cap(data), h.count)]
+		if err := fill(h, r, part); err != nil {
+			return nil, nil, err
 		}
-		return nil
-	})
-	if err != nil {
-		return nil, nil, err
+		data = data[:len(data)+len(part)]
 	}
 	if h.fortran && len(h.shape) > 1 {
 		stored, at := slices.Clone(data), newWalk(h.shape, cStrides(h.shape), true)
@@ -65,6 +67,25 @@ func Read[T Element](r io.Reader, limit int) (shape []int, data []T, err error) 
 	return h.shape, data, nil
 }
 
+// fill reads the next len(dst) elements.
+func fill[T Element](h *header, r io.Reader, dst []T) error {
+	if h.sample == sampleOf[T]() && h.order == nativeOrder {
+		_, err := io.ReadFull(r, bytesOf(dst))
+		return raster.Damaged(err)
+	}
+	whole := sampleOf[T]().Kind != raster.Float
+	return h.blocks(r, len(dst), func(raw []uint64) error {
+		for i, v := range raw {
+			number := h.sample.Number(v)
+			if dst[i] = T(number); whole && float64(dst[i]) != number {
+				return raster.Malformed("the array holds %v, which is not of type %T", number, T(0))
+			}
+		}
+		dst = dst[len(raw):]
+		return nil
+	})
+}
+
 // ReadFile is Read on a file. Errors name the path.
 func ReadFile[T Element](path string, limit int) (shape []int, data []T, err error) {
 	f, err := os.Open(path)
@@ -72,10 +93,13 @@ func ReadFile[T Element](path string, limit int) (shape []int, data []T, err err
 		return nil, nil, err
 	}
 	defer func() { _ = f.Close() }() // it was only read
-	if info, err := f.Stat(); err == nil && info.IsDir() {
+	info, err := f.Stat()
+	if err != nil {
+		return nil, nil, err
+	} else if info.IsDir() {
 		return nil, nil, fmt.Errorf("%s is a folder, not a .npy file", path)
 	}
-	if shape, data, err = Read[T](bufio.NewReader(f), limit); err != nil {
+	if shape, data, err = read[T](f, limit, info.Size()); err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return shape, data, nil
@@ -90,28 +114,26 @@ func Write[T Element](w io.Writer, shape []int, data []T) error {
 	if count != len(data) {
 		return fmt.Errorf("%d elements do not make an array of shape %s", len(data), FormatShape(shape))
 	}
-	s := sampleOf[T]()
-	if err := writeHeader(w, shape, s); err != nil {
+	if err := writeHeader(w, shape, sampleOf[T]()); err != nil {
 		return err
 	}
-	raw, packed := make([]uint64, min(block, count)), make([]byte, min(block, count)*s.Bits/8)
-	for part := range slices.Chunk(data, block) {
-		for i, v := range part {
-			switch {
-			case s.Kind != raster.Float:
-				raw[i] = uint64(v)
-			case s.Bits == 32:
-				raw[i] = uint64(math.Float32bits(float32(v)))
-			default:
-				raw[i] = math.Float64bits(float64(v))
-			}
-		}
-		raster.Pack(packed, raw[:len(part)], s.Bits, raster.LittleEndian)
-		if _, err := w.Write(packed[:len(part)*s.Bits/8]); err != nil {
+	if nativeOrder != raster.LittleEndian {
+		return binary.Write(w, binary.LittleEndian, data)
+	}
+	for part := range slices.Chunk(bytesOf(data), writeSize) {
+		if _, err := w.Write(part); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// nativeOrder is that of this processor's memory.
+var nativeOrder = raster.Order(binary.NativeEndian.Uint16([]byte{0, 1}) == 1)
+
+// bytesOf returns the memory of data, which saves converting large arrays one element at a time.
+func bytesOf[T Element](data []T) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(data))), len(data)*int(unsafe.Sizeof(T(0))))
 }
 
 func sampleOf[T Element]() raster.Sample {
@@ -128,11 +150,11 @@ func sampleOf[T Element]() raster.Sample {
 	return raster.Real(64)
 }
 
-// blocks passes the raw elements to use in the order in which they are stored.
-func (h *header) blocks(r io.Reader, use func(raw []uint64) error) error {
+// blocks passes the next count raw elements to use in the order in which they are stored.
+func (h *header) blocks(r io.Reader, count int, use func(raw []uint64) error) error {
 	size := h.sample.Bits / 8
-	raw, packed := make([]uint64, min(block, h.count)), make([]byte, min(block, h.count)*size)
-	for left := h.count; left > 0; left -= block {
+	raw, packed := make([]uint64, min(block, count)), make([]byte, min(block, count)*size)
+	for left := count; left > 0; left -= block {
 		n := min(left, block)
 		if _, err := io.ReadFull(r, packed[:n*size]); err != nil {
 			return raster.Damaged(err)

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -83,6 +85,19 @@ func TestRoundTrip(t *testing.T) {
 			t.Fatalf("got shape %v and error %v", gotShape, err)
 		}
 	})
+}
+
+func TestReadFile(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "a.npy")
+	file := array("'<i4'", "False", "(2,)", "\x01\x00\x00\x00\xfe\xff\xff\xff")
+	writeErr := os.WriteFile(path, file, 0o666)
+	if _, got, err := ReadFile[int32](path, 2); errors.Join(writeErr, err) != nil || !slices.Equal(got, []int32{1, -2}) {
+		t.Errorf("got %v, %v", got, errors.Join(writeErr, err))
+	}
+	writeErr = os.Truncate(path, int64(len(file)-1))
+	if _, _, err := ReadFile[int32](path, 2); !errors.Is(err, raster.ErrTruncated) || !strings.Contains(err.Error(), path) {
+		t.Errorf("cut short: got %v", errors.Join(writeErr, err))
+	}
 }
 
 func TestImageShapes(t *testing.T) {
