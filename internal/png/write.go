@@ -3,12 +3,11 @@ package png
 import (
 	"bufio"
 	"bytes"
+	"compress/zlib"
 	"encoding/binary"
 	"hash/crc32"
 	"io"
 	"math"
-
-	"github.com/klauspost/compress/zlib"
 
 	"chilasso/internal/raster"
 )
