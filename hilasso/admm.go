@@ -36,28 +36,37 @@ func suitsADMM(d *Dictionary) bool {
 // leaves one dense product an iteration. Theta tends to the residual, so it is
 // the dual point and that product also gives the gap.
 //
-// Missing entries of X are variables that move until theta is zero there. Thus
-// one factorization serves all signals whatever their masks.
+// With missing entries the fit becomes a variable too, with a state U, a step
+// length u, and a proximal step that pulls it toward X where X is known:
+//
+//	V     = prox(U)
+//	theta = (2V - U - (2Z - T) D) (u I + H)^-1
+//	U     = (1-r) U + r (V - u theta)
+//
+// Thus one factorization serves all signals whatever their masks.
 type admm struct {
 	*problem
 	extra      []admmBlock
 	now, spare *metric
-	masked     bool
-	recalled   []bool // bands that were skipped and proved to be needed
+	missing    float64 // the share of the entries
+	recalled   []bool  // bands that were skipped and proved to be needed
 }
 
 type admmBlock struct {
-	image  kernel.Mat // T D
-	filled []float32  // X with the current guess at its missing entries
+	image    kernel.Mat // T D
+	fitState []float32  // U; nil if the problem has no missing entry
 }
 
 func newADMM(p *problem) *admm {
 	a := &admm{problem: p, now: newMetric(p), spare: newMetric(p), recalled: make([]bool, len(p.live))}
 	for _, b := range p.blocks {
-		extra := admmBlock{p.memory.mat(b.x.Rows, b.x.Cols), b.x.Data}
-		if b.missing != nil {
-			a.masked, extra.filled = true, p.memory.mat(b.x.Rows, b.x.Cols).Data
-			copy(extra.filled, b.x.Data)
+		a.missing += squaredNorm(b.missing) / float64(len(p.signals.Data))
+	}
+	for _, b := range p.blocks {
+		extra := admmBlock{image: p.memory.mat(b.x.Rows, b.x.Cols)}
+		if a.missing > 0 {
+			extra.fitState = p.memory.mat(b.x.Rows, b.x.Cols).Data
+			copy(extra.fitState, b.x.Data)
 		}
 		a.extra = append(a.extra, extra)
 	}
@@ -65,7 +74,7 @@ func newADMM(p *problem) *admm {
 }
 
 func (a *admm) run() {
-	a.now.set(a.problem, a.firstSteps())
+	a.now.set(a.dict, a.firstSteps(), a.missing)
 	if a.start == nil {
 		a.adopt(a.now)
 	} else if a.warmUp() {
@@ -102,11 +111,11 @@ func (a *admm) iterate(steps []float64) {
 	r, next := relaxation, a.now
 	if steps != nil {
 		r, next = 1, a.spare
-		next.set(a.problem, steps)
+		next.set(a.dict, steps, a.missing)
 	}
 	a.each(func(b *block, s *scratch) {
 		a.synthesize(b, s, 1-r, r)
-		a.solveDual(b, s, float32(r))
+		a.solveDual(b, s, next, float32(r))
 		if steps != nil {
 			a.reimage(b, next)
 		}
@@ -116,21 +125,27 @@ func (a *admm) iterate(steps []float64) {
 	a.iterations++
 }
 
-// solveDual finds theta, and updates the image and the missing entries.
-func (a *admm) solveDual(b *block, s *scratch, r float32) {
-	extra, theta, fit := a.extra[b.index], b.theta.Data, b.fit.Data
-	image := extra.image.Data
-	kernel.Combine(theta, 1, extra.filled, -2, fit)
+// solveDual finds theta, and updates the image and the fit's state.
+func (a *admm) solveDual(b *block, s *scratch, next *metric, r float32) {
+	theta, fit, image, state := b.theta.Data, b.fit.Data, a.extra[b.index].image.Data, a.extra[b.index].fitState
+	u := float32(a.now.fitStep)
+	if state == nil {
+		kernel.Combine(theta, 1, b.x.Data, -2, fit)
+	} else {
+		way, pull := s.signals[:len(theta)], u/(1+u) // V = U + pull*way
+		b.shortfall(way, state)
+		kernel.Combine(theta, 1, state, -2, fit)
+		kernel.Axpy(theta, 2*pull, way)
+		kernel.Axpy(state, r*pull, way)
+	}
 	kernel.Axpy(theta, 1, image)
-	// Theta H is what the solve takes away from its right-hand side.
+	// Theta H is the right-hand side less u theta.
 	kernel.Combine(image, 1-r, image, r, fit)
 	kernel.Axpy(image, r, theta)
 	a.now.solve(b.theta)
-	kernel.Axpy(image, -r, theta)
-	if b.missing != nil {
-		move := s.signals[:len(theta)]
-		kernel.Combine(move, -r, theta, 0, theta)
-		kernel.AddProduct(extra.filled, b.missing, move)
+	kernel.Axpy(image, -r*u, theta)
+	if state != nil {
+		kernel.Axpy(state, -r*float32(next.fitStep), theta)
 	}
 }
 
@@ -171,9 +186,9 @@ func (a *admm) audit(b *block, s *scratch) {
 	theta := b.theta
 	if b.missing != nil {
 		theta = kernel.View(s.signals, theta.Rows, theta.Cols)
-		kernel.Combine(theta.Data, -1, b.theta.Data, 0, b.theta.Data)
-		kernel.AddProduct(theta.Data, b.missing, b.theta.Data)
-		kernel.Combine(theta.Data, -1, theta.Data, 0, theta.Data)
+		for i, v := range b.theta.Data {
+			theta.Data[i] = v * (1 - b.missing[i])
+		}
 		b.beginDual(theta)
 	}
 	for i, band := range a.dict.bands {
@@ -189,7 +204,7 @@ func (a *admm) audit(b *block, s *scratch) {
 func (a *admm) warmUp() bool {
 	a.each(func(b *block, s *scratch) {
 		a.synthesize(b, s, 1, 0)
-		b.residual(b.theta.Data)
+		b.shortfall(b.theta.Data, b.fit.Data)
 		b.beginDual(b.theta)
 		for i, band := range a.dict.bands {
 			if a.live[i] {
@@ -210,8 +225,8 @@ func (a *admm) warmUp() bool {
 			row := b.theta.Row(i)
 			kernel.Combine(row, float32(signal.scale), row, 0, row)
 		}
-		if b.missing != nil {
-			kernel.AddProduct(a.extra[b.index].filled, b.missing, b.fit.Data)
+		if state := a.extra[b.index].fitState; state != nil {
+			kernel.Combine(state, 1, b.fit.Data, -float32(a.now.fitStep), b.theta.Data)
 		}
 		a.reimage(b, a.now)
 		a.advance(b, s, a.now, 1)

@@ -83,14 +83,13 @@ func (b *block) beginDual(theta kernel.Mat) {
 func (p *problem) observe(b *block, s *scratch, band band, correlations kernel.Mat) {
 	rows := s.excess[:b.x.Rows]
 	for g := band.groups.lo; g < band.groups.hi; g++ {
-		if p.barred[g] {
-			continue
-		}
 		kernel.Overshoot(rows, p.part(correlations, band, g), p.cut(g, 1))
 		var group groupDual
 		for i, row := range rows {
+			if group.square += float64(row.CC); p.barred[g] {
+				continue
+			}
 			group.add(row, 1)
-			group.square += float64(row.CC)
 			if ee := float64(row.EE); ee > group.worst {
 				group.worst = ee
 			}

@@ -40,7 +40,7 @@ type Solver int
 
 const (
 	// ADMM is the fast default. It factors a matrix as wide as a signal is long,
-	// and so hands over to SpaRSA when signals are very long.
+	// and so hands over to SpaRSA when signals are very long; also if it stalls.
 	ADMM Solver = iota
 	// SpaRSA is Algorithm 1 of the paper.
 	SpaRSA

@@ -40,7 +40,7 @@ type block struct {
 	index      int
 	x          kernel.Mat // zero where missing
 	missing    []float32  // 1 or 0 for each entry of x; nil if none is missing
-	state      kernel.Mat
+	state      banded     // in the memory of the block's codes
 	squares    kernel.Mat // groups x signals: the squared norms of the state after the cut
 	fit, theta kernel.Mat // the codes times the atoms; the dual point
 	loss       float64
@@ -48,10 +48,18 @@ type block struct {
 	dual       blockDual
 }
 
+// banded is a matrix with a column for each atom, stored band after band, so
+// that a pass over one band reads memory in order.
+type banded kernel.Mat
+
+func (m banded) on(b band) kernel.Mat {
+	return kernel.View(m.Data[m.Rows*b.atoms.lo:], m.Rows, b.atoms.size())
+}
+
 type scratch struct {
-	band, signals []float32 // room for a block's values on one band, and for its signals
-	gains, norms  []float32
-	excess        []kernel.Excess
+	codes, signals []float32 // room for those of a block
+	gains, norms   []float32
+	excess         []kernel.Excess
 }
 
 func newProblem(ctx context.Context, t task, memory *arena) *problem {
@@ -61,14 +69,13 @@ func newProblem(ctx context.Context, t task, memory *arena) *problem {
 		live: make([]bool, len(d.bands)), steps: make([]float64, len(d.bands)),
 		totals: make([]float64, len(d.groups)), used: make([]usage, len(d.groups)),
 	}
-	widest := 0
 	for i, band := range d.bands {
-		p.live[i], widest = t.allows(band), max(widest, band.atoms.size())
+		p.live[i] = t.allows(band)
 	}
 	for lo := 0; lo < n; lo += blockRows {
 		rows := min(blockRows, n-lo)
 		p.blocks = append(p.blocks, &block{
-			index: len(p.blocks), state: t.codes.Slice(lo, lo+rows), squares: memory.mat(len(d.groups), rows),
+			index: len(p.blocks), state: banded(t.codes.Slice(lo, lo+rows)), squares: memory.mat(len(d.groups), rows),
 			x: memory.mat(rows, d.Length()), fit: memory.mat(rows, d.Length()), theta: memory.mat(rows, d.Length()),
 			used: make([]usage, len(d.groups)), dual: newBlockDual(rows, len(d.groups)),
 		})
@@ -76,7 +83,7 @@ func newProblem(ctx context.Context, t task, memory *arena) *problem {
 	rows := min(blockRows, n)
 	for range min(parallel.Workers(t.threads), len(p.blocks)) {
 		p.scratch = append(p.scratch, scratch{
-			band: memory.mat(rows, widest).Data, signals: memory.mat(rows, d.Length()).Data,
+			codes: memory.mat(rows, d.Atoms()).Data, signals: memory.mat(rows, d.Length()).Data,
 			gains: make([]float32, rows), norms: make([]float32, rows), excess: make([]kernel.Excess, rows),
 		})
 	}
@@ -129,7 +136,7 @@ func squaredNorm(v []float32) float64 { return float64(kernel.Dot(v, v)) }
 // step of the given length. Call sumSquares when all blocks have moved.
 func (p *problem) step(b *block, band band, direction kernel.Mat, rate, length float64) {
 	for g := band.groups.lo; g < band.groups.hi; g++ {
-		kernel.Step(columns(b.state, p.dict.groups[g]), p.part(direction, band, g), float32(rate), p.cut(g, length), b.squares.Row(g))
+		kernel.Step(p.part(b.state.on(band), band, g), p.part(direction, band, g), float32(rate), p.cut(g, length), b.squares.Row(g))
 	}
 }
 
@@ -151,11 +158,11 @@ func (p *problem) sumSquares() {
 // the state by keep*state + take*codes.
 func (p *problem) prox(b *block, s *scratch, i int, keep, take float64) kernel.Mat {
 	band, rows := p.dict.bands[i], b.x.Rows
-	codes, gains, norms := kernel.View(s.band, rows, band.atoms.size()), s.gains[:rows], s.norms[:rows]
+	codes, gains, norms := kernel.View(s.codes, rows, band.atoms.size()), s.gains[:rows], s.norms[:rows]
 	for g := band.groups.lo; g < band.groups.hi; g++ {
 		squares := b.squares.Row(g)
 		p.gains(gains, g, p.steps[i], squares, p.totals[g])
-		kernel.Shrink(p.part(codes, band, g), columns(b.state, p.dict.groups[g]), p.cut(g, p.steps[i]),
+		kernel.Shrink(p.part(codes, band, g), p.part(b.state.on(band), band, g), p.cut(g, p.steps[i]),
 			gains, norms, float32(keep), float32(take))
 		var u usage
 		for r, gain := range gains {
@@ -187,7 +194,7 @@ func (p *problem) synthesize(b *block, s *scratch, keep, take float64) {
 		}
 	}
 	residual := s.signals[:len(b.x.Data)]
-	b.residual(residual)
+	b.shortfall(residual, b.fit.Data)
 	b.loss = squaredNorm(residual) / 2
 }
 
@@ -199,17 +206,17 @@ func (b band) energy(used []usage) float64 {
 	return sum
 }
 
-// residual sets dst to the signals less the fit, and to zero where they are missing.
-func (b *block) residual(dst []float32) {
-	kernel.Combine(dst, 1, b.x.Data, -1, b.fit.Data)
+// shortfall sets dst to the signals less v, and to zero where they are missing.
+func (b *block) shortfall(dst, v []float32) {
+	kernel.Combine(dst, 1, b.x.Data, -1, v)
 	if b.missing != nil {
-		kernel.AddProduct(dst, b.missing, b.fit.Data)
+		kernel.AddProduct(dst, b.missing, v)
 	}
 }
 
 // correlate returns the products of the dual point with a band's atoms, in scratch.
 func (b *block) correlate(s *scratch, band band, theta kernel.Mat) kernel.Mat {
-	c := kernel.View(s.band, b.x.Rows, band.atoms.size())
+	c := kernel.View(s.codes, b.x.Rows, band.atoms.size())
 	kernel.MulPacked(c, theta, band.transposed())
 	return c
 }
@@ -238,6 +245,11 @@ func (p *problem) finish() outcome {
 			if live {
 				p.prox(b, s, i, 0, 1/p.unit)
 			}
+		}
+		held := banded(kernel.View(s.codes, b.state.Rows, b.state.Cols))
+		copy(held.Data, b.state.Data)
+		for _, band := range p.dict.bands {
+			kernel.Copy(columns(kernel.Mat(b.state), band.atoms), held.on(band))
 		}
 	})
 	o := outcome{objective: p.objective, bound: p.bound, iterations: p.iterations}

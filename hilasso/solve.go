@@ -92,9 +92,11 @@ func (t task) slice(lo, hi int) task {
 
 func (t task) solve(ctx context.Context, memory *arena) outcome {
 	p := newProblem(ctx, t, memory)
-	if t.solver == ADMM && suitsADMM(t.dict) {
+	fast := t.solver == ADMM && suitsADMM(t.dict)
+	if fast {
 		newADMM(p).run()
-	} else {
+	}
+	if !fast || p.stalled() && relativeGap(p.objective, p.bound) > t.tol {
 		newSpaRSA(p).run()
 	}
 	return p.finish()

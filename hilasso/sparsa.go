@@ -24,15 +24,19 @@ type sparsa struct {
 
 // sparsaBlock is a block at the last accepted codes.
 type sparsaBlock struct {
-	codes, descent kernel.Mat // descent is the negative gradient; theta holds the residual
-	moved, bent    float64    // the trial step's squared norm, and that of its change to the residual
+	codes, descent banded  // descent is the negative gradient; theta holds the residual
+	moved, bent    float64 // the trial step's squared norm, and that of its change to the residual
 }
 
 func newSpaRSA(p *problem) *sparsa {
 	s := &sparsa{problem: p}
+	p.record = record{}
+	for i, band := range p.dict.bands {
+		p.live[i] = p.allows(band)
+	}
 	for _, b := range p.blocks {
 		rows, cols := b.state.Rows, b.state.Cols
-		s.last = append(s.last, sparsaBlock{codes: p.memory.mat(rows, cols), descent: p.memory.mat(rows, cols)})
+		s.last = append(s.last, sparsaBlock{codes: banded(p.memory.mat(rows, cols)), descent: banded(p.memory.mat(rows, cols))})
 	}
 	return s
 }
@@ -64,10 +68,10 @@ func (s *sparsa) run() {
 func (s *sparsa) try(alpha float64) (moved, bent float64) {
 	s.each(func(b *block, _ *scratch) {
 		last := s.last[b.index]
-		kernel.Copy(b.state, last.codes)
+		copy(b.state.Data, last.codes.Data)
 		for i, band := range s.dict.bands {
 			if s.live[i] {
-				s.step(b, band, columns(last.descent, band.atoms), 1/alpha, 1/alpha)
+				s.step(b, band, last.descent.on(band), 1/alpha, 1/alpha)
 			}
 		}
 	})
@@ -87,17 +91,15 @@ func (s *sparsa) evaluate(b *block, w *scratch) {
 	last := &s.last[b.index]
 	s.synthesize(b, w, 1, 0)
 	change := w.signals[:len(b.x.Data)]
-	b.residual(change)
+	b.shortfall(change, b.fit.Data)
 	kernel.Axpy(change, -1, b.theta.Data)
 	last.moved, last.bent = 0, squaredNorm(change)
 	for i, band := range s.dict.bands {
 		if !s.live[i] {
 			continue
 		}
-		codes, before := s.prox(b, w, i, 1, 0), columns(last.codes, band.atoms)
-		for r := range codes.Rows {
-			kernel.Axpy(codes.Row(r), -1, before.Row(r))
-		}
+		codes := s.prox(b, w, i, 1, 0)
+		kernel.Axpy(codes.Data, -1, last.codes.on(band).Data)
 		last.moved += squaredNorm(codes.Data)
 	}
 }
@@ -106,15 +108,15 @@ func (s *sparsa) evaluate(b *block, w *scratch) {
 // also the dual point.
 func (s *sparsa) accept(b *block, w *scratch) {
 	last := s.last[b.index]
-	b.residual(b.theta.Data)
+	b.shortfall(b.theta.Data, b.fit.Data)
 	b.beginDual(b.theta)
 	for i, band := range s.dict.bands {
 		if !s.live[i] {
 			continue
 		}
-		kernel.Copy(columns(last.codes, band.atoms), s.prox(b, w, i, 1, 0))
+		kernel.Copy(last.codes.on(band), s.prox(b, w, i, 1, 0))
 		descent := b.correlate(w, band, b.theta)
-		kernel.Copy(columns(last.descent, band.atoms), descent)
+		kernel.Copy(last.descent.on(band), descent)
 		s.observe(b, w, band, descent)
 	}
 }

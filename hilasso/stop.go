@@ -28,6 +28,7 @@ func (p *problem) hopeless(gap float64) bool {
 			p.progress(math.Pow(math.Log(gap)/math.Log(p.tol), 2))
 		}
 	}
-	stalled := p.iterations-p.record.at > max(stallPatience, p.record.at)
-	return stalled || p.iterations >= p.maxIterations || p.ctx.Err() != nil || !isAmount(p.objective)
+	return p.stalled() || p.iterations >= p.maxIterations || p.ctx.Err() != nil || !isAmount(p.objective)
 }
+
+func (p *problem) stalled() bool { return p.iterations-p.record.at > max(stallPatience, p.record.at) }

@@ -24,6 +24,7 @@ func View(data []float32, rows, cols int) Mat {
 
 func aligned(n int) []float32 {
 	data := make([]float32, n+cacheLine)
+	adviseHugePages(data)
 	skip := int(-uintptr(unsafe.Pointer(&data[0])) / 4 % cacheLine)
 	return data[skip : skip+n : skip+n]
 }
