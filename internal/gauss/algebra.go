@@ -89,3 +89,21 @@ func Unexplained(own, total kernel.Mat) kernel.Mat {
 	kernel.MulAdd(left, whitened, upright)
 	return left
 }
+
+// Telling returns as rows the n filters whose response to a patch with
+// covariance own most outweighs that to one with covariance rival. Each
+// response to the first has variance one.
+func Telling(own, rival kernel.Mat, n int) kernel.Mat {
+	u, half, whitened := factorOf(rival), clone(own), kernel.NewMat(own.Rows, own.Cols)
+	kernel.SolveLower(u, half)
+	kernel.Transpose(whitened, half)
+	kernel.SolveLower(u, whitened)
+	directions := Principal(whitened, n)
+	filters, variances := kernel.NewMat(directions.Cols, own.Cols), projectCov(whitened, directions)
+	kernel.Transpose(filters, directions)
+	kernel.SolveUpper(u, filters)
+	for i := range filters.Rows {
+		scale(filters.Row(i), float32(1/math.Sqrt(float64(variances.Row(i)[i]))))
+	}
+	return filters
+}

@@ -10,6 +10,9 @@ import (
 	"chilasso/internal/parallel"
 )
 
+// zeroStep is the byte that stands for zero in a stored factor.
+const zeroStep = 128
+
 // Compact is a mixture at an eighth of its size, as a model file holds it.
 //
 // Each covariance is kept as its Cholesky factor U, rounded to eight bits with
@@ -19,7 +22,7 @@ type Compact struct {
 	Dim, Rank int
 	Weights   []float32 // blocks
 	Means     []float32 // blocks x Dim
-	Factors   []int8    // blocks x Dim(Dim+1)/2: the upper triangle of U, row by row
+	Factors   []uint8   // blocks x Dim(Dim+1)/2: the upper triangle of U, row by row, in steps from zeroStep
 	Scales    []float32 // blocks x Dim: the value of one step in each row of U
 	Basis     []float32 // Dim x Rank
 }
@@ -35,11 +38,11 @@ func (m *Mixture) Compact() *Compact {
 			step := max(slices.Max(row), -slices.Min(row)) / math.MaxInt8
 			c.Scales = append(c.Scales, step)
 			for j, v := range row {
-				rounded := int8(math.Round(float64(v / step)))
+				rounded := math.Round(float64(v / step))
 				if j == 0 {
 					rounded = max(rounded, 1)
 				}
-				c.Factors = append(c.Factors, rounded)
+				c.Factors = append(c.Factors, uint8(zeroStep+rounded))
 			}
 		}
 	}
@@ -69,7 +72,7 @@ func (c *Compact) Expand(ctx context.Context, threads int) (*Mixture, error) {
 		for i := range c.Dim {
 			row, step := u.Row(i)[i:], c.Scales[k*c.Dim+i]
 			for j, v := range steps[:len(row)] {
-				row[j] = step * float32(v)
+				row[j] = step * float32(int(v)-zeroStep)
 			}
 			steps = steps[len(row):]
 		}

@@ -1,0 +1,170 @@
+package dictlearn
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"chilasso/hilasso"
+	"chilasso/internal/kernel"
+)
+
+const (
+	// batchSize and batches trade time against the fit of the atoms.
+	batchSize, batches = 512, 40
+	// renewEvery is the number of batches over which an atom must find some use.
+	renewEvery = 5
+	// twinLikeness is the cosine above which two atoms are one.
+	twinLikeness = 0.99
+)
+
+// learner holds the state of online dictionary learning.
+type learner struct {
+	atoms kernel.Mat
+	// gram and cross are fading sums of A'A and A'X over the batches so far,
+	// which is all that the best atoms for those batches depend on.
+	gram, cross kernel.Mat
+	usage       []float32 // each atom's summed coefficients since the last renewal
+}
+
+// learnAtoms sets the source's atoms and weights from samples, by turns coding
+// a mini-batch and fitting the atoms to the codes so far.
+func (source *Source) learnAtoms(ctx context.Context, samples kernel.Mat, random *rand.Rand, s Settings) error {
+	l := newLearner(samples, s.Atoms, random)
+	batch := kernel.NewMat(min(batchSize, samples.Rows), samples.Cols)
+	coding := hilasso.Settings{
+		Method: hilasso.Lasso, Lambda1: 0.1 * typicalNorm(samples), NonNegative: true,
+		Tol: 0.02, MaxIterations: 20, Threads: s.Threads,
+	}
+	n := batches
+	for round := 1; round <= n; round++ {
+		for i := range batch.Rows {
+			copy(batch.Row(i), samples.Row(random.IntN(samples.Rows)))
+		}
+		dictionary, err := hilasso.NewDictionary(l.atoms.Data, l.atoms.Cols, nil, nil)
+		if err != nil {
+			return err
+		}
+		coded, err := hilasso.Solve(ctx, dictionary, batch.Data, coding)
+		if err != nil {
+			return err
+		}
+		codes := kernel.View(coded.Codes, batch.Rows, l.atoms.Rows)
+		l.update(codes, batch, round)
+		if round%renewEvery == 0 && round < n {
+			l.renew(codes, batch)
+		}
+		s.Progress(blocksShare + (1-blocksShare)*float64(round)/float64(n))
+	}
+	source.Atoms, source.Weights = l.atoms.Data, l.weights()
+	return nil
+}
+
+// blocksShare is about the share of learning that is done before the atoms.
+const blocksShare = 0.5
+
+func typicalNorm(samples kernel.Mat) float64 {
+	var squares float64
+	for i := range samples.Rows {
+		squares += float64(kernel.Dot(samples.Row(i), samples.Row(i)))
+	}
+	return max(math.Sqrt(squares/float64(samples.Rows)), 1e-20)
+}
+
+// newLearner starts from samples, and from noise where they run out or are zero.
+func newLearner(samples kernel.Mat, atoms int, random *rand.Rand) *learner {
+	l := &learner{
+		atoms: kernel.NewMat(atoms, samples.Cols), gram: kernel.NewMat(atoms, atoms), cross: kernel.NewMat(atoms, samples.Cols),
+		usage: make([]float32, atoms),
+	}
+	order := random.Perm(samples.Rows)
+	for k := range atoms {
+		atom := l.atoms.Row(k)
+		if k < len(order) && setUnit(atom, samples.Row(order[k])) {
+			continue
+		}
+		for i := range atom {
+			atom[i] = float32(random.NormFloat64())
+		}
+		setUnit(atom, atom)
+	}
+	return l
+}
+
+// setUnit sets dst to v at norm one, and reports false if v is too small for that.
+func setUnit(dst, v []float32) bool {
+	norm := float32(math.Sqrt(float64(kernel.Dot(v, v))))
+	if !(norm > 1e-15) {
+		return false
+	}
+	for i := range v {
+		dst[i] = v[i] / norm
+	}
+	return true
+}
+
+// update takes in a coded batch, and moves each atom in turn to its best place given the others.
+func (l *learner) update(codes, batch kernel.Mat, round int) {
+	fade := float32(math.Pow(1-1/float64(round), 6.0)) // early codes were made with poor atoms
+	for _, sums := range [][]float32{l.gram.Data, l.cross.Data} {
+		for i := range sums {
+			sums[i] *= fade
+		}
+	}
+	kernel.MulTAdd(l.gram, codes, codes)
+	kernel.MulTAdd(l.cross, codes, batch)
+	for i := range codes.Rows {
+		kernel.Axpy(l.usage, 1, codes.Row(i))
+	}
+	explained, target := kernel.NewMat(1, l.atoms.Cols), make([]float32, l.atoms.Cols)
+	for k := range l.atoms.Rows {
+		kernel.Mul(explained, l.gram.Slice(k, k+1), l.atoms)
+		copy(target, l.cross.Row(k))
+		kernel.Axpy(target, -1, explained.Data)
+		kernel.Axpy(target, l.gram.Row(k)[k], l.atoms.Row(k))
+		setUnit(l.atoms.Row(k), target)
+	}
+}
+
+// renew replaces unused atoms, and twins of earlier ones, by the samples of a batch that were coded worst.
+func (l *learner) renew(codes, batch kernel.Mat) {
+	residual, errors := kernel.NewMat(batch.Rows, batch.Cols), make([]float32, batch.Rows)
+	kernel.Mul(residual, codes, l.atoms)
+	kernel.Axpy(residual.Data, -1, batch.Data)
+	kernel.SumSquares(errors, residual.Data, batch.Cols)
+	worst := make([]int, batch.Rows)
+	for i := range worst {
+		worst[i] = i
+	}
+	slices.SortStableFunc(worst, func(a, b int) int { return cmp.Compare(errors[b], errors[a]) })
+
+	likeness := kernel.NewMat(l.atoms.Rows, l.atoms.Rows)
+	kernel.MulPacked(likeness, l.atoms, kernel.PackT(l.atoms))
+	for k, used := range l.usage {
+		twin := k > 0 && slices.Max(likeness.Row(k)[:k]) > twinLikeness
+		if len(worst) == 0 || used > 0 && !twin || !setUnit(l.atoms.Row(k), batch.Row(worst[0])) {
+			continue
+		}
+		worst = worst[1:]
+		clear(l.cross.Row(k))
+		clear(l.gram.Row(k))
+		l.gram.Columns(k, k+1).Clear()
+	}
+	clear(l.usage)
+}
+
+// weights returns a higher penalty for each atom the less it was used.
+func (l *learner) weights() []float32 {
+	var mean float64
+	for _, used := range l.usage {
+		mean += float64(used) / float64(len(l.usage))
+	}
+	weights := make([]float32, len(l.usage))
+	for k, used := range l.usage {
+		const least = 0.02 // of the mean use, so that no weight is infinite
+		weights[k] = float32(math.Pow(max(float64(used)/(mean+1e-30), least), -0.3))
+	}
+	return weights
+}

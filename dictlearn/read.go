@@ -1,0 +1,195 @@
+package dictlearn
+
+import (
+	"archive/zip"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"slices"
+
+	"chilasso/internal/gauss"
+	"chilasso/internal/identify"
+	"chilasso/internal/learned"
+	"chilasso/internal/npy"
+)
+
+// The limits of a model file. Its size is checked before any array is read.
+const (
+	maxSources    = 256
+	maxModelBytes = 1 << 30
+	// maxStored bounds every stored number. Real ones are in standard units and far smaller.
+	maxStored = 1e6
+)
+
+// The reasons why a model cannot be read. Test for them with errors.Is.
+var (
+	ErrDamaged  = errors.New("not a model file, or a damaged one")
+	ErrNewer    = errors.New("the model was made by a newer chilasso")
+	ErrTooLarge = errors.New("model too large")
+)
+
+// ReadFile reads a model file. Errors name the path.
+func ReadFile(path string) (*Model, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = f.Close() }() // it was only read
+	info, err := f.Stat()
+	if err != nil {
+		return nil, err
+	}
+	m, err := ReadModel(f, info.Size())
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return m, nil
+}
+
+// ReadModel reads and checks the model that Write wrote.
+func ReadModel(r io.ReaderAt, size int64) (*Model, error) {
+	m, err := readArchive(r, size)
+	if err != nil && !errors.Is(err, ErrNewer) && !errors.Is(err, ErrTooLarge) {
+		return nil, fmt.Errorf("%w (%w); copy it again or learn it anew", ErrDamaged, err)
+	}
+	return m, err
+}
+
+func readArchive(r io.ReaderAt, size int64) (*Model, error) {
+	tooLarge := fmt.Errorf("%w: it holds over %d MB; keep fewer sources in one model", ErrTooLarge, maxModelBytes>>20)
+	if size > maxModelBytes {
+		return nil, tooLarge
+	}
+	archive, err := zip.NewReader(r, size)
+	if err != nil {
+		return nil, err
+	}
+	in, total := &archiveReader{files: map[string]*zip.File{}, room: maxModelBytes}, uint64(0)
+	for _, f := range archive.File {
+		if total += min(f.UncompressedSize64, maxModelBytes+1); total > maxModelBytes {
+			return nil, tooLarge
+		}
+		in.files[f.Name] = f
+	}
+	switch version, _ := get[int32](in, "version", 1); {
+	case in.err != nil:
+		return nil, in.err
+	case version[0] > formatVersion:
+		return nil, fmt.Errorf("%w: its format is version %d, and this one reads up to %d; update chilasso", ErrNewer, version[0], formatVersion)
+	case version[0] < 1:
+		return nil, fmt.Errorf("there is no version %d", version[0])
+	}
+	text, _ := get[uint8](in, "manifest", 1)
+	if in.err != nil {
+		return nil, in.err
+	}
+	var contents manifest
+	if err := json.Unmarshal(text, &contents); err != nil {
+		return nil, err
+	}
+	return contents.read(in)
+}
+
+func (c manifest) read(in *archiveReader) (*Model, error) {
+	if len(c.Sources) == 0 || c.Kind != Speech && (c.Kind != Images || c.Patch < minPatch || c.Patch > maxPatch) {
+		return nil, fmt.Errorf("it claims %d sources of kind %q and patch side %d", len(c.Sources), c.Kind, c.Patch)
+	}
+	m := new(Model)
+	for i, record := range c.Sources {
+		s, err := record.read(in, i)
+		if err == nil && c.Kind == Images {
+			s.patches, err = record.readPatches(in, i, c.Patch, s.Length)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("source %q: %w", record.Name, err)
+		}
+		if err := m.Add(s); err != nil {
+			return nil, err
+		}
+	}
+	return m, nil
+}
+
+func (r sourceRecord) read(in *archiveReader, i int) (*Source, error) {
+	atoms, shape := get[float32](in, arrayName(i, "atoms"), 2)
+	weights, _ := get[float32](in, arrayName(i, "weights"), 1)
+	switch {
+	case in.err != nil:
+		return nil, in.err
+	case len(weights) != shape[0] || len(weights) > maxAtoms || shape[1] > maxPatch*maxPatch:
+		return nil, fmt.Errorf("it has atoms of shape %s and %d weights", npy.FormatShape(shape), len(weights))
+	case !bounded(atoms) || !bounded(weights) || slices.Min(weights) <= 0 || !(r.Spread > 0) || max(r.Spread, math.Abs(r.Mean)) > math.MaxFloat32:
+		return nil, errors.New("it holds numbers that are out of range")
+	}
+	return &Source{Name: r.Name, Length: shape[1], Atoms: atoms, Weights: weights, Mean: r.Mean, Spread: r.Spread, Samples: r.Samples}, nil
+}
+
+func (r sourceRecord) readPatches(in *archiveReader, i, side, length int) (*learned.Patches, error) {
+	b := &gauss.Compact{Dim: side * side}
+	b.Weights, _ = get[float32](in, arrayName(i, "block_weights"), 1)
+	b.Means, _ = get[float32](in, arrayName(i, "block_means"), 2)
+	b.Factors, _ = get[uint8](in, arrayName(i, "block_factors"), 2)
+	b.Scales, _ = get[float32](in, arrayName(i, "block_scales"), 2)
+	b.Basis, _ = get[float32](in, arrayName(i, "block_basis"), 2)
+	b.Rank = len(b.Basis) / b.Dim
+	arrays := map[string][]float32{}
+	for _, name := range r.Signature {
+		arrays[name], _ = get[float32](in, arrayName(i, "signature_"+name), 1)
+	}
+	switch {
+	case in.err != nil:
+		return nil, in.err
+	case length != b.Dim:
+		return nil, fmt.Errorf("its atoms of length %d are not patches of side %d", length, side)
+	case !bounded(b.Weights) || !bounded(b.Means) || !bounded(b.Scales) || !bounded(b.Basis) || r.Chroma < 0:
+		return nil, errors.New("its Gaussian blocks hold numbers that are out of range")
+	}
+	p := &learned.Patches{Traits: r.Traits, Side: side, Blocks: b}
+	err := b.Check()
+	if err == nil && !r.Generic {
+		p.Signature, err = identify.FromArrays(arrays)
+	}
+	return p, err
+}
+
+func bounded(values []float32) bool {
+	return !slices.ContainsFunc(values, func(v float32) bool { return !(-maxStored <= v && v <= maxStored) })
+}
+
+// archiveReader keeps the first error of a run of reads.
+type archiveReader struct {
+	files map[string]*zip.File
+	room  int // elements that may still be read
+	err   error
+}
+
+// get returns an array that is not empty and has the given number of axes, and its shape.
+func get[T npy.Element](in *archiveReader, name string, axes int) (data []T, shape []int) {
+	if in.err != nil {
+		return nil, nil
+	}
+	f, ok := in.files[name+".npy"]
+	if !ok {
+		in.err = fmt.Errorf("it has no array %q", name)
+		return nil, nil
+	}
+	r, err := f.Open()
+	if err == nil {
+		if shape, data, err = npy.Read[T](r, in.room); err == nil {
+			_, err = io.Copy(io.Discard, r) // the checksum is tested at the end
+		}
+		err = errors.Join(err, r.Close())
+	}
+	if err == nil && (len(shape) != axes || len(data) == 0) {
+		err = fmt.Errorf("its shape is %s", npy.FormatShape(shape))
+	}
+	if err != nil {
+		in.err = fmt.Errorf("array %q: %w", name, err)
+		return nil, nil
+	}
+	in.room -= len(data)
+	return data, shape
+}

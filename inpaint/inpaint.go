@@ -1,0 +1,101 @@
+// Package inpaint fills in the missing pixels of an image.
+//
+// It is separation with the layers added up: over the sources of a model, or
+// with none over the built-in picture source, which adapts itself to the image.
+package inpaint
+
+import (
+	"context"
+	"math"
+
+	"chilasso/dictlearn"
+	"chilasso/imgio"
+	"chilasso/internal/kernel"
+	"chilasso/internal/planes"
+	"chilasso/separate"
+)
+
+// Result is a repaired image.
+type Result struct {
+	// Image has the input's size, channels and format, and no missing pixels.
+	Image *imgio.Image
+	// Choice names the sources that the fill was made of. It is empty if there was nothing to fill.
+	separate.Choice
+	// Activity shows which atoms the sparse model used.
+	Activity separate.Activity
+}
+
+// Fill returns a copy of damaged in which the pixels that are NaN are filled
+// in. The others are returned bit for bit, unless s.Noise asks for denoising.
+// The model may be nil. The time taken grows with the damage, not the image.
+func Fill(ctx context.Context, damaged *imgio.Image, model *dictlearn.Model, s separate.Settings) (*Result, error) {
+	if model == nil {
+		model = &dictlearn.Model{Kind: dictlearn.Images, Patch: dictlearn.DefaultPatch, Sources: []*dictlearn.Source{dictlearn.Picture()}}
+		if len(s.Sources) == 0 {
+			s.Sources = model.Names()
+		}
+	}
+	if err := s.CheckModel(model); err != nil {
+		return nil, err
+	}
+	if err := planes.Check(damaged, 1); err != nil {
+		return nil, err
+	}
+	denoise := s.Noise != nil && *s.Noise > 0
+	if !denoise && !planes.HasHoles(damaged.Pix) {
+		return &Result{Image: damaged.Clone()}, nil
+	}
+	s.OnlyHoles, s.Normalize = !denoise, false
+	if !denoise {
+		s.Noise = nil
+	}
+	split, err := separate.Separate(ctx, []*imgio.Image{padded(damaged, model.Patch)}, model, s)
+	if err != nil {
+		return nil, err
+	}
+	sum := split.Layers[0][0]
+	for _, layer := range split.Layers[0][1:] {
+		kernel.Axpy(sum.Pix, 1, layer.Pix)
+	}
+	return &Result{Image: merged(damaged, sum, denoise), Choice: split.Choice, Activity: split.Activity}, nil
+}
+
+// padded returns m, grown with missing pixels if it is smaller than a patch.
+func padded(m *imgio.Image, side int) *imgio.Image {
+	if m.Width >= side && m.Height >= side {
+		return m
+	}
+	grown := imgio.New(max(m.Width, side), max(m.Height, side), m.Channels)
+	for i := range grown.Pix {
+		grown.Pix[i] = planes.NaN
+	}
+	for c := range m.Channels {
+		for y := range m.Height {
+			copy(grown.Plane(c)[y*grown.Width:], m.Plane(c)[y*m.Width:(y+1)*m.Width])
+		}
+	}
+	return grown
+}
+
+// merged returns damaged with its missing pixels, or all, taken from estimate.
+// They are held to the range of the known values, which ringing would overshoot.
+func merged(damaged, estimate *imgio.Image, all bool) *imgio.Image {
+	low, high := float32(math.Inf(1)), float32(math.Inf(-1))
+	for _, v := range damaged.Pix {
+		if 0*v == 0 {
+			low, high = min(low, v), max(high, v)
+		}
+	}
+	out := damaged.Clone()
+	for c := range out.Channels {
+		for y := range out.Height {
+			row, from := out.Plane(c)[y*out.Width:(y+1)*out.Width], estimate.Plane(c)[y*estimate.Width:]
+			for x, v := range row {
+				if all || planes.Missing(v) {
+					row[x] = min(max(from[x], low), high)
+				}
+			}
+		}
+	}
+	return out
+}

@@ -1,0 +1,198 @@
+package separate
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"sync"
+
+	"chilasso/hilasso"
+	"chilasso/internal/gauss"
+	"chilasso/internal/kernel"
+	"chilasso/internal/parallel"
+	"chilasso/internal/planes"
+	"chilasso/patches"
+)
+
+const (
+	// normPatches is the size of the sample that fixes the groups' norms for streaming.
+	normPatches = 400
+	// codeChunk is the number of patches in one call of the solver.
+	codeChunk = 128
+)
+
+// coder codes patches on the atoms of a job's parts.
+type coder struct {
+	*job
+	dictionary *hilasso.Dictionary
+	settings   hilasso.Settings
+}
+
+// code sets the first layers from sparse codes of the patches.
+//
+// Patches are coupled only through each source's norm over all of them. A
+// sample fixes those, and then the patches are streamed and their codes dropped.
+func (j *job) code(ctx context.Context, p plan) error {
+	j.meter.step(1 / (float64(len(p.passes)) + 1.1))
+	c, _, err := j.codeSample(ctx, normPatches, p)
+	if err != nil {
+		return err
+	}
+	for _, f := range j.frames {
+		f.layers = f.newPlanes(j.layerCount())
+	}
+	return c.stream(ctx, j.pixels(p.stride))
+}
+
+// codeSample codes about n of the patches together. It returns a coder that
+// treats any other patch as those were, and the norm of each part's codes.
+func (j *job) codeSample(ctx context.Context, n int, p plan) (*coder, []float64, error) {
+	spots, total := j.sample(j.spots(j.pixels(p.stride), 0), n)
+	c, err := j.newCoder(p, len(spots), total)
+	if err != nil {
+		return nil, nil, err
+	}
+	coded, err := hilasso.Solve(ctx, c.dictionary, c.read(spots).Data, c.settings)
+	if err != nil {
+		return nil, nil, err
+	}
+	if j.activity.Codes == nil {
+		j.activity = Activity{Atoms: c.dictionary.Groups(), Codes: coded.Codes}
+		for _, p := range j.parts {
+			j.activity.Sources = append(j.activity.Sources, p.Name)
+		}
+	}
+	if c.settings.Threads = 1; c.settings.Method.Collaborative() {
+		c.settings.FixedNorms = coded.GroupNorms
+	}
+	return c, coded.GroupNorms, nil
+}
+
+// newCoder returns a coder for a sample of n out of total patches.
+func (j *job) newCoder(p plan, n, total int) (*coder, error) {
+	var (
+		atoms, weights []float32
+		groups         []int
+		strongest      float32
+	)
+	for _, p := range j.parts {
+		strongest = max(strongest, p.gain)
+	}
+	for _, p := range j.parts {
+		atoms, groups = append(atoms, p.Atoms...), append(groups, len(p.Weights))
+		faintness := float32(math.Pow(float64((strongest+1e-6)/(p.gain+1e-6+strongest/100)), 0.5))
+		for _, w := range p.Weights {
+			weights = append(weights, w*faintness)
+		}
+	}
+	dictionary, err := hilasso.NewDictionary(atoms, j.dim(), groups, weights)
+	if err != nil {
+		return nil, err
+	}
+	settings, err := j.penalties(n, total)
+	settings.NonNegative, settings.Tol, settings.MaxIterations, settings.Threads = true, 0.01, p.iterations, j.Threads
+	return &coder{j, dictionary, settings}, err
+}
+
+// penalties returns the sparse model with its weights, for a sample of n out of total patches.
+func (j *job) penalties(n, total int) (hilasso.Settings, error) {
+	s := hilasso.Settings{Method: hilasso.CHiLasso}
+	if !j.refits() {
+		s.Method, _ = hilasso.ParseMethod(string(j.Method)) // Check has passed it
+	}
+	// An atom meets a patch's known pixels only, and must stand out from the noise.
+	var known, pixels float64
+	for _, f := range j.frames {
+		if known, pixels = known+float64(len(f.y.Pix)), pixels+float64(len(f.y.Pix)); f.holes != nil {
+			known -= float64(f.holes.Count)
+		}
+	}
+	level := known / pixels * float64(j.side) * math.Sqrt(1+4.0*float64(j.noise))
+	s.Lambda1, s.Lambda2 = 0.05*level, 0.02*level
+	if !s.Method.UsesLambda1() {
+		s.Lambda2 = 0.2 * level
+	}
+	if s.Method.Collaborative() {
+		s.Lambda2 *= math.Sqrt(float64(n))
+	}
+	if j.Lambda1 != nil {
+		s.Lambda1 = *j.Lambda1 / j.unit()
+	}
+	if j.Lambda2 != nil {
+		if s.Lambda2 = *j.Lambda2 / j.unit(); s.Method.Collaborative() {
+			s.Lambda2 *= math.Sqrt(float64(n) / float64(total))
+		}
+	}
+	if !(s.Method.UsesLambda1() && s.Lambda1 > 0 || s.Method.UsesLambda2() && s.Lambda2 > 0) {
+		return s, errors.New("all weights of the sparse model are zero, which leaves its codes undecided; make one positive, or leave them automatic")
+	}
+	return s, nil
+}
+
+// read returns the patches at the spots as the coder sees them.
+func (c *coder) read(spots []spot) kernel.Mat {
+	x := kernel.NewMat(len(spots), c.dim())
+	for i, at := range spots {
+		if at.y.Read(x.Row(i), at.at, c.side); c.generic() >= 0 {
+			planes.Centre(x.Row(i))
+		}
+	}
+	return x
+}
+
+// stream codes all patches at a stride, and averages each part's share of them into its layer.
+func (c *coder) stream(ctx context.Context, stride int) error {
+	// What the codes leave is shared by the parts' covariances, so that the layers add up.
+	rest := c.lumaTerms()
+	for k, p := range c.parts {
+		rest.blocks[k] = []gauss.Block{p.pooled.AboutZero()}
+	}
+	split, first := c.newSplit(nil, rest, nil), make([]int32, len(c.parts))
+	return c.sweep(ctx, c.spots(stride, 0), func(f *frame) []patches.Plane { return f.layers }, func(s *strip) error {
+		var (
+			failure error
+			once    sync.Once
+		)
+		err := parallel.Chunks(ctx, c.Threads, len(s.spots), codeChunk, func(worker, lo, hi int) {
+			values := s.values.Slice(lo, hi)
+			if err := c.rebuild(ctx, values, s.spots[lo:hi]); err != nil {
+				once.Do(func() { failure = err })
+				return
+			}
+			w, shares := split.workers[worker], make([]float32, len(c.parts)*c.dim())
+			for i, at := range s.spots[lo:hi] {
+				row := values.Row(i)
+				at.y.Read(w.y, at.at, c.side)
+				for layer := range slices.Chunk(row[:len(shares)], c.dim()) {
+					kernel.Axpy(w.y, -1, layer)
+				}
+				known := c.dim() - at.holes.Within(at.at, c.side)
+				w.prepare(rest.sum(w.terms, at, first), known == c.dim())
+				shade := w.Split(shares, w.y)
+				kernel.Axpy(row[:len(shares)], 1, shares)
+				c.store(row, shade)
+				s.weights[lo+i] = c.trust(known)
+			}
+		})
+		if err != nil {
+			return err
+		}
+		return failure
+	})
+}
+
+// rebuild codes the patches at the spots, and sets each row of dst to the parts' reconstructions.
+func (c *coder) rebuild(ctx context.Context, dst kernel.Mat, spots []spot) error {
+	coded, err := hilasso.Solve(ctx, c.dictionary, c.read(spots).Data, c.settings)
+	if err != nil {
+		return err
+	}
+	codes, from := kernel.View(coded.Codes, len(spots), c.dictionary.Atoms()), 0
+	for k, p := range c.parts {
+		n := len(p.Weights)
+		kernel.Mul(dst.Columns(k*c.dim(), (k+1)*c.dim()), codes.Columns(from, from+n), kernel.View(p.Atoms, n, c.dim()))
+		from += n
+	}
+	return nil
+}

@@ -1,0 +1,129 @@
+package separate
+
+import (
+	"context"
+	"slices"
+
+	"chilasso/imgio"
+	"chilasso/internal/gauss"
+	"chilasso/internal/kernel"
+	"chilasso/internal/planes"
+	"chilasso/patches"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+const (
+	// pictureChroma is the spread of fine chroma detail in a photograph, over that of its luma.
+	pictureChroma = 0.2
+	// leastChroma is the same for a gray source, which the image may still tint unevenly.
+	leastChroma = 0.02
+)
+
+// chromaAxes returns the chromas that the images have.
+func (j *job) chromaAxes() []int {
+	if slices.ContainsFunc(j.frames, func(f *frame) bool { return f.image.Channels == 3 }) {
+		return []int{1, 2}
+	}
+	return nil
+}
+
+// splitChroma splits one chroma of the images, once their lumas are split.
+//
+// Part of a source's chroma follows its luma, as its tint. The rest is split
+// under the blocks that the luma picks, so colour edges lie where luma edges do.
+func (j *job) splitChroma(ctx context.Context, axis int) (component, error) {
+	c := component{axis: axis, observed: map[*frame]patches.Plane{}, layers: map[*frame][]patches.Plane{}}
+	var all []patches.Plane
+	for _, f := range j.frames {
+		c.observed[f], c.layers[f] = chromaOf(f.image, axis), f.newPlanes(j.layerCount())
+		all = append(all, c.observed[f])
+	}
+	_, c.mean, _ = planes.Stats(all...)
+	for _, p := range all {
+		planes.Standardize(p, c.mean, j.unit())
+	}
+	tints := j.tints(c)
+	for _, f := range j.frames {
+		for k, tint := range tints {
+			kernel.Axpy(c.observed[f].Pix, -tint, f.layers[k].Pix)
+		}
+	}
+
+	j.meter.step(0.5)
+	split := j.newSplit(j.newPicker(0.05), j.chromaTerms(), func(f *frame) patches.Plane { return c.observed[f] })
+	err := j.sweep(ctx, j.spots(j.pixels(4), 0), func(f *frame) []patches.Plane { return c.layers[f] },
+		func(s *strip) error { return split.estimate(ctx, s) })
+
+	for _, f := range j.frames {
+		for k, tint := range tints {
+			kernel.Axpy(c.observed[f].Pix, tint, f.layers[k].Pix)
+			kernel.Axpy(c.layers[f][k].Pix, tint, f.layers[k].Pix)
+		}
+	}
+	return c, err
+}
+
+// chromaOf is planes.Component for a collection that may hold gray images too.
+func chromaOf(m *imgio.Image, axis int) patches.Plane {
+	p := planes.Component(m, axis)
+	if m.Channels == 1 {
+		for i := range p.Pix {
+			p.Pix[i] *= 0 // keeps the holes
+		}
+	}
+	return p
+}
+
+func (j *job) chromaTerms() terms {
+	t := terms{shade: freeShade, noise: j.noise}
+	for _, p := range j.parts {
+		var blocks []gauss.Block
+		for _, b := range p.mixture.Blocks {
+			blocks = append(blocks, b.AboutZero())
+		}
+		chroma := max(p.Chroma, leastChroma)
+		if p.Generic {
+			chroma = pictureChroma
+		}
+		t.blocks, t.gains = append(t.blocks, blocks), append(t.gains, max(p.gain, 1e-3)*chroma)
+	}
+	return t
+}
+
+// tints regresses a chroma on the parts' luma layers. It compares diagonal
+// neighbours, so that broad fields of colour do not count.
+func (j *job) tints(c component) []float32 {
+	n := len(j.parts)
+	gram, products, steps := mat.NewSymDense(n, nil), mat.NewVecDense(n, nil), make([]float64, n)
+	g, b := gram.RawSymmetric().Data, products.RawVector().Data
+	for _, f := range j.frames {
+		chroma, apart := c.observed[f].Pix, f.y.Width+1
+		const enough = 1 << 18 // pairs
+		for i := apart; i < len(chroma); i += 1 + 2*(len(chroma)/(2*enough)) {
+			step := chroma[i] - chroma[i-apart]
+			if planes.Missing(step) {
+				continue
+			}
+			for k := range steps {
+				steps[k] = float64(f.layers[k].Pix[i] - f.layers[k].Pix[i-apart])
+				b[k] += steps[k] * float64(step)
+				for l, other := range steps[:k+1] {
+					g[l*n+k] += other * steps[k]
+				}
+			}
+		}
+	}
+	ridge := 1e-4*mat.Trace(gram) + 1e-9
+	for k := range n {
+		g[k*n+k] += ridge
+	}
+	tints := make([]float32, n)
+	var solved mat.VecDense
+	if !j.OnlyHoles && solved.SolveVec(gram, products) == nil {
+		for k := range tints {
+			tints[k] = float32(solved.AtVec(k))
+		}
+	}
+	return tints
+}

@@ -1,0 +1,57 @@
+package separate
+
+import (
+	"math"
+	"slices"
+
+	"chilasso/internal/gauss"
+	"chilasso/internal/kernel"
+	"chilasso/internal/planes"
+)
+
+const (
+	// guessPatches is the size of the sample from which a gain is guessed.
+	guessPatches = 2000
+)
+
+// guessGainsBesidePicture gives each texture that lies on a picture a first
+// gain, around which gauge then finds its local strength.
+func (j *job) guessGainsBesidePicture() {
+	generic := j.generic()
+	for k, p := range j.parts {
+		if generic >= 0 && k != generic {
+			p.varies, p.gain = true, j.guessGain(p, j.parts[generic])
+		}
+	}
+}
+
+// guessGain looks in the few directions in which the texture most outweighs a
+// picture, and compares a typical patch's energy there with the texture's own.
+func (j *job) guessGain(texture, picture *part) float32 {
+	rival := picture.pooled.AboutZero().Cov
+	for i := range rival.Data {
+		rival.Data[i]++ // a picture has any brightness
+	}
+	filters := gauss.Telling(texture.pooled.AboutZero().Cov, rival, 8)
+	spots, _ := j.sample(j.spots(j.side/2, 0), guessPatches)
+	y, energies := make([]float32, j.dim()), []float32{}
+	for _, at := range spots {
+		at.y.Read(y, at.at, j.side)
+		planes.Centre(y)
+		planes.ZeroHoles(y)
+		known := float32(j.dim()-at.holes.Within(at.at, j.side)) / float32(j.dim())
+		var energy float32
+		for i := range filters.Rows {
+			response := kernel.Dot(filters.Row(i), y)
+			energy += response * response
+		}
+		if known > 0 {
+			energies = append(energies, energy/float32(filters.Rows)/(known*known))
+		}
+	}
+	if len(energies) == 0 {
+		return 0
+	}
+	slices.Sort(energies)
+	return float32(math.Sqrt(float64(energies[int(0.5*float64(len(energies)))])))
+}

@@ -1,0 +1,135 @@
+package separate
+
+import (
+	"context"
+
+	"chilasso/internal/gauss"
+	"chilasso/internal/kernel"
+	"chilasso/internal/parallel"
+	"chilasso/internal/planes"
+)
+
+const (
+	// pickChunk is the unit of parallel work, in patches.
+	pickChunk = 96
+	// errorMasks is the number of patches over whose masks the error of a linear filter is averaged.
+	errorMasks = 8
+	// faintest is the strength below which a layer is not amplified any further for picking.
+	faintest = 0.2
+)
+
+// picker picks each part's block for a patch from the present layers.
+type picker struct {
+	*job
+	classifiers []*gauss.Classifier
+	workers     []pickWorker
+}
+
+type pickWorker struct {
+	gauss.Scratch
+	patches kernel.Mat
+	labels  []int32
+}
+
+// loadBlocks unpacks the Gaussian blocks of the parts.
+func (j *job) loadBlocks(ctx context.Context) error {
+	for _, p := range j.parts {
+		mixture, err := p.Patches.Blocks.Expand(ctx, j.Threads)
+		if err != nil {
+			return err
+		}
+		p.original, p.pooled = mixture, mixture.Pooled()
+		p.setMixture(mixture)
+	}
+	return nil
+}
+
+func (p *part) setMixture(m *gauss.Mixture) { p.mixture, p.outline = m, m.Outline() }
+
+// newPicker returns a picker that allows for an error in the layers of doubt
+// times that of a linear filter.
+func (j *job) newPicker(doubt float32) *picker {
+	p := &picker{job: j, workers: make([]pickWorker, parallel.Workers(j.Threads))}
+	for _, part := range j.parts {
+		p.classifiers = append(p.classifiers, part.outline.Classifier(part.linearError, doubt))
+	}
+	for i := range p.workers {
+		p.workers[i] = pickWorker{patches: kernel.NewMat(pickChunk, j.dim()), labels: make([]int32, pickChunk)}
+	}
+	return p
+}
+
+// measureLinearError sets for each part the covariance of the error that the
+// best linear filter makes on its patches, in the part's own units.
+func (j *job) measureLinearError() {
+	dim := j.dim()
+	total, own := kernel.NewMat(dim, dim), kernel.NewMat(dim, dim)
+	spots, _ := j.sample(j.spots(j.side, 0), errorMasks)
+	for _, p := range j.parts {
+		p.linearError = kernel.NewMat(dim, dim)
+	}
+	y := make([]float32, dim)
+	for _, at := range spots {
+		at.y.Read(y, at.at, j.side)
+		total.Clear()
+		for _, p := range j.parts {
+			kernel.Axpy(total.Data, p.gain*p.gain, p.pooled.Cov.Data)
+		}
+		const unknown = 1e3 // a variance that drowns any pixel's
+		for i, v := range y {
+			if total.Row(i)[i] += j.noise; planes.Missing(v) {
+				total.Row(i)[i] += unknown
+			}
+		}
+		for _, p := range j.parts {
+			if square := p.gain * p.gain; square > 0 {
+				own.Clear()
+				kernel.Axpy(own.Data, square, p.pooled.Cov.Data)
+				kernel.Axpy(p.linearError.Data, 1/(square*float32(len(spots))), gauss.Unexplained(own, total).Data)
+			}
+		}
+	}
+	for _, p := range j.parts {
+		for i := range dim {
+			p.linearError.Row(i)[i] += 0
+		}
+	}
+}
+
+// readLayer sets the rows of dst to part k's present layer at the spots, in the part's own units.
+func (j *job) readLayer(dst kernel.Mat, k int, spots []spot) {
+	p := j.parts[k]
+	for i, at := range spots {
+		row := dst.Row(i)
+		at.layers[k].Read(row, at.at, j.side)
+		var mean float32
+		if p.Generic {
+			mean = kernel.Dot(row, j.flat)
+		}
+		factor := 1 / max(p.gain*max(at.strengthOf(k), faintest), 1e-6)
+		if mean != 0 || factor != 1 {
+			for x, v := range row {
+				row[x] = (v - mean) * factor
+			}
+		}
+	}
+}
+
+// pick returns for each spot the block of each part.
+func (p *picker) pick(ctx context.Context, spots []spot) ([][]int32, error) {
+	n := len(p.parts)
+	labels, all := make([][]int32, len(spots)), make([]int32, len(spots)*n)
+	for i := range labels {
+		labels[i] = all[i*n : (i+1)*n]
+	}
+	return labels, parallel.Chunks(ctx, p.Threads, len(spots), pickChunk, func(worker, lo, hi int) {
+		w := &p.workers[worker]
+		for k, classifier := range p.classifiers {
+			p.readLayer(w.patches, k, spots[lo:hi])
+			classifier.Classify(w.labels, w.patches.Slice(0, hi-lo), &w.Scratch)
+			for i, label := range w.labels[:hi-lo] {
+				labels[lo+i][k] = label
+			}
+		}
+	})
+}

@@ -1,0 +1,138 @@
+package separate
+
+import (
+	"context"
+	"image"
+	"math"
+	"slices"
+
+	"chilasso/internal/gauss"
+	"chilasso/internal/parallel"
+	"chilasso/internal/planes"
+	"chilasso/patches"
+)
+
+// strengthMap holds the local factor on a part's gain, for patches on an even
+// lattice that reaches from corner to corner of a frame.
+type strengthMap struct {
+	patches.Plane
+	last image.Point // the corner of the last patch
+}
+
+func newStrengthMap(f *frame, side, spacing int) *strengthMap {
+	last := image.Pt(f.y.Width-side, f.y.Height-side)
+	return &strengthMap{patches.NewPlane((last.X+spacing-1)/spacing+1, (last.Y+spacing-1)/spacing+1), last}
+}
+
+// corner returns where the patch of cell i lies.
+func (m *strengthMap) corner(i int) image.Point {
+	return image.Pt(i%m.Width*m.last.X/max(1, m.Width-1), i/m.Width*m.last.Y/max(1, m.Height-1))
+}
+
+// at returns the strength of a patch, whose corner may lie outside the frame.
+func (m *strengthMap) at(corner image.Point) float32 {
+	return planes.Bilinear(m.Plane,
+		float32(corner.X*(m.Width-1))/float32(max(1, m.last.X)), float32(corner.Y*(m.Height-1))/float32(max(1, m.last.Y)))
+}
+
+// strengthOf returns the local factor on the gain of part k.
+func (s spot) strengthOf(k int) float32 {
+	if s.strength == nil || s.strength[k] == nil {
+		return 1
+	}
+	return s.strength[k].at(s.at)
+}
+
+// ladder is the strengths that a part may have, and how finely they are mapped.
+type ladder struct {
+	rungs   []float32
+	spacing int     // of the map's cells, in twelfths of a patch
+	blur    float64 // in cells: the reach of the evidence that decides a cell
+}
+
+// gauge maps the strength of each part that varies. It scores each cell's patch
+// at every rung of a ladder of strengths, and pools the scores with the neighbours'.
+func (j *job) gauge(ctx context.Context, picker *picker) error {
+	for k, p := range j.parts {
+		if !p.varies {
+			continue
+		}
+		l := ladder{rungs: []float32{0, 1}, spacing: 6, blur: 1.0}
+		if j.generic() >= 0 {
+			l = ladder{rungs: []float32{0, 0.25, 0.5, 0.71, 1, 1.41, 2}, spacing: 12, blur: 1.5}
+		}
+		for _, f := range j.frames {
+			m := newStrengthMap(f, j.side, j.pixels(l.spacing))
+			scores, err := j.scoreRungs(ctx, picker, f, k, m, l.rungs)
+			if err != nil {
+				return err
+			}
+			l.decide(m, scores)
+			if f.strength == nil {
+				f.strength = make([]*strengthMap, len(j.parts))
+			}
+			f.strength[k] = m
+		}
+	}
+	return nil
+}
+
+// scoreRungs returns for each rung the log-likelihood of each cell's patch with
+// part k at that strength, measured from the cell's best rung.
+func (j *job) scoreRungs(ctx context.Context, picker *picker, f *frame, k int, m *strengthMap, rungs []float32) ([]patches.Plane, error) {
+	spots, scores := make([]spot, len(m.Pix)), make([]patches.Plane, len(rungs))
+	for i := range spots {
+		spots[i] = spot{f, m.corner(i)}
+	}
+	for r := range scores {
+		scores[r] = patches.NewPlane(m.Width, m.Height)
+	}
+	labels, err := picker.pick(ctx, spots)
+	if err != nil {
+		return nil, err
+	}
+	split := j.newSplit(picker, j.lumaTerms(), nil)
+	nu := 4.0
+	clip := float32(10)
+	return scores, parallel.Chunks(ctx, j.Threads, len(spots), splitChunk, func(worker, lo, hi int) {
+		w, score := split.workers[worker], make([]float32, len(rungs))
+		for i := lo; i < hi; i++ {
+			if j.OnlyHoles && f.holes.Within(spots[i].at, j.side) == 0 {
+				continue
+			}
+			f.y.Read(w.y, spots[i].at, j.side)
+			sum := split.terms.sum(w.terms, spots[i], labels[i])
+			for r, rung := range rungs {
+				sum.Terms[k].Gain = j.parts[k].gain * rung
+				score[r] = robustScore(w.Splitter, sum, w.y, nu)
+			}
+			best := slices.Max(score)
+			for r := range rungs {
+				scores[r].Pix[i] = max(score[r]-best, -clip)
+			}
+		}
+	})
+}
+
+// robustScore is the log-density of y under Student's t with the sum's covariance.
+func robustScore(s *gauss.Splitter, sum gauss.Sum, y []float32, freedom float64) float32 {
+	known := s.Prepare(sum, y)
+	distance, logDet := s.Evidence(y)
+	return -logDet/2 - float32((freedom+float64(known))/2*math.Log1p(float64(distance)/freedom))
+}
+
+// decide sets each cell to the mean of the rungs, weighted by their pooled scores.
+func (l ladder) decide(m *strengthMap, scores []patches.Plane) {
+	for r := range scores {
+		scores[r] = planes.Blur(scores[r], l.blur)
+	}
+	sharp := 2.0
+	for i := range m.Pix {
+		var sum, total float64
+		for r, rung := range l.rungs {
+			w := math.Exp(sharp * float64(scores[r].Pix[i]))
+			sum, total = sum+w*float64(rung), total+w
+		}
+		m.Pix[i] = float32(sum / total)
+	}
+}

@@ -1,0 +1,116 @@
+package separate
+
+import (
+	"context"
+	"image"
+	"iter"
+	"math/rand/v2"
+	"slices"
+	"sync"
+
+	"chilasso/internal/kernel"
+	"chilasso/internal/parallel"
+	"chilasso/patches"
+)
+
+// stripValues bounds a strip of patches, which is all that is ever held of
+// them: 4096 of 12x12. Longer strips share more blocks but leave the cache.
+const stripValues = 4096 * 144
+
+// spot is where a patch lies.
+type spot struct {
+	*frame
+	at image.Point
+}
+
+// strip is a run of patches with room for their estimates.
+type strip struct {
+	spots   []spot
+	values  kernel.Mat // a row a patch, and in it one layer after another
+	weights []float32  // of each patch in the average
+}
+
+// spots yields the patches of a grid that need work. Each turn moves the grid,
+// so that successive sweeps see different patches.
+func (j *job) spots(stride, turn int) iter.Seq[spot] {
+	return func(yield func(spot) bool) {
+		for _, f := range j.frames {
+			if j.OnlyHoles && f.holes == nil {
+				continue
+			}
+			grid, _ := patches.NewGrid(f.y.Width, f.y.Height, j.side, stride) // newJob has checked the size
+			shift := image.Pt(turn/2*(stride+2)/4, turn*(stride/2)+turn/2)
+			for at := range grid.Shifted(shift).Corners() {
+				if (!j.OnlyHoles || f.holes.Within(at, j.side) > 0) && !yield(spot{f, at}) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func count(spots iter.Seq[spot]) (n int) {
+	for range spots {
+		n++
+	}
+	return n
+}
+
+// sample returns at most n of the spots, spread evenly over them and in their
+// order, and how many there were.
+func (j *job) sample(spots iter.Seq[spot], n int) (chosen []spot, total int) {
+	total = count(spots)
+	random, wanted, left := rand.New(rand.NewPCG(j.Seed, 2)), min(n, total), total
+	for s := range spots {
+		if random.IntN(left) < wanted-len(chosen) {
+			chosen = append(chosen, s)
+		}
+		left--
+	}
+	return chosen, total
+}
+
+// sweep streams the spots through estimate, strip by strip, and averages the
+// estimates into the planes that target gives for each frame.
+func (j *job) sweep(ctx context.Context, spots iter.Seq[spot], target func(*frame) []patches.Plane, estimate func(*strip) error) error {
+	total, layers := count(spots), len(target(j.frames[0]))
+	size := min(total, stripValues/j.dim())
+	var (
+		owner     *frame
+		average   *patches.Average
+		averaging sync.WaitGroup
+	)
+	defer averaging.Wait()
+	gather := func(s *strip) {
+		for i, p := range s.spots {
+			if p.frame != owner {
+				owner, average = p.frame, patches.NewAverage(j.side, target(p.frame)...)
+			}
+			average.Add(p.at, s.weights[i], s.values.Row(i))
+		}
+	}
+	// One strip is averaged while the next is estimated.
+	filling, spare, done := new(strip), new(strip), 0
+	for p := range spots {
+		filling.spots = append(filling.spots, p)
+		if done++; len(filling.spots) < size && done < total {
+			continue
+		}
+		if filling.weights == nil {
+			filling.values, filling.weights = kernel.NewMat(size, layers*j.dim()), slices.Repeat([]float32{1}, size)
+		}
+		if err := estimate(filling); err != nil {
+			return err
+		}
+		averaging.Wait()
+		full := filling
+		averaging.Go(func() { gather(full) })
+		if parallel.Workers(j.Threads) == 1 {
+			averaging.Wait()
+		}
+		filling, spare = spare, full
+		filling.spots = filling.spots[:0]
+		j.meter.within(float64(done) / float64(total))
+	}
+	return ctx.Err()
+}

@@ -1,0 +1,174 @@
+package separate
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"image"
+	"math"
+
+	"chilasso/dictlearn"
+	"chilasso/imgio"
+	"chilasso/internal/planes"
+	"chilasso/patches"
+)
+
+// TextureName is the name of the layer that Lift takes off the picture.
+const TextureName = "texture"
+
+const (
+	// leastSample is the side that a sample needs, in pixels at its coarsest scale.
+	leastSample = 2 * dictlearn.DefaultPatch
+	// textureAtoms is enough for first layers, and learns in a moment.
+	textureAtoms = 128
+)
+
+// Texture is a texture that Lift can take off scans. It may be shared among goroutines.
+type Texture struct {
+	levels []level // from coarse to fine; the last is at full size
+}
+
+// level is a texture as it looks when shrunk.
+type level struct {
+	scale  int
+	source *dictlearn.Source
+}
+
+// Scale returns the factor by which a scan is shrunk to fit the texture into a patch.
+func (t *Texture) Scale() int { return t.levels[0].scale }
+
+// Swatch returns a region of a scan that shows nothing but the texture, as a sample for LearnTexture.
+func Swatch(scan *imgio.Image, region image.Rectangle) (*imgio.Image, error) {
+	if err := planes.Check(scan, 1); err != nil {
+		return nil, err
+	}
+	name := fmt.Sprintf("the swatch %d,%d,%d,%d", region.Min.X, region.Min.Y, region.Dx(), region.Dy())
+	if region.Empty() || !region.In(image.Rect(0, 0, scan.Width, scan.Height)) {
+		return nil, fmt.Errorf("%s does not lie inside the image; keep X+W at most %d and Y+H at most %d, counted from the top left corner",
+			name, scan.Width, scan.Height)
+	}
+	swatch := imgio.New(region.Dx(), region.Dy(), scan.Channels)
+	for c := range scan.Channels {
+		for y := range swatch.Height {
+			copy(swatch.Plane(c)[y*swatch.Width:(y+1)*swatch.Width], scan.Plane(c)[(region.Min.Y+y)*scan.Width+region.Min.X:])
+		}
+	}
+	if err := checkSample(swatch, 1); err != nil {
+		return nil, fmt.Errorf("%s %w", name, err)
+	}
+	return swatch, nil
+}
+
+// checkSample returns an error that goes on from the sample's name.
+func checkSample(m *imgio.Image, scale int) error {
+	if least := leastSample * scale; min(m.Width, m.Height) < least {
+		return fmt.Errorf("is too small to learn from at %dx%d pixels; it needs at least %dx%[3]d, and several repeats of the texture",
+			m.Width, m.Height, least)
+	}
+	if known, _, spread := planes.Stats(planes.Component(m, 0)); known == 0 {
+		return errors.New("has only missing pixels; choose an undamaged region")
+	} else if spread == 0 {
+		return errors.New("is wholly flat; choose a plain region in which the texture shows")
+	}
+	return nil
+}
+
+// LearnTexture learns a texture from samples at any contrast. It ignores their
+// tone and shading. Of the settings it uses Scale, Seed, Threads and Progress.
+func LearnTexture(ctx context.Context, samples []*imgio.Image, s Settings) (*Texture, error) {
+	if err := s.Check(); err != nil {
+		return nil, err
+	}
+	if len(samples) == 0 {
+		return nil, errors.New("there is no sample of the texture")
+	}
+	largest := maxScale
+	for _, m := range samples {
+		if err := planes.Check(m, 1); err != nil {
+			return nil, err
+		}
+		if err := checkSample(m, max(s.Scale, 1)); err != nil {
+			return nil, fmt.Errorf("the sample %w", err)
+		}
+		largest = min(largest, min(m.Width, m.Height)/leastSample)
+	}
+	scale := s.Scale
+	if scale == 0 {
+		scale = min(largest, max(1, int(math.Round(period(samples)/7.0))))
+	}
+	var flat []*imgio.Image
+	for _, m := range samples {
+		flat = append(flat, eachChannel(m, func(p patches.Plane) patches.Plane { return planes.Flatten(p, 12.0*float64(scale)) }))
+	}
+
+	t, progress := new(Texture), &meter{report: s.Progress}
+	for ; scale > 0; scale = finer(scale) {
+		var shrunk []*imgio.Image
+		for _, m := range flat {
+			shrunk = append(shrunk, shrink(m, scale))
+		}
+		progress.step(1 / float64(scale))
+		source, err := dictlearn.Learn(ctx, TextureName, shrunk,
+			dictlearn.Settings{Atoms: textureAtoms, Seed: s.Seed, Threads: s.Threads, Progress: progress.within})
+		if err != nil {
+			return nil, err
+		}
+		t.levels = append(t.levels, level{scale, source})
+	}
+	return t, nil
+}
+
+// finer returns the scale of the level after one, or zero after the last.
+func finer(scale int) int {
+	if scale == 3 {
+		return 1
+	}
+	return scale / 2
+}
+
+// period returns the wavelength, in pixels, above which half of the samples' variance lies.
+func period(samples []*imgio.Image) float64 {
+	var lumas []patches.Plane
+	for _, m := range samples {
+		lumas = append(lumas, planes.Flatten(planes.Component(m, 0), float64(min(m.Width, m.Height))/4))
+	}
+	_, _, whole := planes.Stats(lumas...)
+	const (
+		halving = 0.1325 // a Gaussian blur of this many wavelengths halves a wave's variance
+		step    = 1.15
+	)
+	wavelength := 4.0
+	for ; wavelength < maxScale*dictlearn.DefaultPatch; wavelength *= step {
+		var blurred []patches.Plane
+		for _, p := range lumas {
+			blurred = append(blurred, planes.Blur(p, halving*wavelength))
+		}
+		if _, _, left := planes.Stats(blurred...); left*left <= whole*whole/2 {
+			break
+		}
+	}
+	return wavelength
+}
+
+func channel(m *imgio.Image, c int) patches.Plane {
+	return patches.Plane{Width: m.Width, Height: m.Height, Pix: m.Plane(c)}
+}
+
+// eachChannel returns the image that a function makes of m's channels.
+func eachChannel(m *imgio.Image, change func(patches.Plane) patches.Plane) *imgio.Image {
+	out := &imgio.Image{Channels: m.Channels}
+	for c := range m.Channels {
+		p := change(channel(m, c))
+		out.Width, out.Height, out.Pix = p.Width, p.Height, append(out.Pix, p.Pix...)
+	}
+	return out
+}
+
+// shrink returns m smaller by a factor. A pixel stays known if a fair part of it is.
+func shrink(m *imgio.Image, factor int) *imgio.Image {
+	if factor == 1 {
+		return m
+	}
+	const leastKnown = 0.6
+	return eachChannel(m, func(p patches.Plane) patches.Plane { return planes.Shrink(p, factor, leastKnown) })
+}
