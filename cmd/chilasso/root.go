@@ -68,6 +68,7 @@ in it, and fills in missing pixels.`,
 		a.codeCommand(),
 		a.mixCommand(),
 		a.compareCommand(),
+		a.experimentCommand(),
 	)
 	return root
 }

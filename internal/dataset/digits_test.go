@@ -167,7 +167,12 @@ func TestOneFolderOfDarkDigitsIsSplitAndInverted(t *testing.T) {
 
 func TestBadDigitFilesAreExplained(t *testing.T) {
 	good := lines(reference.Train, separated(" "))
+	backward := "label"
+	for i := range 256 {
+		backward += fmt.Sprint(" p", 256-i)
+	}
 	for want, text := range map[string]string{
+		"out of order":                   backward + "\n" + good,
 		"is empty":                       "\n\n",
 		"cut short":                      good[:len(good)-500],
 		"download it again":              gzipped(good)[:300],

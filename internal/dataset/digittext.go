@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -102,7 +103,7 @@ func isSparseEntry(field string) bool {
 
 // parseSparse reads "label index:value ...", where indices count from 1 and an absent value is zero.
 func parseSparse(records []record) (*labelled, error) {
-	d, widest := &labelled{side: 16}, 0
+	d, widest := &labelled{}, 0
 	for _, r := range records {
 		fields := strings.Fields(r.text)
 		if len(fields) == 0 {
@@ -123,7 +124,7 @@ func parseSparse(records []record) (*labelled, error) {
 			row = append(append(row, make([]float32, index-1-len(row))...), pixel)
 		}
 		d.labels, d.pixels, widest = append(d.labels, int(value)), append(d.pixels, row), max(widest, len(row))
-		if len(d.pixels)*max(widest, d.side*d.side) > mostValues {
+		if len(d.pixels)*max(widest, leastSide*leastSide) > mostValues {
 			return nil, errTooManyValues
 		}
 	}
@@ -146,6 +147,9 @@ func parseTable(records []record) (*labelled, error) {
 		isTitle := len(row) < leastSide*leastSide || isColumnNumbers(row)
 		switch {
 		case rows == nil && isTitle && i < headerLines && i < len(records)-1:
+			if isShuffled(r.text) {
+				return nil, fmt.Errorf("line %d: the numbered columns are out of order; put the pixels in reading order", r.line)
+			}
 			continue
 		case err != nil:
 			return nil, fmt.Errorf("line %d: %w", r.line, err)
@@ -196,6 +200,19 @@ func isColumnNumbers(row []float32) bool {
 		}
 	}
 	return true
+}
+
+var digitRun = regexp.MustCompile(`[0-9]+`)
+
+// isShuffled reports whether a header gives each pixel a number, as in "p1,p2,...", and those do not rise.
+func isShuffled(header string) bool {
+	var numbers []int
+	for _, text := range digitRun.FindAllString(header, 2*greatestSide*greatestSide) {
+		n, _ := strconv.Atoi(text)
+		numbers = append(numbers, n)
+	}
+	different := len(slices.Compact(slices.Sorted(slices.Values(numbers))))
+	return different >= leastSide*leastSide && different == len(numbers) && !slices.IsSorted(numbers)
 }
 
 // withoutRowNumbers drops a first column of rising numbers, as R and pandas write one.

@@ -1,0 +1,269 @@
+package experiment
+
+import (
+	"context"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"strconv"
+
+	"chilasso/dictlearn"
+	"chilasso/hilasso"
+	"chilasso/imgio"
+	"chilasso/internal/dataset"
+	"chilasso/internal/metrics"
+	"chilasso/internal/mixing"
+)
+
+var (
+	measureDigitError = measure{key: "amse", meaning: "Mean squared error of a pixel of a source (AMSE)", decimals: 4}
+	measureHamming    = measure{key: "hamming", meaning: "Hamming distance of a signal's active groups", decimals: 2}
+)
+
+// digitCase is a kind of collection of mixtures.
+type digitCase struct {
+	name           string
+	digits         int // in each mixture, or 0 for 3 and 5 with a 7 in the last sixth
+	noise, missing float64
+	paper          [5][2]float64 // Table 2's AMSE and Hamming distance for each of the models
+}
+
+var digitCases = []digitCase{
+	{name: "1 digit", digits: 1, paper: [5][2]float64{{0.06, 0.43}, {0.07, 0.78}, {0.02, 0.19}, {0.01, 0.02}, {0.02, 0.06}}},
+	{name: "1 digit, noisy", digits: 1, noise: 0.1, paper: [5][2]float64{{0.08, 1.31}, {0.08, 0.87}, {0.04, 0.48}, {0.05, 0.25}, {0.02, 0.01}}},
+	{name: "2 digits", digits: 2, paper: [5][2]float64{{0.09, 1.46}, {0.08, 1.86}, {0.02, 1.18}, {0.01, 0.74}, {0.02, 0.90}}},
+	{name: "2 digits, noisy", digits: 2, noise: 0.1, paper: [5][2]float64{{0.11, 2.21}, {0.08, 1.99}, {0.04, 1.46}, {0.09, 1.60}, {0.03, 0.70}}},
+	{name: "3, 5 and some 7"},
+	{name: "2 digits, 60% missing", digits: 2, missing: 0.6},
+}
+
+// digitTrials is the usps experiment.
+type digitTrials struct {
+	*Experiment
+	side                    int
+	train, validation, test [10][][]float32
+	library                 func(context.Context) (*library, error)
+	model                   func(context.Context) (*dictlearn.Model, error)
+}
+
+func (e *Experiment) planDigits(ctx context.Context) error {
+	var data *dataset.Digits
+	var err error
+	if e.Generated {
+		data = dataset.GenerateDigits(e.size(0, 300, 40), 100, e.settings.Seed)
+	} else if data, err = dataset.ReadDigits(ctx, e.settings.Data, e.settings.Limits); err != nil {
+		return err
+	}
+	t := &digitTrials{Experiment: e, side: data.Side, test: data.Test}
+	var names []string
+	for digit, all := range data.Train {
+		names = append(names, strconv.Itoa(digit))
+		e.dependOn("train", slices.Concat(all...))
+		e.dependOn("test", slices.Concat(data.Test[digit]...))
+		cut := len(all) * 9 / 10
+		t.train[digit], t.validation[digit] = all[:min(cut, e.size(cut, cut, 40))], all[cut:]
+	}
+	atoms := e.size(100, 32, 8)
+	t.library = once(func(ctx context.Context) (*library, error) {
+		var signals [][]float32
+		for _, images := range t.train {
+			signals = append(signals, slices.Concat(images...))
+		}
+		return e.learnLibrary(ctx, names, signals, t.side*t.side, atoms)
+	})
+	t.model = once(func(ctx context.Context) (*dictlearn.Model, error) {
+		var images [][]*imgio.Image
+		for _, own := range t.train {
+			images = append(images, t.images(slices.Concat(own...)))
+		}
+		return e.learnModel(ctx, names, images, t.side)
+	})
+
+	e.title, e.tables = "Mixtures of digits (the paper's Table 2)", tableForEachMeasure
+	e.measures = []measure{measureDigitError, measureHamming}
+	e.notef("A collection is %d sums of test digits of the same kinds, with pixels in 0..1; noise has deviation 0.1. Figures are "+
+		"means over %d single digits or %d pairs. In the collection of 3 and 5, the last sixth of the sums hold a 7 too.",
+		t.mixtures(), t.collections(1), t.collections(2))
+	e.notef("The five models code the plain images on %d atoms a digit, with non-negative codes. The last tenth of the training set "+
+		"is held back to choose their weights for the least error. The refit is the separate command with --together, which finds the "+
+		"digits by itself; it names them for the whole collection, and that is what its Hamming distance counts.", atoms)
+	e.notes = append(e.notes, data.Notes...)
+	for _, c := range digitCases {
+		for _, method := range models {
+			e.addJob(fmt.Sprint(c.name, ", ", method), func(ctx context.Context, out *outcome) error { return t.runModel(ctx, out, c, method) })
+		}
+		e.addJob(c.name+", "+refit, func(ctx context.Context, out *outcome) error { return t.runRefit(ctx, out, c) })
+	}
+	return nil
+}
+
+func (t *digitTrials) mixtures() int { return t.size(200, 96, 12) }
+
+func (t *digitTrials) collections(digits int) int {
+	return [3]int{1, t.size(10, 4, 1), t.size(8, 4, 1)}[digits]
+}
+
+func (t *digitTrials) images(pixels []float32) (images []*imgio.Image) {
+	for image := range slices.Chunk(pixels, t.side*t.side) {
+		images = append(images, floatImage(image, t.side, t.side))
+	}
+	return images
+}
+
+// collection is mixtures, one after another, and what each digit adds to them.
+type collection struct {
+	n        int
+	mixtures []float32
+	sources  [10][]float32 // nil for an absent digit
+	from     [10]int       // the first mixture that holds it
+}
+
+// draw makes a case's collections of n mixtures from a pool. The first pair is 3 and 5, as in the paper's figure.
+func (t *digitTrials) draw(c digitCase, pool [10][][]float32, count, n int, random *rand.Rand) []collection {
+	length, order := t.side*t.side, random.Perm(10)
+	if c.digits == 0 {
+		n = n * 9 / 10
+	}
+	all := make([]collection, count)
+	for k := range all {
+		made := collection{n: n}
+		digits := random.Perm(10)[:2]
+		switch {
+		case c.digits == 0:
+			digits, made.from[7] = []int{3, 5, 7}, n-n/6
+		case c.digits == 1:
+			digits = order[k : k+1]
+		case k == 0:
+			digits = []int{3, 5}
+		}
+		sum := floatImage(nil, length, n)
+		for _, digit := range digits {
+			made.sources[digit] = make([]float32, made.from[digit]*length)
+			for range n - made.from[digit] {
+				made.sources[digit] = append(made.sources[digit], pool[digit][random.IntN(len(pool[digit]))]...)
+			}
+			for i, v := range made.sources[digit] {
+				sum.Pix[i] += v
+			}
+		}
+		mixing.AddNoise(sum, c.noise, random)
+		mixing.Drop(sum, c.missing, random)
+		made.mixtures = sum.Pix
+		all[k] = made
+	}
+	return all
+}
+
+func (t *digitTrials) testSet(c digitCase) []collection {
+	return t.draw(c, t.test, t.collections(c.digits), t.mixtures(), t.random("test", c.digits))
+}
+
+// score compares each true digit with its estimate, which is nil if that is zero.
+func (c *collection) score(part func(digit int) []float32, uses func(i, digit int) bool) values {
+	var squared, present float64
+	for digit, source := range c.sources {
+		if source == nil {
+			continue
+		}
+		estimate := part(digit)
+		if estimate == nil {
+			estimate = make([]float32, len(source))
+		}
+		squared += metrics.MSE(estimate, source)
+		present++
+	}
+	holds := func(i, digit int) bool { return c.sources[digit] != nil && i >= c.from[digit] }
+	return values{measureDigitError.key: squared / present, measureHamming.key: hamming(c.n, 10, uses, holds)}
+}
+
+func (t *digitTrials) runModel(ctx context.Context, out *outcome, c digitCase, method hilasso.Method) error {
+	l, err := t.library(ctx)
+	if err != nil {
+		return err
+	}
+	evaluate := func(set []collection, w weights) (mean values, first *codes, err error) {
+		mean = values{}
+		for _, one := range slices.Backward(set) {
+			if first, err = l.code(ctx, one.mixtures, method, w); err != nil {
+				return nil, nil, err
+			}
+			mean.addShare(one.score(first.part, first.uses), len(set))
+		}
+		return mean, first, nil
+	}
+	validation := t.draw(c, t.validation, min(4, t.collections(c.digits)), t.size(48, 32, 12), t.random("validation", c.digits))
+	w, err := out.tune(method, gridPoint{-2, 0}, func(w weights) (float64, error) {
+		mean, _, err := evaluate(validation, w)
+		return mean[measureDigitError.key], err
+	})
+	if err != nil {
+		return err
+	}
+	test := t.testSet(c)
+	mean, first, err := evaluate(test, w)
+	if err != nil {
+		return err
+	}
+	if paper := c.paper[slices.Index(models, method)]; paper[0] > 0 {
+		mean[measureDigitError.paperKey()], mean[measureHamming.paperKey()] = paper[0], paper[1]
+	}
+	out.add(c.name, method.String(), mean, w.values())
+	if c.paper[0][0] > 0 || method != hilasso.Lasso && method != hilasso.CHiLasso {
+		return nil
+	}
+	out.addHeatMap(c.name, first.activeSets("Active sets of "+method.String(), "mixtures"))
+	if method == hilasso.Lasso {
+		truth := func(digit int) []float32 { return test[0].sources[digit] }
+		if err := t.show(out, c, "The truth", &test[0], truth); err != nil {
+			return err
+		}
+	}
+	return t.show(out, c, method.String(), &test[0], first.part)
+}
+
+func (t *digitTrials) runRefit(ctx context.Context, out *outcome, c digitCase) error {
+	model, err := t.model(ctx)
+	if err != nil {
+		return err
+	}
+	test, mean := t.testSet(c), values{}
+	for k, one := range test {
+		layers, err := t.separateAll(ctx, t.images(one.mixtures), model)
+		if err != nil {
+			return err
+		}
+		part := func(digit int) []float32 { return layers[digit] }
+		mean.addShare(one.score(part, func(_, digit int) bool { return layers[digit] != nil }), len(test))
+		if k == 0 && c.paper[0][0] == 0 {
+			if err := t.show(out, c, refit, &one, part); err != nil {
+				return err
+			}
+		}
+	}
+	out.add(c.name, refit, mean)
+	return nil
+}
+
+// show adds a picture of some mixtures, at half their brightness, above their parts.
+func (t *digitTrials) show(out *outcome, c digitCase, caption string, one *collection, part func(digit int) []float32) error {
+	const columns = 8
+	rows := [][]float32{slices.Clone(one.mixtures)}
+	for i := range rows[0] {
+		rows[0][i] /= 2
+	}
+	for digit, source := range one.sources {
+		if source != nil {
+			rows = append(rows, part(digit))
+		}
+	}
+	sheet := imgio.New(columns*t.side, len(rows)*t.side, 1)
+	for r, images := range rows {
+		for column := 0; column < columns && images != nil; column++ {
+			image := images[column*(one.n-1)/(columns-1)*t.side*t.side:]
+			for y := range t.side {
+				copy(sheet.Pix[(r*t.side+y)*sheet.Width+column*t.side:], image[y*t.side:(y+1)*t.side])
+			}
+		}
+	}
+	return out.addPicture(c.name, caption+", under the mixtures", sheet)
+}

@@ -1,0 +1,349 @@
+package experiment
+
+import (
+	"context"
+	"fmt"
+	"image"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/combin"
+
+	"chilasso/dictlearn"
+	"chilasso/hilasso"
+	"chilasso/imgio"
+	"chilasso/internal/dataset"
+	"chilasso/internal/metrics"
+	"chilasso/internal/report"
+	"chilasso/patches"
+	"chilasso/samples"
+)
+
+const (
+	textureSide = dictlearn.DefaultPatch
+	// textureStride is the distance between coded patches. The paper's 1 takes 16 times as long.
+	textureStride = 4
+	// leastTexture is the side of the smallest image that has room for training, validation and a test.
+	leastTexture = 96
+	// meanCase names the mean over all cases.
+	meanCase = "mean"
+)
+
+var (
+	measurePatchError = measure{key: "amse", meaning: "Mean squared error of a pixel of a mean-free patch (AMSE), times 10000", decimals: 1}
+	measurePSNR       = measure{key: "psnr", meaning: "PSNR in dB", decimals: 2, higherWins: true}
+)
+
+// textureTrials is the brodatz experiment.
+type textureTrials struct {
+	*Experiment
+	names                   []string
+	train, validation, test []*imgio.Image
+	pairs                   [][]int
+}
+
+func (e *Experiment) planTextures(ctx context.Context) error {
+	names, images, err := e.readTextures(ctx)
+	if err != nil {
+		return err
+	}
+	if len(names) < 2 {
+		return fmt.Errorf("there is only the texture %s, and a mixture needs two", names[0])
+	}
+	t := &textureTrials{Experiment: e, names: names, pairs: combin.Combinations(len(names), 2)}
+	side := e.size(128, 96, 48)
+	for i, m := range images {
+		if min(m.Width, m.Height) < leastTexture {
+			return fmt.Errorf("the texture %s is %dx%d; each side needs at least %d pixels", names[i], m.Width, m.Height, leastTexture)
+		}
+		side = min(side, m.Width/2, m.Height/2)
+	}
+	for i, m := range images {
+		m = dataset.Gray(m)
+		e.dependOn(fmt.Sprint(names[i], m.Width), m.Pix)
+		t.train = append(t.train, dataset.Crop(m, 0, 0, m.Width, m.Height/2))
+		t.validation = append(t.validation, dataset.Crop(m, 0, m.Height-side, side, side))
+		t.test = append(t.test, dataset.Crop(m, m.Width-side, m.Height-side, side, side))
+	}
+
+	atoms := e.size(dictlearn.DefaultAtoms, 64, 16)
+	e.title = "Mixtures of textures (the paper's Table 3)"
+	e.measures = []measure{measurePatchError, measureHamming, measurePSNR}
+	e.tables = func(r *Results) []report.Table {
+		return append([]report.Table{meansTable(r)}, tableForEachMeasure(r)...)
+	}
+	e.notef("Each texture is learned from its upper half. For every pair, the lower right %dx%[1]d pixels of the two are added, and "+
+		"are to be separated with all %d textures on offer. Weights are chosen for the least AMSE on the lower left corners.", side, len(names))
+	e.notef("The five models follow the paper: %dx%[1]d patches without their means, here %d pixels apart, coded on %d atoms a texture "+
+		"(here with non-negative codes). For the PSNR each source gets half of a patch's mean, and patches are averaged. The refit is the "+
+		"separate command, which finds the sources and their gains by itself; its AMSE is that of the patches of its layers.", textureSide, textureStride, atoms)
+	e.notef("The paper's figures come from smaller patches of shrunken images, so their sizes differ from these. Compare the order of the models.")
+
+	learned := once(func(ctx context.Context) (*library, error) { return t.learn(ctx, atoms) })
+	for _, method := range models {
+		e.addJob(method.String(), func(ctx context.Context, out *outcome) error {
+			l, err := learned(ctx)
+			if err != nil {
+				return err
+			}
+			return t.runModel(ctx, out, l, method)
+		})
+	}
+	e.addJob(refit, t.runRefit)
+	return nil
+}
+
+// readTextures takes from a folder the textures that were asked for, or else the paper's, or else all.
+func (e *Experiment) readTextures(ctx context.Context) ([]string, []*imgio.Image, error) {
+	wanted := e.settings.Only
+	if !e.Generated {
+		return e.readImages(ctx, func(names []string) []string {
+			if len(wanted) == 0 && !slices.ContainsFunc(paperTextures, func(n string) bool { return !slices.Contains(names, n) }) {
+				return paperTextures[:e.size(len(paperTextures), 0, 3)]
+			}
+			return wanted
+		})
+	}
+	if len(wanted) == 0 {
+		wanted = []string{"brick", "weave", "wood", "pebbles", "stripes"}[:e.size(0, 5, 3)]
+	}
+	names, err := only(wanted, samples.Names(), func(name string) string { return name }, "the generated textures")
+	var images []*imgio.Image
+	for _, name := range names {
+		side := e.size(0, 320, leastTexture)
+		m, err := samples.Texture(name, side, side, e.settings.Seed)
+		if err != nil {
+			return nil, nil, err
+		}
+		images = append(images, m)
+	}
+	return names, images, err
+}
+
+// readImages reads those images of the data's folder that choose names, or all if it names none.
+func (e *Experiment) readImages(ctx context.Context, choose func(names []string) []string) (names []string, images []*imgio.Image, err error) {
+	files, err := dataset.ImageFiles(e.settings.Data)
+	if err != nil {
+		return nil, nil, err
+	}
+	var stems []string
+	for _, file := range files {
+		stems = append(stems, dataset.Stem(file))
+	}
+	if files, err = only(choose(stems), files, dataset.Stem, "the images in "+e.settings.Data); err != nil {
+		return nil, nil, err
+	}
+	for _, file := range files {
+		m, warnings, err := dataset.ReadImage(ctx, file, e.settings.Limits)
+		if err != nil {
+			return nil, nil, err
+		}
+		names, images, e.Warnings = append(names, dataset.Stem(file)), append(images, m), append(e.Warnings, warnings...)
+	}
+	return names, images, nil
+}
+
+// patchSet is the patches of a gray image, with their means taken out.
+type patchSet struct {
+	corners []image.Point
+	means   []float32
+	rows    []float32
+}
+
+func cutPatches(m *imgio.Image, stride int) patchSet {
+	var p patchSet
+	grid, _ := patches.NewGrid(m.Width, m.Height, textureSide, stride) // images were checked to be larger than a patch
+	patch := make([]float32, textureSide*textureSide)
+	for corner := range grid.Corners() {
+		patches.Plane{Width: m.Width, Height: m.Height, Pix: m.Pix}.Read(patch, corner, textureSide)
+		mean := float32(0)
+		for _, v := range patch {
+			mean += v / float32(len(patch))
+		}
+		for _, v := range patch {
+			p.rows = append(p.rows, v-mean)
+		}
+		p.corners, p.means = append(p.corners, corner), append(p.means, mean)
+	}
+	return p
+}
+
+// assemble averages one source's part of each patch, with half of the patch's mean, into a square image.
+func (p patchSet) assemble(part []float32, side int) []float32 {
+	layer := patches.NewPlane(side, side)
+	average := patches.NewAverage(textureSide, layer)
+	for i, corner := range p.corners {
+		patch := part[i*textureSide*textureSide : (i+1)*textureSide*textureSide]
+		for j := range patch {
+			patch[j] += p.means[i] / 2
+		}
+		average.Add(corner, 1, patch)
+	}
+	return layer.Pix
+}
+
+func (t *textureTrials) learn(ctx context.Context, atoms int) (*library, error) {
+	const enough = 20000 // patches to learn from
+	var signals [][]float32
+	for _, m := range t.train {
+		stride := 1
+		for m.Width*m.Height/((stride+1)*(stride+1)) >= enough {
+			stride++
+		}
+		signals = append(signals, cutPatches(m, stride).rows)
+	}
+	return t.learnLibrary(ctx, t.names, signals, textureSide*textureSide, atoms)
+}
+
+func sumOf(images []*imgio.Image, pair []int) *imgio.Image {
+	sum := floatImage(images[pair[0]].Pix, images[0].Width, images[0].Height)
+	for i, v := range images[pair[1]].Pix {
+		sum.Pix[i] += v
+	}
+	return sum
+}
+
+func patchError(estimate []float32, truth *imgio.Image, stride int) float64 {
+	return 1e4 * metrics.MSE(estimate, cutPatches(truth, stride).rows)
+}
+
+func (t *textureTrials) runModel(ctx context.Context, out *outcome, l *library, method hilasso.Method) error {
+	const validationStride = 2 * textureSide // the patches are few, as they are coded at many weights
+	w, err := out.tune(method, gridPoint{-4, -2}, func(w weights) (loss float64, _ error) {
+		for g := range t.names { // each texture with the next one
+			pair := []int{g, (g + 1) % len(t.names)}
+			c, err := l.code(ctx, cutPatches(sumOf(t.validation, pair), validationStride).rows, method, w)
+			if err != nil {
+				return 0, err
+			}
+			for _, g := range pair {
+				loss += patchError(c.part(g), t.validation[g], validationStride)
+			}
+		}
+		return loss, nil
+	})
+	if err != nil {
+		return err
+	}
+	return t.scorePairs(out, method.String(), w.values(), func(pair []int, mixture *imgio.Image) (*separation, error) {
+		cut := cutPatches(mixture, textureStride)
+		c, err := l.code(ctx, cut.rows, method, w)
+		if err != nil {
+			return nil, err
+		}
+		s := &separation{signals: c.Rows, uses: c.uses}
+		for k, g := range pair {
+			s.patches[k], s.layers[k] = c.part(g), cut.assemble(c.part(g), mixture.Width)
+		}
+		if slices.Equal(pair, t.shownPair()) && (method == hilasso.Lasso || method == hilasso.CHiLasso) {
+			out.addHeatMap("Active sets of "+t.pairName(pair), c.activeSets(method.String(), "patches"))
+		}
+		return s, nil
+	})
+}
+
+func (t *textureTrials) runRefit(ctx context.Context, out *outcome) error {
+	model, err := t.learnModel(ctx, t.names, slices.Collect(slices.Chunk(t.train, 1)), textureSide)
+	if err != nil {
+		return err
+	}
+	return t.scorePairs(out, refit, nil, func(pair []int, mixture *imgio.Image) (*separation, error) {
+		layers, err := t.separateAll(ctx, []*imgio.Image{mixture}, model)
+		if err != nil {
+			return nil, err
+		}
+		s := &separation{signals: 1, uses: func(_, g int) bool { return layers[g] != nil }}
+		for k, g := range pair {
+			layer := floatImage(layers[g], mixture.Width, mixture.Height) // flat if it was not found
+			s.patches[k], s.layers[k] = cutPatches(layer, textureStride).rows, layer.Pix
+		}
+		return s, nil
+	})
+}
+
+// separation is a method's estimate of the two textures of a pair.
+type separation struct {
+	patches, layers [2][]float32
+	signals         int
+	uses            func(signal, texture int) bool
+}
+
+func (t *textureTrials) pairName(pair []int) string {
+	return t.names[pair[0]] + " + " + t.names[pair[1]]
+}
+
+func (t *textureTrials) shownPair() []int { return t.pairs[len(t.pairs)/2] }
+
+// scorePairs adds a row for each pair, and one for their mean.
+func (t *textureTrials) scorePairs(out *outcome, method string, weights values, split func(pair []int, mixture *imgio.Image) (*separation, error)) error {
+	mean, quoted := values{}, 0
+	for _, pair := range t.pairs {
+		s, err := split(pair, sumOf(t.test, pair))
+		if err != nil {
+			return fmt.Errorf("%s: %w", t.pairName(pair), err)
+		}
+		v := values{measureHamming.key: hamming(s.signals, len(t.names), s.uses, func(_, g int) bool { return slices.Contains(pair, g) })}
+		for k, g := range pair {
+			v.addShare(values{
+				measurePatchError.key: patchError(s.patches[k], t.test[g], textureStride),
+				measurePSNR.key:       metrics.LayerPSNR(s.layers[k], t.test[g].Pix, 1),
+			}, 2)
+		}
+		if amse, distance, ok := paperPair(t.names[pair[0]], t.names[pair[1]], method); ok {
+			v[measurePatchError.paperKey()], v[measureHamming.paperKey()] = amse, distance
+			quoted++
+		}
+		out.add(t.pairName(pair), method, v)
+		mean.addShare(v, len(t.pairs))
+		if slices.Equal(pair, t.shownPair()) {
+			if err := t.show(out, method, pair, s); err != nil {
+				return err
+			}
+		}
+	}
+	if quoted < len(t.pairs) {
+		delete(mean, measurePatchError.paperKey())
+		delete(mean, measureHamming.paperKey())
+	}
+	out.add(meanCase, method, mean, weights)
+	return nil
+}
+
+// show adds a picture of the mixture above the two layers, each at its true brightness.
+func (t *textureTrials) show(out *outcome, method string, pair []int, s *separation) error {
+	add := func(caption string, layers [2][]float32) error {
+		mixture := sumOf(t.test, pair)
+		sheet := imgio.New(mixture.Width, 3*mixture.Height, 1)
+		for i, v := range mixture.Pix {
+			sheet.Pix[i] = v / 2
+		}
+		for k, g := range pair {
+			offset := float32(metrics.Offset(layers[k], t.test[g].Pix))
+			for i, v := range layers[k] {
+				sheet.Pix[(1+k)*len(mixture.Pix)+i] = v - offset
+			}
+		}
+		return out.addPicture(t.pairName(pair)+": the mixture above its layers", caption, sheet)
+	}
+	if method == models[0].String() {
+		if err := add("the truth", [2][]float32{t.test[pair[0]].Pix, t.test[pair[1]].Pix}); err != nil {
+			return err
+		}
+	}
+	return add(method, s.layers)
+}
+
+// meansTable has a line for each measure.
+func meansTable(r *Results) report.Table {
+	tables := tablesOf(r.where(func(kase string) bool { return kase == meanCase }), r.experiment.measures...)
+	means := report.Table{Caption: "Means over all pairs; the paper's in brackets, where it has them", Header: tables[0].Header}
+	for i, table := range tables {
+		for _, cells := range table.Rows {
+			means.Rows = append(means.Rows, append([]string{r.experiment.measures[i].key}, cells[1:]...))
+		}
+	}
+	means.Header[0] = "measure"
+	means.Strong = func(row, column int) bool {
+		return len(tables[row].Rows) > 0 && column < len(tables[row].Header) && tables[row].Strong(0, column)
+	}
+	return means
+}
