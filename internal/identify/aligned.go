@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sync"
 
 	"chilasso/imgio"
 	"chilasso/internal/kernel"
@@ -14,11 +15,17 @@ var (
 	// share of the variance among samples. More hides a rare source; less invents one.
 	meanShift = 0.01
 	// shapeRidge is variance added to every pixel, relative to the mean, so that none is trusted fully.
-	shapeRidge = 0.05
-	// alignedPrice is the evidence, in nats, that an aligned source must bring.
-	alignedPrice = 22.0
+	shapeRidge = 0.2
+	// A source must bring alignedChancePrice nats, and up to alignedShiftPrice more as
+	// the mean of many images gets precise enough to show that shift.
+	alignedChancePrice = 14.0
+	alignedShiftPrice  = 24.0
 	// worstAlignedMisfit is the mean squared whitened residual beyond which the images are unexplained.
-	worstAlignedMisfit = 3.0
+	worstAlignedMisfit = 1.2
+	// rareLevel is the level, relative to the strongest, below which a source is looked for image by image.
+	rareLevel = 0.4
+	// keptLevel is how much of each other source must remain in the images that show a rare one.
+	keptLevel = 0.8
 	// quietShare is the share of pixels, those where the sources vary least, that show the noise.
 	quietShare = 0.08
 )
@@ -26,6 +33,8 @@ var (
 const (
 	// faintestGain stands for a source that was asked for and does not show, in units of contrast.
 	faintestGain = 1e-3
+	// fewestRare is the number of images in which a rare source must show.
+	fewestRare = 5
 	// placedSamples is the most images in which each source's presence is checked.
 	placedSamples = 400
 )
@@ -42,8 +51,9 @@ type alignedJudge struct {
 	candidates []*Signature
 	unit       float64 // the images' contrast
 	images     *stack
-	seen       []int32  // the pixels that are known in some image
-	noise      *float64 // in the images' units, if given
+	seen       []int32 // the pixels that are known in some image
+	noise      float32 // variance
+	whiteners  sync.Pool
 }
 
 func newAlignedJudge(images []*imgio.Image, candidates []*Signature, settings Settings) (*alignedJudge, error) {
@@ -51,7 +61,7 @@ func newAlignedJudge(images []*imgio.Image, candidates []*Signature, settings Se
 	if err != nil {
 		return nil, err
 	}
-	j := &alignedJudge{candidates: candidates, unit: unit, images: newStack(images, unit), noise: settings.Noise}
+	j := &alignedJudge{candidates: candidates, unit: unit, images: newStack(images, unit)}
 	for p, count := range j.images.counts {
 		if count > 0 {
 			j.seen = append(j.seen, int32(p))
@@ -60,150 +70,156 @@ func newAlignedJudge(images []*imgio.Image, candidates []*Signature, settings Se
 	if len(j.seen) == 0 {
 		return nil, errFlat
 	}
+	if settings.Noise != nil {
+		j.noise = givenVariance(*settings.Noise, unit)
+	} else {
+		all := upTo(len(candidates))
+		j.noise = j.noiseVariance(all, evenLevels(len(all)))
+	}
 	return j, nil
+}
+
+// evenLevels are those at which n equal sources add up to the images' contrast.
+func evenLevels(n int) []float32 {
+	return slices.Repeat([]float32{1 / sqrt32(float32(n))}, n)
 }
 
 // A meanFit explains the mean image.
 type meanFit struct {
 	levels       []float32 // each source's gain times its coverage
-	noise        float32   // variance
 	misfit, cost float64
 }
 
 // fit alternates between the levels and the covariance that they imply.
 func (j *alignedJudge) fit(set []int) meanFit {
-	const rounds = 3
-	f := meanFit{levels: slices.Repeat([]float32{1 / sqrt32(float32(len(set)))}, len(set))}
+	const rounds = 2
+	f := meanFit{levels: evenLevels(len(set))}
+	w := j.newWhitener()
+	defer j.whiteners.Put(w)
+	// The covariance of the mean image is that of one image times this, but for the diagonal.
+	shrink := 1/float32(j.images.rows.Rows) + float32(meanShift)
 	for range rounds {
-		covariance := j.covariance(set, f.levels)
-		f.noise = j.noiseVariance(set, f.levels, covariance)
-		shrink := 1/float32(j.images.rows.Rows) + float32(meanShift)
+		j.sumCovariances(w.covariance, set, f.levels)
 		for _, p := range j.seen {
-			row, count := covariance.Row(int(p)), j.images.counts[p]
-			own := row[p]*(1/count+float32(meanShift)) + f.noise/count
-			scale(row, shrink)
-			row[p] = own
+			variance, count := &w.covariance.Row(int(p))[p], j.images.counts[p]
+			*variance = (*variance*(1/count+float32(meanShift)) + j.noise/count) / shrink
 		}
-		r := j.regress(set, j.images.mean, j.seen, covariance)
+		w.prepare(j.seen, j.means(set))
 		var distance float32
-		f.levels, distance = r.positive()
+		f.levels, distance = positiveLevels(w.means, w.whiten(j.images.mean))
 		// The overall size of the errors is left free: new writers differ more than new samples.
-		f.misfit = float64(distance)/float64(len(j.seen)) + 1e-6
-		f.cost = (float64(len(j.seen))*math.Log(f.misfit) + float64(r.logDet)) / 2
+		f.misfit = float64(distance/shrink)/float64(len(j.seen)) + 1e-6
+		f.cost = (float64(len(j.seen))*math.Log(f.misfit) + float64(kernel.LogDet(w.factor))) / 2
 	}
 	return f
 }
 
-// covariance is that of one image without noise.
-func (j *alignedJudge) covariance(set []int, gains []float32) kernel.Mat {
+func (j *alignedJudge) newWhitener() *whitener {
+	if w, ok := j.whiteners.Get().(*whitener); ok {
+		return w
+	}
 	size := len(j.images.mean)
-	sum := kernel.NewMat(size, size)
+	return &whitener{covariance: kernel.NewMat(size, size), storage: kernel.NewMat(size, size).Data}
+}
+
+func (j *alignedJudge) means(set []int) [][]float32 {
+	means := make([][]float32, len(set))
+	for i, k := range set {
+		means[i] = j.candidates[k].shape.mean
+	}
+	return means
+}
+
+// sumCovariances sets sum to the covariance of one image without noise.
+func (j *alignedJudge) sumCovariances(sum kernel.Mat, set []int, gains []float32) {
+	sum.Clear()
 	for i, k := range set {
 		s, square := j.candidates[k].shape, gains[i]*gains[i]
 		kernel.Axpy(sum.Data, square, s.covariance.Data)
 		ridge := square * (float32(shapeRidge) + 1/float32(s.samples))
-		for p := range size {
+		for p := range sum.Rows {
 			sum.Row(p)[p] += ridge
 		}
 	}
-	return sum
 }
 
 // noiseVariance is the robust variance of the pixels where the sources vary least, less the sources' part.
-func (j *alignedJudge) noiseVariance(set []int, levels []float32, covariance kernel.Mat) float32 {
-	if j.noise != nil {
-		return float32(math.Pow(min(*j.noise/j.unit, 1e3), 2))
+func (j *alignedJudge) noiseVariance(set []int, levels []float32) float32 {
+	const fewestValues = 24
+	size := len(j.images.mean)
+	expected, variance, robust := make([]float32, size), make([]float32, size), make([]float32, size)
+	for i, k := range set {
+		s, square := j.candidates[k].shape, levels[i]*levels[i]
+		kernel.Axpy(expected, levels[i], s.mean)
+		kernel.Axpy(robust, square, s.robustVariance)
+		for p := range variance {
+			variance[p] += square * s.covariance.Row(p)[p]
+		}
 	}
-	const fewestValues, deviationsPerMedian = 24, 1.4826
 	quiet := slices.Clone(j.seen)
-	slices.SortStableFunc(quiet, func(p, q int32) int {
-		return cmp.Compare(covariance.Row(int(p))[p], covariance.Row(int(q))[q])
-	})
-	var residuals, variances []float32
-	for rank, p := range quiet {
-		if float64(rank) >= quietShare*float64(len(quiet)) && len(residuals) >= fewestValues {
-			break
-		}
-		var expected, variance float32
-		for i, k := range set {
-			s := j.candidates[k].shape
-			expected += levels[i] * s.mean[p]
-			variance += levels[i] * levels[i] * s.covariance.Row(int(p))[p]
-		}
-		variances = append(variances, variance)
-		for i := range min(j.images.rows.Rows, placedSamples) {
-			if v := j.images.rows.Row(i)[p]; finite(v) {
-				residuals = append(residuals, v-expected)
-			}
+	slices.SortStableFunc(quiet, func(p, q int32) int { return cmp.Compare(variance[p], variance[q]) })
+	var values, residuals []float32
+	taken := 0
+	for ; taken < len(quiet) && (float64(taken) < quietShare*float64(len(quiet)) || len(residuals) < fewestValues); taken++ {
+		for _, v := range j.images.column(int(quiet[taken])) {
+			values, residuals = append(values, v), append(residuals, v-expected[quiet[taken]])
 		}
 	}
-	if len(residuals) == 0 {
+	// Errors in the sources' means would pass for noise on a plain background.
+	total := min(robustVariance(residuals), robustVariance(values))
+	return max(0, total-mean(pick(robust, quiet[:taken])))
+}
+
+// cost is that of the mean image, less what a rare source earns.
+func (j *alignedJudge) cost(set []int) float64 {
+	f := j.fit(set)
+	return f.cost - min(j.rareEvidence(set, f), j.price())
+}
+
+// rareEvidence says how clearly the weakest source stands out in some of the
+// images. A source that is in few of them moves their mean too little to be found by that.
+func (j *alignedJudge) rareEvidence(set []int, f meanFit) float64 {
+	weakest := slices.Min(f.levels)
+	if weakest <= faintestGain || float64(weakest) > rareLevel*float64(slices.Max(f.levels)) {
 		return 0
 	}
-	centre := median(residuals)
-	for i, r := range residuals {
-		residuals[i] = max(r-centre, centre-r)
+	levels, errors := j.localLevels(set, f)
+	rare := slices.Index(f.levels, weakest)
+	share, lead := coverage(levels[rare], errors[rare])
+	if share == 1 {
+		return 0
 	}
-	deviation := deviationsPerMedian * median(residuals)
-	return max(0, deviation*deviation-mean(variances))
-}
-
-// A regression is an image and the sources' means, whitened and with any constant taken out.
-type regression struct {
-	image  []float32
-	means  kernel.Mat
-	logDet float32 // of the covariance
-}
-
-func (j *alignedJudge) regress(set []int, image []float32, known []int32, covariance kernel.Mat) regression {
-	part := kernel.NewMat(len(known), len(known))
-	kernel.Submatrix(part, covariance, known)
-	factor, n := factored(part), len(set)
-	rows := kernel.NewMat(n+2, len(known))
-	for at, p := range known {
-		for i, k := range set {
-			rows.Row(i)[at] = j.candidates[k].shape.mean[p]
+	// An odd 4 looks like a 9 instead of a 4; a real 9 comes on top of it.
+	for _, other := range levels {
+		var beside []float32
+		for n, level := range levels[rare] {
+			if float64(level)*share > 0.5 {
+				beside = append(beside, other[n])
+			}
 		}
-		rows.Row(n)[at], rows.Row(n + 1)[at] = image[p], 1
-	}
-	kernel.SolveLower(factor, rows)
-	constant := rows.Row(n + 1)
-	for i := range n + 1 {
-		kernel.Axpy(rows.Row(i), -kernel.Dot(rows.Row(i), constant)/kernel.Dot(constant, constant), constant)
-	}
-	return regression{image: rows.Row(n), means: rows.Slice(0, n), logDet: kernel.LogDet(factor)}
-}
-
-// positive returns the least-squares levels that are positive, and the squared residual.
-func (r regression) positive() (levels []float32, distance float32) {
-	const sweeps = 50
-	levels = make([]float32, r.means.Rows)
-	residual := slices.Clone(r.image)
-	for range sweeps {
-		for i, old := range levels {
-			m := r.means.Row(i)
-			levels[i] = max(faintestGain, old+kernel.Dot(m, residual)/(kernel.Dot(m, m)+1e-12))
-			kernel.Axpy(residual, old-levels[i], m)
+		if len(beside) < fewestRare || float64(mean(beside)) < keptLevel {
+			return 0
 		}
 	}
-	return levels, kernel.Dot(residual, residual)
+	return lead
 }
 
-func (j *alignedJudge) cost(set []int) float64 { return j.fit(set).cost }
-
-func (j *alignedJudge) price() float64 { return alignedPrice }
+func (j *alignedJudge) price() float64 {
+	n := float64(j.images.rows.Rows)
+	return alignedChancePrice + alignedShiftPrice*meanShift/(meanShift+1/n)
+}
 
 func (j *alignedJudge) describe(set []int) *Choice {
 	f := j.fit(set)
 	choice := &Choice{
 		Sources:     set,
-		Noise:       math.Sqrt(float64(f.noise)) * j.unit,
+		Noise:       math.Sqrt(float64(j.noiseVariance(set, f.levels))) * j.unit,
 		Unexplained: f.misfit > worstAlignedMisfit,
 	}
 	probe = [4]float64{f.misfit}
 	levels, errors := j.localLevels(set, f)
 	for i, k := range set {
-		share := coverage(levels[i], errors[i])
+		share, _ := coverage(levels[i], errors[i])
 		choice.Coverage = append(choice.Coverage, share)
 		choice.Gains = append(choice.Gains, float64(f.levels[i])/share*j.unit/float64(j.candidates[k].contrast))
 	}
@@ -212,10 +228,14 @@ func (j *alignedJudge) describe(set []int) *Choice {
 
 // localLevels estimates each source's level in each image, relative to its mean, with a standard error.
 func (j *alignedJudge) localLevels(set []int, f meanFit) (levels, errors [][]float32) {
-	covariance := j.covariance(set, f.levels)
-	for p := range covariance.Rows {
-		covariance.Row(p)[p] += f.noise
+	w := j.newWhitener()
+	defer j.whiteners.Put(w)
+	j.sumCovariances(w.covariance, set, f.levels)
+	for p := range w.covariance.Rows {
+		w.covariance.Row(p)[p] += j.noise
 	}
+	w.known = nil
+	var gram kernel.Mat
 	levels, errors = make([][]float32, len(set)), make([][]float32, len(set))
 	count := min(j.images.rows.Rows, placedSamples)
 	for n := range count {
@@ -224,13 +244,18 @@ func (j *alignedJudge) localLevels(set []int, f meanFit) (levels, errors [][]flo
 		if len(known) <= 2*len(set) {
 			continue
 		}
-		r := j.regress(set, image, known, covariance)
-		factor := factored(inner(r.means, r.means))
-		local := inner(kernel.View(r.image, 1, len(known)), r.means).Row(0)
-		solve(factor, local)
+		if !slices.Equal(known, w.known) {
+			w.prepare(known, j.means(set))
+			gram = factored(inner(w.means, w.means))
+		}
+		white, local := w.whiten(image), make([]float32, len(set))
+		for i := range local {
+			local[i] = kernel.Dot(w.means.Row(i), white)
+		}
+		solve(gram, local)
 		for i, level := range f.levels {
 			levels[i] = append(levels[i], local[i]/level)
-			errors[i] = append(errors[i], sqrt32(inverseDiagonal(factor, i))/level)
+			errors[i] = append(errors[i], sqrt32(inverseDiagonal(gram, i))/level)
 		}
 	}
 	return levels, errors

@@ -9,7 +9,7 @@ import (
 
 const (
 	// bispectrumSide is the window for third-order statistics. Larger ones cost more and tell no more.
-	bispectrumSide = 8
+	bispectrumSide = 12
 	bispectrumSize = bispectrumSide * bispectrumSide
 )
 
@@ -39,12 +39,12 @@ type bispectrum struct {
 }
 
 // measureBispectrum returns nil if the sample is too small.
-func measureBispectrum(s *sample, unit float64, leak float32) *bispectrum {
+func measureBispectrum(s *sample, unit float64, leak float32, regions int) *bispectrum {
 	s.windows = slices.DeleteFunc(s.windows, func(w window) bool {
 		width, height := s.size(w)
 		return width*height < bispectrumSize
 	})
-	if len(s.windows) < 4*regions {
+	if len(s.windows) < 2*regions {
 		return nil
 	}
 	m := &bispectrum{regions: kernel.NewMat(regions, 2*len(triads())), power: make([]float32, bispectrumSize)}
@@ -62,7 +62,7 @@ func (m *bispectrum) measureRegion(row []float32, s *sample, windows []window, u
 	f := newFourier(bispectrumSide)
 	values, weights := make([]float32, bispectrumSize), make([]float32, bispectrumSize)
 	power := make([]float32, bispectrumSize)
-	var coefficients, twice [bispectrumSize]complex128
+	var coefficients, twice [256]complex128 // any uint8 is in range
 	var thrice, weightSquares, weightCubes float32
 	list := triads()
 	sums := make([]complex128, len(list))
@@ -76,10 +76,10 @@ func (m *bispectrum) measureRegion(row []float32, s *sample, windows []window, u
 			values[i], thrice = v*v, thrice+v*v*v
 		}
 		for i, t := range list {
-			sums[i] += coefficients[t[0]%bispectrumSize] * coefficients[t[1]%bispectrumSize] * coefficients[t[2]%bispectrumSize]
+			sums[i] += coefficients[t[0]] * coefficients[t[1]] * coefficients[t[2]]
 		}
 		f.transform(values)
-		for i, c := range coefficients {
+		for i, c := range coefficients[:bispectrumSize] {
 			twice[i] += c * complex(float64(f.re[i]), -float64(f.im[i]))
 		}
 	}
@@ -89,7 +89,7 @@ func (m *bispectrum) measureRegion(row []float32, s *sample, windows []window, u
 		sum := (sums[i]-pairs-all)/(p*p) + pairs/p + all
 		row[2*i], row[2*i+1] = float32(real(sum))/weightCubes, float32(imag(sum))/weightCubes
 	}
-	kernel.Axpy(m.power, 1/(weightSquares*known*regions), power)
+	kernel.Axpy(m.power, 1/(weightSquares*known*float32(m.regions.Rows)), power)
 }
 
 // triadProducts returns for each element of a bispectrum the product of its three frequencies' factors.

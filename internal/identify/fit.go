@@ -8,7 +8,7 @@ import (
 
 var (
 	// binsPerFact is how many neighbouring bins, tied by the taper, count as one observation.
-	binsPerFact = 2.0
+	binsPerFact = 3.0
 	// binTails are the degrees of freedom of a bin's Student error. Fewer forgive a moved peak, and weaken a real one.
 	binTails = 8.0
 	// fitRounds and fitTolerance, in nats, end the Gauss-Newton steps.

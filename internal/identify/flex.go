@@ -11,11 +11,11 @@ import (
 // How far the log spectrum of an unseen part of a source may lie from that of
 // its training images. More freedom hides faint sources; less invents them.
 var (
-	smoothFlex  = 0.08 // broad changes with frequency and direction, as from focus and lighting
-	warpFlex    = 0.02 // stretch, shear and rotation
-	regionFlex  = 1.0  // the ways in which the training regions differ, relative to their spread
-	binFlex     = 0.05 // each frequency alone
-	roughFlex   = 0.15 // each frequency alone: share of its variance among the training regions
+	smoothFlex  = 0.04 // broad changes with frequency and direction, as from focus and lighting
+	warpFlex    = 0.01 // stretch, shear and rotation
+	regionFlex  = 0.6  // the ways in which the training regions differ, relative to their spread
+	binFlex     = 0.07 // each frequency alone
+	roughFlex   = 0.06 // each frequency alone: share of its variance among the training regions
 	regionModes = 8
 )
 

@@ -116,3 +116,23 @@ func inverseDiagonal(u kernel.Mat, i int) float32 {
 	solve(u, column)
 	return column[i]
 }
+
+// robustVariance is the variance that Gaussian values with the same median deviation have, or 0 for none.
+func robustVariance(x []float32) float32 {
+	const deviationsPerMedian = 1.4826
+	if len(x) == 0 {
+		return 0
+	}
+	centre, distances := median(x), make([]float32, len(x))
+	for i, v := range x {
+		distances[i] = max(v-centre, centre-v)
+	}
+	deviation := deviationsPerMedian * median(distances)
+	return deviation * deviation
+}
+
+// givenVariance converts a noise deviation to units of contrast. Noise far
+// above the images' own contrast drowns them already, and is capped to stay finite.
+func givenVariance(deviation, unit float64) float32 {
+	return float32(math.Pow(min(deviation/unit, 1e3), 2))
+}

@@ -18,10 +18,11 @@ const (
 
 // A shape is the mean and covariance of an aligned source's samples.
 type shape struct {
-	patch      int
-	samples    int
-	mean       []float32
-	covariance kernel.Mat
+	patch          int
+	samples        int
+	mean           []float32
+	covariance     kernel.Mat
+	robustVariance []float32 // of each pixel; 0 where it is mostly background
 }
 
 // thinning returns the step between kept pixels, and how many are kept along an edge.
@@ -76,6 +77,18 @@ func newStack(images []*imgio.Image, unit float64) *stack {
 	return s
 }
 
+// column returns known values of a pixel, from at most placedSamples images evenly spread.
+func (s *stack) column(p int) []float32 {
+	var values []float32
+	count := min(s.rows.Rows, placedSamples)
+	for n := range count {
+		if v := s.rows.Row(n * s.rows.Rows / count)[p]; finite(v) {
+			values = append(values, v)
+		}
+	}
+	return values
+}
+
 // learnShape returns nil unless the images are one patch large and have a pattern in common.
 func learnShape(images []*imgio.Image, patch int, unit float64) *shape {
 	if len(images) < fewestShapeSamples || !allOnePatch(images, patch) {
@@ -83,6 +96,10 @@ func learnShape(images []*imgio.Image, patch int, unit float64) *shape {
 	}
 	s := newStack(images, unit)
 	n, size := s.rows.Rows, s.rows.Cols
+	robust := make([]float32, size)
+	for p := range robust {
+		robust[p] = robustVariance(s.column(p))
+	}
 	for i := range n {
 		row := s.rows.Row(i)
 		for p, v := range row {
@@ -105,5 +122,5 @@ func learnShape(images []*imgio.Image, patch int, unit float64) *shape {
 	if kernel.Dot(s.mean, s.mean) < 2*chance+leastAlignment*variance {
 		return nil
 	}
-	return &shape{patch: patch, samples: n, mean: s.mean, covariance: covariance}
+	return &shape{patch: patch, samples: n, mean: s.mean, covariance: covariance, robustVariance: robust}
 }

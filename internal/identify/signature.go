@@ -13,8 +13,11 @@ import (
 // The most windows that Learn measures: enough for all of a 700x700 image.
 const (
 	trainingSpectrumWindows   = 2000
-	trainingBispectrumWindows = 30000
+	trainingBispectrumWindows = 14000
 )
+
+// trainingBispectra is the number of regions whose bispectra a signature keeps. They are most of its size.
+const trainingBispectra = 8
 
 // A Signature is what identification knows about one source. It never changes once made.
 type Signature struct {
@@ -22,7 +25,7 @@ type Signature struct {
 	windows     int     // how many the spectrum is the mean of
 	power       []float32
 	regionPower kernel.Mat // the spectrum of each region
-	bispectrum  kernel.Mat // of each region; no rows if the images were too small
+	bispectrum  kernel.Mat // of each region; no rows if the source is aligned or its images are too small
 	shape       *shape     // nil unless the source is aligned
 }
 
@@ -40,15 +43,15 @@ func Learn(ctx context.Context, images []*imgio.Image, patch int, seed uint64, t
 	}
 	measured := measureSpectrum(windows, unit)
 	s := &Signature{contrast: float32(unit), windows: len(windows.windows)}
-	steps := []func(){
-		func() { s.learnPower(windows, measured) },
-		func() { s.shape = learnShape(images, patch, unit) },
-		func() {
+	s.shape = learnShape(images, patch, unit)
+	steps := []func(){func() { s.learnPower(windows, measured) }}
+	if s.shape == nil {
+		steps = append(steps, func() {
 			small := newSample(images, bispectrumSide, trainingBispectrumWindows, seed)
-			if b := measureBispectrum(small, unit, measured.leak); b != nil {
+			if b := measureBispectrum(small, unit, measured.leak, trainingBispectra); b != nil {
 				s.bispectrum = b.regions
 			}
-		},
+		})
 	}
 	if err := parallel.For(ctx, threads, len(steps), func(_, i int) { steps[i]() }); err != nil {
 		return nil, err
@@ -85,7 +88,7 @@ func (s *Signature) Arrays() map[string][]float32 {
 		arrays["bispectrum"] = s.bispectrum.Data
 	}
 	if s.shape != nil {
-		arrays["shape"] = slices.Concat([]float32{float32(s.shape.patch), float32(s.shape.samples)}, s.shape.mean)
+		arrays["shape"] = slices.Concat([]float32{float32(s.shape.patch), float32(s.shape.samples)}, s.shape.mean, s.shape.robustVariance)
 		for p := range s.shape.mean {
 			arrays["covariance"] = append(arrays["covariance"], s.shape.covariance.Row(p)[p:]...)
 		}
@@ -115,7 +118,7 @@ func FromArrays(arrays map[string][]float32) (*Signature, error) {
 		return nil, damaged("power")
 	case len(parts) == 0 || len(parts)%spectrumSize != 0 || len(parts) > regions*spectrumSize || slices.Min(parts) < faintestPower:
 		return nil, damaged("regions")
-	case len(third) != 0 && len(third) != regions*2*len(triads()):
+	case len(third) != 0 && len(third) != trainingBispectra*2*len(triads()):
 		return nil, damaged("bispectrum")
 	}
 	s := &Signature{
@@ -123,7 +126,7 @@ func FromArrays(arrays map[string][]float32) (*Signature, error) {
 		regionPower: kernel.View(parts, len(parts)/spectrumSize, spectrumSize),
 	}
 	if len(third) > 0 {
-		s.bispectrum = kernel.View(third, regions, len(third)/regions)
+		s.bispectrum = kernel.View(third, trainingBispectra, len(third)/trainingBispectra)
 	}
 	if len(arrays["shape"])+len(arrays["covariance"]) > 0 {
 		var err error
@@ -138,16 +141,16 @@ func shapeFromArrays(header, triangle []float32) (*shape, error) {
 	if len(header) < 2 || !isCount(header[0]) || !isCount(header[1]) {
 		return nil, damaged("shape")
 	}
-	s := &shape{patch: int(header[0]), samples: int(header[1]), mean: header[2:]}
+	s := &shape{patch: int(header[0]), samples: int(header[1])}
 	_, kept := thinning(s.patch)
 	size := kept * kept
-	if len(s.mean) != size {
+	if len(header) != 2+2*size {
 		return nil, damaged("shape")
 	}
 	if len(triangle) != size*(size+1)/2 {
 		return nil, damaged("covariance")
 	}
-	s.covariance = kernel.NewMat(size, size)
+	s.mean, s.robustVariance, s.covariance = header[2:2+size], header[2+size:], kernel.NewMat(size, size)
 	for p := range size {
 		if triangle[0] < 0 {
 			return nil, damaged("covariance")

@@ -2,35 +2,31 @@ package identify
 
 import (
 	"math"
+	"slices"
 
 	"chilasso/internal/kernel"
 )
 
 // How far an observed bispectrum may lie from the predicted one.
 var (
-	skewGainFlex   = 0.25 // relative error of a source's whole bispectrum
-	skewRegionFlex = 0.5  // share of the variance among a source's training regions
-	skewScatter    = 2.0  // factor on the sampling variance, as measured among the images' regions
-	skewTails      = 8.0  // degrees of freedom of the Student error
-	skewWeight     = 1.0
-	skewIso        = 0.3
-	skewFlexed     = 1.0
+	skewGainFlex   = 0.2   // relative error of a source's whole bispectrum
+	skewRegionFlex = 0.3   // share of the variance among a source's training regions
+	skewScatter    = 1.2   // factor on the sampling variance, as measured among the images' regions
+	skewTails      = 100.0 // degrees of freedom of the Student error
 )
 
 // A skewTest checks a fitted set of sources against the observed bispectrum.
 // That has hundreds of noisy elements, so it is whitened and then reduced to
 // its inner products with the candidates' own.
 type skewTest struct {
-	templates kernel.Mat   // each candidate's whitened bispectrum
-	noise     []float32    // the part of each template's squared norm that is sampling error
-	spreads   []kernel.Mat // covariance of the products among each candidate's regions
-	observed  []float32
-	scatter   kernel.Mat // covariance of observed
-	pooling   kernel.Mat // from the bins of the fit to the frequencies of the bispectrum
+	products kernel.Mat   // a row for each candidate at gain 1
+	spreads  []kernel.Mat // covariance of that row among the candidate's regions
+	observed []float32
+	scatter  kernel.Mat // covariance of observed
 }
 
 // newSkewTest returns nil unless the images and all candidates have a bispectrum.
-func newSkewTest(observed *bispectrum, candidates []*Signature, bins []int) *skewTest {
+func newSkewTest(observed *bispectrum, candidates []*Signature) *skewTest {
 	if observed == nil {
 		return nil
 	}
@@ -46,25 +42,25 @@ func newSkewTest(observed *bispectrum, candidates []*Signature, bins []int) *ske
 		}
 		return white
 	}
-	t := &skewTest{templates: kernel.NewMat(len(candidates), len(whitening)), pooling: pooling(bins)}
-	sources := make([]kernel.Mat, len(candidates))
+	templates, sources := kernel.NewMat(len(candidates), len(whitening)), make([]kernel.Mat, len(candidates))
 	for k, c := range candidates {
 		if c.bispectrum.Rows == 0 {
 			return nil
 		}
 		sources[k] = whitened(c.bispectrum)
-		copy(t.templates.Row(k), meanRow(sources[k]))
-		t.noise = append(t.noise, squaredError(sources[k]))
-	}
-	for _, source := range sources {
-		t.spreads = append(t.spreads, rowCovariance(inner(source, t.templates)))
+		copy(templates.Row(k), meanRow(sources[k]))
 	}
 	white := whitened(observed.regions)
-	products := inner(white, t.templates)
-	t.observed, t.scatter = meanRow(products), rowCovariance(products)
+	local := inner(white, templates)
+	t := &skewTest{products: inner(templates, templates), observed: meanRow(local), scatter: rowCovariance(local)}
 	scale(t.scatter.Data, float32(skewScatter)/regions)
 	// So few regions miss some directions; an error spread evenly over all elements covers those.
-	kernel.Axpy(t.scatter.Data, float32(skewIso)*squaredError(white)/float32(white.Cols), inner(t.templates, t.templates).Data)
+	kernel.Axpy(t.scatter.Data, squaredError(white)/float32(white.Cols), t.products.Data)
+	for k, source := range sources {
+		t.spreads = append(t.spreads, rowCovariance(inner(source, templates)))
+		// A template's own sampling error is in its norm, but not in any other image.
+		t.products.Row(k)[k] = max(0, t.products.Row(k)[k]-squaredError(source))
+	}
 	return t
 }
 
@@ -74,62 +70,21 @@ func squaredError(m kernel.Mat) float32 {
 	return kernel.Dot(c.Data, c.Data) / float32(m.Rows*(m.Rows-1))
 }
 
-// pooling returns how much each bin of a spectrum adds to each frequency of the smaller window.
-func pooling(bins []int) kernel.Mat {
-	near := func(a, b float64) float64 {
-		return max(0, 1-math.Abs(a-b-math.Round(a-b))*bispectrumSide/1.5)
-	}
-	m := kernel.NewMat(len(bins), bispectrumSize)
-	for b, bin := range bins {
-		fx, fy := frequency(bin, spectrumSide)
-		for i := range bispectrumSize {
-			gx, gy := frequency(i, bispectrumSide)
-			m.Row(b)[i] = float32(near(fx, gx)*near(fy, gy)+near(-fx, gx)*near(-fy, gy)) + 1e-9
-		}
-	}
-	return m
-}
-
-// cost is the negative log likelihood of the bispectrum, if each source of the
-// set is filtered as the fit of the spectrum says.
-func (t *skewTest) cost(set []int, fit *spectrumFit) float64 {
+// weigh returns the negative log likelihood of the bispectrum for a set at its
+// fitted levels, and the squared whitened distance behind it.
+func (t *skewTest) weigh(set []int, fit *spectrumFit) (cost, distance float64) {
 	n := len(t.observed)
-	residual, covariance := append([]float32(nil), t.observed...), cloned(t.scatter)
+	residual, covariance := slices.Clone(t.observed), cloned(t.scatter)
 	for i, k := range set {
-		predicted, size := t.predict(k, fit.parts.Row(i), fit.sources[i].power)
-		kernel.Axpy(residual, -1, predicted)
-		kernel.Axpy(covariance.Data, float32(skewRegionFlex)*size*size, t.spreads[k].Data)
-		for j, p := range predicted {
-			kernel.Axpy(covariance.Row(j), float32(skewGainFlex*skewGainFlex)*p, predicted)
+		cube, products := float32(math.Pow(fit.level(i), 1.5)), t.products.Row(k)
+		kernel.Axpy(residual, -cube, products)
+		kernel.Axpy(covariance.Data, float32(skewRegionFlex)*cube*cube, t.spreads[k].Data)
+		for j, p := range products {
+			kernel.Axpy(covariance.Row(j), float32(skewGainFlex*skewGainFlex)*cube*cube*p, products)
 		}
 	}
 	factor := factored(covariance)
 	kernel.SolveLower(factor, kernel.View(residual, 1, n))
-	distance := float64(kernel.Dot(residual, residual))
-	return skewWeight * ((skewTails+float64(n))*math.Log1p(distance/skewTails) + float64(kernel.LogDet(factor))) / 2
-}
-
-// predict returns the inner products for candidate k when its spectrum changes
-// from power to fitted, and the factor by which its bispectrum grows overall.
-func (t *skewTest) predict(k int, fitted, power []float32) (products []float32, size float32) {
-	after, before := kernel.NewMat(1, bispectrumSize), kernel.NewMat(1, bispectrumSize)
-	kernel.Mul(after, kernel.View(fitted, 1, len(fitted)), t.pooling)
-	kernel.Mul(before, kernel.View(power, 1, len(power)), t.pooling)
-	response := after.Row(0)
-	for i := range response {
-		response[i] = sqrt32(response[i] / before.Row(0)[i])
-		if skewFlexed == 0 {
-			response[i] = sqrt32(mean(fitted) / mean(power))
-		}
-	}
-	template, filtered := t.templates.Row(k), make([]float32, t.templates.Cols)
-	kernel.AddProduct(filtered, template, triadProducts(response))
-	products = make([]float32, t.templates.Rows)
-	for j := range products {
-		products[j] = kernel.Dot(filtered, t.templates.Row(j))
-	}
-	norm := kernel.Dot(template, template)
-	size = products[k] / (norm + 1e-30)
-	products[k] -= size * min(t.noise[k], norm)
-	return products, size
+	distance = float64(kernel.Dot(residual, residual))
+	return ((skewTails+float64(n))*math.Log1p(distance/skewTails) + float64(kernel.LogDet(factor))) / 2, distance
 }

@@ -122,7 +122,7 @@ func distinctBins(lowest float64) []int {
 	return bins
 }
 
-func pick(x []float32, indices []int) []float32 {
+func pick[Index int | int32](x []float32, indices []Index) []float32 {
 	picked := make([]float32, len(indices))
 	for i, index := range indices {
 		picked[i] = x[index]

@@ -11,18 +11,18 @@ const (
 	// The most windows that Choose measures. More add time, and little once
 	// sampling error is below the sources' own variation.
 	spectrumWindows   = 1000
-	bispectrumWindows = 6000
+	bispectrumWindows = 4000
 )
 
 var (
 	// A source must bring chancePrice nats, and up to mismatchPrice more as the
-	// spectrum gets precise enough to show how a source differs from its training images.
-	chancePrice   = 3.0
-	mismatchPrice = 8.0
+	// spectrum rises above its floor and shows how sources differ from their training images.
+	chancePrice   = 4.0
+	mismatchPrice = 4.5
 	// noisePrice is the evidence, in nats, from which noise is reported.
 	noisePrice = 10.0
-	// worstMisfit is the misfit beyond which the images are unexplained.
-	worstMisfit = 2.5
+	// worstSurprise is the surprise, in prices, beyond which the images are unexplained.
+	worstSurprise = 7.0
 )
 
 // A textureJudge weighs sources that look alike everywhere, by spectrum and bispectrum.
@@ -50,14 +50,14 @@ func newTextureJudge(images []*imgio.Image, candidates []*Signature, settings Se
 	if settings.Noise == nil {
 		j.white = whiteSpectrum(len(j.bins))
 	} else {
-		j.target.floor += float32(math.Pow(min(*settings.Noise/unit, 1e3), 2))
+		j.target.floor += givenVariance(*settings.Noise, unit)
 	}
 	for _, c := range candidates {
 		j.sources = append(j.sources, newFlexSpectrum(c, j.observed, j.bins))
 	}
 	if settings.Count < len(candidates) {
 		small := newSample(images, bispectrumSide, bispectrumWindows, settings.Seed)
-		j.skew = newSkewTest(measureBispectrum(small, unit, j.observed.leak), candidates, j.bins)
+		j.skew = newSkewTest(measureBispectrum(small, unit, j.observed.leak, regions), candidates)
 	}
 	return j, nil
 }
@@ -89,17 +89,29 @@ func (j *textureJudge) cost(set []int) float64 {
 	if j.skew == nil {
 		return fit.cost
 	}
-	return fit.cost + j.skew.cost(set, fit)
+	skew, _ := j.skew.weigh(set, fit)
+	return fit.cost + skew
 }
 
 func (j *textureJudge) price() float64 {
-	var precision float64
+	var visible float64
 	for _, power := range j.target.power {
-		signal := float64(max(0, 1-j.target.floor/power))
-		mismatch := binFlex * binFlex * signal
-		precision += mismatch / (mismatch + float64(j.target.scatter))
+		visible += float64(max(0, 1-j.target.floor/power)) / float64(len(j.bins))
 	}
-	return chancePrice + mismatchPrice*3*precision/float64(len(j.bins))
+	return chancePrice + mismatchPrice*visible
+}
+
+// surprise adds up the signs that a set is not the whole story: how far its sources had
+// to flex, what they leave of the spectrum, and how far off the bispectrum is.
+func (j *textureJudge) surprise(set []int, fit *spectrumFit) float64 {
+	// These weights make each sign about as large as the others on images that are explained.
+	const perMisfit, perSkew, allowedStrain = 30, 4, 4
+	surprise := fit.strain - allowedStrain*float64(len(set)) + perMisfit*max(0, fit.misfit-1)
+	if j.skew != nil {
+		_, distance := j.skew.weigh(set, fit)
+		surprise += perSkew * distance / float64(max(8, len(j.candidates)))
+	}
+	return surprise
 }
 
 func (j *textureJudge) describe(set []int) *Choice {
@@ -110,11 +122,11 @@ func (j *textureJudge) describe(set []int) *Choice {
 		}
 		choice.Unexplained = j.fit(nil, true).cost < fit.cost+chancePrice
 	}
-	choice.Unexplained = choice.Unexplained || fit.misfit > worstMisfit
-	probe = [4]float64{fit.misfit, fit.strain, j.price()}
+	choice.Unexplained = choice.Unexplained || j.surprise(set, fit) > worstSurprise*j.price()
+	probe[0] = j.surprise(set, fit) / j.price()
 	levels, errors := j.localLevels(fit)
 	for i, k := range set {
-		share := coverage(levels.Row(i), errors.Row(i))
+		share, _ := coverage(levels.Row(i), errors.Row(i))
 		choice.Coverage = append(choice.Coverage, share)
 		choice.Gains = append(choice.Gains, math.Sqrt(fit.level(i)/share)*j.unit/float64(j.candidates[k].contrast))
 	}
