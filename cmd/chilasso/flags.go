@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 )
 
 // needArgs accepts from least to most arguments; a negative most sets no limit.
@@ -27,6 +28,22 @@ func require(cmd *cobra.Command, names ...string) {
 	for _, name := range names {
 		cobra.CheckErr(cmd.MarkFlagRequired(name))
 	}
+}
+
+// checkRequired refuses a required flag that is absent, or empty as from an unset shell variable.
+func checkRequired(cmd *cobra.Command) (err error) {
+	cmd.Flags().VisitAll(func(f *pflag.Flag) {
+		if _, required := f.Annotations[cobra.BashCompOneRequiredFlag]; !required || f.Changed && f.Value.String() != "" {
+			return
+		}
+		name := "--" + f.Name
+		if f.Shorthand != "" {
+			name = "-" + f.Shorthand
+		}
+		value, _ := pflag.UnquoteUsage(f)
+		err = usagef("%s needs %s %s", cmd.Name(), name, value)
+	})
+	return err
 }
 
 // suggest has the shell complete a flag from a fixed list.
@@ -90,3 +107,18 @@ func (f *choice) Set(text string) error {
 
 func (f *choice) String() string { return f.value }
 func (*choice) Type() string     { return "word" }
+
+// positive is a flag for a whole number from 1 up, which leaves 0 to mean "not given".
+type positive struct{ value *int }
+
+func (f positive) Set(text string) error {
+	v, err := strconv.Atoi(text)
+	if err != nil || v < 1 {
+		return errors.New("it must be a whole number from 1 up")
+	}
+	*f.value = v
+	return nil
+}
+
+func (f positive) String() string { return strconv.Itoa(*f.value) }
+func (positive) Type() string     { return "N" }

@@ -13,6 +13,8 @@ import (
 	"chilasso/internal/atomicfile"
 )
 
+var errExists = errors.New("exists; add --force to replace it")
+
 // guard decides, before any long work, whether outputs may be written.
 type guard struct {
 	app *app
@@ -86,7 +88,7 @@ func (g *guard) checkFile(path string, replace bool) error {
 		}
 	}
 	if _, err := os.Lstat(path); err == nil && !replace {
-		return fmt.Errorf("%s exists; add --force to replace it", path)
+		return fmt.Errorf("%s %w", path, errExists)
 	}
 	return nil
 }
@@ -119,7 +121,7 @@ func canonical(path string) string {
 		path = absolute
 	}
 	if runtime.GOOS == "darwin" || runtime.GOOS == "windows" {
-		return strings.ToLower(path)
+		return strings.ToLower(composed(path))
 	}
 	return path
 }

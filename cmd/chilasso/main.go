@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+
+	"chilasso/imgio"
 )
 
 // Exit statuses.
@@ -46,6 +48,7 @@ func main() {
 
 // run carries out one command line and returns the exit status.
 func (a *app) run(ctx context.Context, args []string) int {
+	a.args = args
 	root := a.rootCommand()
 	root.SetArgs(args)
 	status := make(chan int, 1)
@@ -87,7 +90,15 @@ func (a *app) conclude(cmd *cobra.Command, err error) int {
 		a.failf("%v\nRun '%s --help' for usage.", err, cmd.CommandPath())
 		return statusUsage
 	default:
-		a.failf("%v", err)
+		a.failf("%s", explain(err))
 		return statusFailed
 	}
+}
+
+// explain adds the way out to errors from packages that know no flags.
+func explain(err error) string {
+	if errors.Is(err, imgio.ErrTooLarge) {
+		return err.Error() + "; raise the limit with --max-pixels"
+	}
+	return err.Error()
 }

@@ -27,6 +27,7 @@ type app struct {
 	seed      uint64
 	maxPixels int64
 
+	args    []string     // the command line, for reports
 	parsed  bool         // cobra accepted the command line
 	writing sync.RWMutex // held for reading while a temporary file exists
 }
@@ -65,9 +66,15 @@ in it, and fills in missing pixels.`,
 
 	cobra.EnableCommandSorting = false // help lists the commands in this order
 	root.AddCommand(
-		a.codeCommand(),
+		a.demoCommand(),
+		a.learnCommand(),
+		a.separateCommand(),
+		a.identifyCommand(),
+		a.inpaintCommand(),
+		a.inspectCommand(),
 		a.mixCommand(),
 		a.compareCommand(),
+		a.codeCommand(),
 		a.experimentCommand(),
 	)
 	return root
@@ -76,7 +83,7 @@ in it, and fills in missing pixels.`,
 // checkCommandLine finishes cobra's checks, which it would otherwise run after
 // this hook, so that every later error is known to come from the command itself.
 func (a *app) checkCommandLine(cmd *cobra.Command, _ []string) error {
-	if err := cmd.ValidateRequiredFlags(); err != nil {
+	if err := checkRequired(cmd); err != nil {
 		return err
 	}
 	if err := cmd.ValidateFlagGroups(); err != nil {

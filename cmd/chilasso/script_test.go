@@ -16,7 +16,15 @@ func TestMain(m *testing.M) {
 // scriptCommands are what scripts can use besides testscript's own commands.
 // Other test files add theirs from an init function.
 var scriptCommands = map[string]func(ts *testscript.TestScript, neg bool, args []string){
-	"status": expectStatus,
+	"status":   expectStatus,
+	"fixtures": fixtures,
+	"paint":    paint,
+	"newer":    newer,
+	"halve":    halve,
+	"stored":   stored,
+	"near":     near,
+	"records":  records,
+	"holds":    holds,
 }
 
 // TestScripts drives the program as a user would, one script in testdata/script at a time.

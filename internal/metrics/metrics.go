@@ -66,3 +66,17 @@ func Peak(truth []float32) float64 {
 	}
 	return high - low
 }
+
+// Variance returns the mean squared deviation of the samples from their mean.
+func Variance(samples []float32) float64 {
+	var n, mean, squares float64
+	for _, s := range samples {
+		if v := float64(s); !math.IsNaN(v) {
+			n++
+			step := v - mean
+			mean += step / n
+			squares += step * (v - mean)
+		}
+	}
+	return squares / n
+}

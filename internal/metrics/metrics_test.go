@@ -63,3 +63,7 @@ func TestPeakFollowsTheUnits(t *testing.T) {
 	near(t, "peak of elevations", Peak([]float32{300, float32(math.NaN()), 1800}), 1500)
 	near(t, "peak of tiny counts, times 1e9", 1e9*Peak([]float32{1e-9, 4e-9}), 3)
 }
+
+func TestVarianceFarFromZero(t *testing.T) {
+	near(t, "variance", Variance([]float32{1e7, 1e7 + 2, float32(math.NaN()), 1e7 + 4, 1e7 + 6}), 5)
+}

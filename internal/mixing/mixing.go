@@ -39,13 +39,23 @@ func AddNoise(m *imgio.Image, deviation float64, random *rand.Rand) {
 
 // Drop makes a share of the pixels missing, chosen uniformly.
 func Drop(m *imgio.Image, share float64, random *rand.Rand) {
-	pixels := m.Width * m.Height
-	wanted := int(math.Round(share * float64(pixels)))
+	holes := make([]bool, m.Width*m.Height)
+	wanted := int(math.Round(share * float64(len(holes))))
 	for i := 0; wanted > 0; i++ {
-		if random.IntN(pixels-i) < wanted {
+		if holes[i] = random.IntN(len(holes)-i) < wanted; holes[i] {
 			wanted--
-			for c := range m.Channels {
-				m.Plane(c)[i] = float32(math.NaN())
+		}
+	}
+	Punch(m, holes)
+}
+
+// Punch makes the pixels missing at which holes, row by row, is true.
+func Punch(m *imgio.Image, holes []bool) {
+	for c := range m.Channels {
+		plane := m.Plane(c)
+		for i, hole := range holes {
+			if hole {
+				plane[i] = float32(math.NaN())
 			}
 		}
 	}

@@ -47,7 +47,7 @@ func Stretched(m *imgio.Image) Tone {
 
 // Preview shows a whole image in its own tone, with its missing pixels in red.
 func Preview(m *imgio.Image) image.Image {
-	return ToneOf(m).Preview(m, image.Rect(0, 0, m.Width, m.Height), 1)
+	return ToneOf(m).Preview(m, bounds(m), 1)
 }
 
 // Preview shows a region of an image, one pixel for each square of shrink

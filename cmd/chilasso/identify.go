@@ -1,0 +1,86 @@
+package main
+
+import (
+	"context"
+
+	"github.com/spf13/cobra"
+
+	"chilasso/dictlearn"
+	"chilasso/separate"
+)
+
+type identifyOptions struct {
+	model    modelFlags
+	masks    maskFlags
+	batch    batchFlags
+	speakers speakerFlags
+	together bool
+}
+
+func (a *app) identifyCommand() *cobra.Command {
+	var o identifyOptions
+	cmd := &cobra.Command{
+		Use:   "identify FILE... -m MODEL.npz",
+		Short: "Name the textures in an image, or the speakers in a recording",
+		Long: `Identify prints which of a model's sources are in each file, how strong they
+are, and how clear the choice was, from 0 for a tie to 1. It writes nothing.`,
+		Example: `  chilasso identify mixture.png -m textures.npz
+  chilasso identify scans -m textures.npz --json
+  chilasso identify talk.wav -m speakers.npz`,
+		Args: needArgs(1, -1, "at least one file or folder"),
+		RunE: func(cmd *cobra.Command, args []string) error { return a.identify(cmd.Context(), args, &o) },
+	}
+	o.model.add(cmd, " (default: estimated)")
+	addTogether(cmd, &o.together)
+	o.masks.add(cmd)
+	o.speakers.add(cmd)
+	o.batch.addShard(cmd)
+	cmd.MarkFlagsMutuallyExclusive("together", "shard")
+	require(cmd, "model")
+	return cmd
+}
+
+func addTogether(cmd *cobra.Command, together *bool) {
+	cmd.Flags().BoolVar(together, "together", false, "take all inputs as one collection that shares its sources")
+}
+
+func (a *app) identify(ctx context.Context, args []string, o *identifyOptions) error {
+	if err := o.masks.check(); err != nil {
+		return err
+	}
+	model, settings, err := a.load(&o.model)
+	if err != nil {
+		return err
+	}
+	inputs, err := expandInputs(args, isImageOrWAVName)
+	if err != nil {
+		return err
+	}
+	b := batch{label: "identifying", inputs: o.batch.share(inputs)}
+	if model.Kind == dictlearn.Speech {
+		return a.identifySpeakers(ctx, b, model, o)
+	}
+	if err := settings.CheckModel(model); err != nil {
+		return about(o.model.path, err)
+	}
+
+	job := collectionJob{
+		read: func(input string) (damaged, error) { return a.readForModel(ctx, input, o.masks, model) },
+		work: func(images []damaged, progress func(float64)) (func(int) error, error) {
+			settings.Progress = progress
+			choice, err := separate.Identify(ctx, imagesOf(images), model, settings)
+			if err != nil {
+				return nil, err
+			}
+			a.warnOfDoubt(images, choice)
+			return func(i int) error {
+				v := newVerdict(images[i], choice)
+				return a.emit(v, v.text(images[i]))
+			}, nil
+		},
+	}
+	if o.together {
+		return a.together(ctx, b, job)
+	}
+	return a.eachInput(ctx, b, job.alone)
+}

@@ -1,0 +1,73 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// expandInputs replaces each folder with the files in it that accept takes, in
+// order of their names. A path that does not exist is kept, to fail in its turn.
+func expandInputs(args []string, accept func(name string) bool) ([]string, error) {
+	var paths []string
+	for _, arg := range args {
+		if !isFolder(arg) {
+			paths = append(paths, matchesOf(arg)...)
+			continue
+		}
+		files, err := filesIn(arg, accept)
+		if err != nil {
+			return nil, err
+		}
+		paths = append(paths, files...)
+	}
+	return paths, nil
+}
+
+// matchesOf expands * and ? in a name that no file has, as the shells of Windows do not.
+func matchesOf(pattern string) []string {
+	if _, err := os.Stat(pattern); err != nil && strings.ContainsAny(pattern, "*?") {
+		if matches, err := filepath.Glob(pattern); err == nil && len(matches) > 0 {
+			return matches
+		}
+	}
+	return []string{pattern}
+}
+
+func filesIn(folder string, accept func(name string) bool) ([]string, error) {
+	entries, err := os.ReadDir(folder)
+	if err != nil {
+		return nil, fmt.Errorf("cannot read the folder %s: %w", folder, cause(err))
+	}
+	var files []string
+	for _, entry := range entries {
+		if path := filepath.Join(folder, entry.Name()); accept(entry.Name()) && !isFolder(path) {
+			files = append(files, path)
+		}
+	}
+	if len(files) == 0 {
+		return nil, fmt.Errorf("the folder %s has no files that this command reads; folders inside it are not searched", folder)
+	}
+	return files, nil
+}
+
+func isFolder(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.IsDir()
+}
+
+// stem is a file's name without its folder and extension.
+func stem(path string) string {
+	name := filepath.Base(path)
+	if bare := strings.TrimSuffix(name, filepath.Ext(name)); bare != "" {
+		return bare
+	}
+	return name
+}
+
+// composed spells accents as one character each. macOS spells them apart in
+// file names, while keyboards and other systems do not.
+func composed(name string) string { return norm.NFC.String(name) }

@@ -1,0 +1,109 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"image"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"chilasso/imgio"
+	"chilasso/separate"
+)
+
+// liftFlags are those of separate that take the place of a model.
+type liftFlags struct {
+	swatches regions
+	samples  []string
+	scale    int
+}
+
+func (f *liftFlags) add(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.Var(&f.swatches, "swatch", "learn the texture from this plain region of each image; may be repeated")
+	flags.StringArrayVar(&f.samples, "texture", nil, "learn the texture from this `SAMPLE` image or folder; may be repeated")
+	flags.Var(positive{&f.scale}, "scale", "how many times the texture is coarser than a patch (default: from the sample)")
+}
+
+func (f *liftFlags) given() bool { return len(f.swatches) > 0 || len(f.samples) > 0 }
+
+// regions is a flag of rectangles, each given as its top left corner and its size.
+type regions []image.Rectangle
+
+func (r *regions) Set(text string) error {
+	var n []int
+	for field := range strings.SplitSeq(text, ",") {
+		v, err := strconv.ParseInt(strings.TrimSpace(field), 10, 31)
+		if err != nil {
+			n = nil
+			break
+		}
+		n = append(n, int(v))
+	}
+	if len(n) != 4 || n[2] < 1 || n[3] < 1 {
+		return errors.New("it must be the left edge, top edge, width and height in pixels, such as 40,10,200,150")
+	}
+	*r = append(*r, image.Rect(n[0], n[1], n[0]+n[2], n[1]+n[3]))
+	return nil
+}
+
+func (*regions) String() string { return "" }
+func (*regions) Type() string   { return "X,Y,W,H" }
+
+// lifter takes a texture off one scan after another.
+type lifter struct {
+	settings separate.Settings
+	swatches regions
+	samples  []*imgio.Image
+	texture  *separate.Texture // learned once, unless each scan has swatches of its own
+}
+
+func (a *app) newLifter(ctx context.Context, f *liftFlags, settings separate.Settings) (*lifter, error) {
+	l := &lifter{settings: settings, swatches: f.swatches}
+	for _, path := range f.samples {
+		sample, err := a.readDamaged(ctx, path, maskFlags{})
+		if err != nil {
+			return nil, err
+		}
+		l.samples = append(l.samples, sample.Image)
+	}
+	if len(l.swatches) > 0 {
+		return l, nil
+	}
+	bar := a.startProgress("learning")
+	defer bar.stop()
+	settings.Progress = bar.set
+	var err error
+	if l.texture, err = separate.LearnTexture(ctx, l.samples, settings); err != nil {
+		return nil, about(list(f.samples, "and"), err)
+	}
+	return l, nil
+}
+
+// learningPixels is the size of a scan that takes as long to lift as its swatches take to learn.
+const learningPixels = 300_000
+
+func (l *lifter) lift(ctx context.Context, scan *imgio.Image, progress func(float64)) (*separate.Result, error) {
+	settings, texture, learning := l.settings, l.texture, 0.0
+	if texture == nil {
+		samples := slices.Clone(l.samples)
+		for _, region := range l.swatches {
+			swatch, err := separate.Swatch(scan, region)
+			if err != nil {
+				return nil, err
+			}
+			samples = append(samples, swatch)
+		}
+		learning = learningPixels / float64(learningPixels+scan.Width*scan.Height)
+		settings.Progress = func(done float64) { progress(learning * done) }
+		var err error
+		if texture, err = separate.LearnTexture(ctx, samples, settings); err != nil {
+			return nil, err
+		}
+	}
+	settings.Progress = func(done float64) { progress(learning + (1-learning)*done) }
+	return separate.Lift(ctx, scan, texture, settings)
+}

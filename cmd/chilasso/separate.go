@@ -1,0 +1,233 @@
+package main
+
+import (
+	"context"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"chilasso/dictlearn"
+	"chilasso/imgio"
+	"chilasso/separate"
+)
+
+type separateOptions struct {
+	model               modelFlags
+	lift                liftFlags
+	masks               maskFlags
+	batch               batchFlags
+	folder, report      string
+	together, normalize bool
+}
+
+func (a *app) separateCommand() *cobra.Command {
+	var o separateOptions
+	cmd := &cobra.Command{
+		Use:   "separate IMAGE... (-m MODEL.npz | --swatch X,Y,W,H | --texture SAMPLE)",
+		Short: "Split images into the layers that are laid over each other in them",
+		Long: `Separate writes one layer for each source in an image, as DIR/STEM.SOURCE.EXT.
+The layers add up to the image, and missing pixels are filled in each.
+
+With a model it finds out which sources are present. With --swatch or --texture
+it needs no model, and lifts that one texture off a picture.`,
+		Example: `  chilasso separate mixture.png -m textures.npz -o layers
+  chilasso separate scan.tif --swatch 0,0,200,200 --report scan.html
+  chilasso separate scans --texture blank.tif -o clean --resume`,
+		Args: needArgs(1, -1, "at least one image or folder"),
+		RunE: func(cmd *cobra.Command, args []string) error { return a.separate(cmd.Context(), args, &o) },
+	}
+	flags := cmd.Flags()
+	flags.StringVarP(&o.folder, "output", "o", ".", "write the layers to the folder `DIR`")
+	o.model.add(cmd, "; write it as a layer")
+	o.lift.add(cmd)
+	addTogether(cmd, &o.together)
+	flags.BoolVar(&o.normalize, "normalize", false, "write each layer at its training contrast")
+	o.masks.add(cmd)
+	addReport(cmd, &o.report)
+	o.batch.add(cmd)
+	return cmd
+}
+
+func (o *separateOptions) check() error {
+	switch {
+	case o.model.path == "" && !o.lift.given():
+		return usagef("separate needs a model (-m MODEL.npz), a plain region of the image (--swatch X,Y,W,H) or a sample (--texture FILE)")
+	case o.model.path != "" && o.lift.given():
+		return usagef("--swatch and --texture work without a model; leave out -m, or lift the model's textures with --sources picture,NAME")
+	case o.lift.scale > 0 && !o.lift.given():
+		return usagef("--scale goes with --swatch or --texture; for a model, learn with a larger --patch")
+	case o.together && o.lift.given():
+		return usagef("--together needs a model; with --swatch or --texture each image stands alone")
+	case o.together && (o.batch.resume || o.batch.shard.count > 0):
+		return usagef("--together works on all inputs at once, so it cannot be split by --resume or --shard")
+	}
+	return o.masks.check()
+}
+
+// separation is one run of the command.
+type separation struct {
+	*app
+	*separateOptions
+	loaded   *dictlearn.Model // nil when lifting
+	lifter   *lifter          // nil with a model
+	settings separate.Settings
+	plan     *plan
+	page     *reportPage
+}
+
+func (a *app) separate(ctx context.Context, args []string, o *separateOptions) error {
+	s, err := a.newSeparation(args, o)
+	if err != nil {
+		return err
+	}
+	b := s.plan.batch("separating")
+	if o.lift.given() && len(b.inputs) > len(b.finished) {
+		if s.lifter, err = a.newLifter(ctx, &o.lift, s.settings); err != nil {
+			return err
+		}
+	}
+	job := collectionJob{
+		read: func(input string) (damaged, error) {
+			if s.loaded == nil {
+				return a.readDamaged(ctx, input, o.masks)
+			}
+			return a.readForModel(ctx, input, o.masks, s.loaded)
+		},
+		work: func(images []damaged, progress func(float64)) (func(int) error, error) {
+			result, err := s.split(ctx, images, progress)
+			return func(i int) error { return s.deliver(ctx, images[i], result, i) }, err
+		},
+	}
+	if o.together {
+		return s.page.finish(ctx, a.together(ctx, b, job))
+	}
+	return s.page.finish(ctx, a.eachInput(ctx, b, func(input string, progress func(float64)) error {
+		if b.finished[input] {
+			return s.skip(input)
+		}
+		return job.alone(input, progress)
+	}))
+}
+
+// newSeparation does every check that needs no long work.
+func (a *app) newSeparation(args []string, o *separateOptions) (*separation, error) {
+	if err := o.check(); err != nil {
+		return nil, err
+	}
+	s := &separation{app: a, separateOptions: o}
+	var err error
+	if s.loaded, s.settings, err = a.loadForImages(&o.model); err != nil {
+		return nil, err
+	}
+	s.settings.Normalize, s.settings.Scale = o.normalize, o.lift.scale
+	if err := s.settings.Check(); err != nil {
+		return nil, usageError{err}
+	}
+	inputs, err := expandInputs(args, imgio.IsImageName)
+	if err != nil {
+		return nil, err
+	}
+	if o.lift.samples, err = expandInputs(o.lift.samples, imgio.IsImageName); err != nil {
+		return nil, err
+	}
+	others := slices.Concat(o.masks.files(), o.lift.samples, []string{o.model.path})
+	if s.plan, err = a.newPlan(s.layout(), inputs, o.batch, others, o.report); err != nil {
+		return nil, err
+	}
+	s.page = a.newReportPage(o.report, "Separation", o.model.path, s.settings)
+	return s, nil
+}
+
+// layout lists every layer that could be written.
+func (s *separation) layout() layout {
+	l := layout{folder: s.folder, certain: true}
+	switch {
+	case s.loaded == nil:
+		l.layers = []string{dictlearn.PictureName, separate.TextureName}
+	case s.settings.Sources != nil:
+		l.layers = slices.Clone(s.settings.Sources)
+	default:
+		l.layers, l.certain = s.loaded.Names(), false
+	}
+	if s.settings.Noise != nil {
+		name := "noise"
+		for slices.Contains(l.layers, name) {
+			name += "_"
+		}
+		l.layers = append(l.layers, name)
+	}
+	return l
+}
+
+// noiseLayer is the name of the last layer, which exists with --noise.
+func (s *separation) noiseLayer() string { return s.plan.layers[len(s.plan.layers)-1] }
+
+func (s *separation) split(ctx context.Context, images []damaged, progress func(float64)) (*separate.Result, error) {
+	if s.lifter != nil {
+		return s.lifter.lift(ctx, images[0].Image, progress)
+	}
+	settings := s.settings
+	settings.Progress = progress
+	result, err := separate.Separate(ctx, imagesOf(images), s.loaded, settings)
+	if err == nil {
+		s.warnOfDoubt(images, &result.Choice)
+	}
+	return result, err
+}
+
+// deliver writes the layers of image i of a result, and prints what was found.
+func (s *separation) deliver(ctx context.Context, d damaged, result *separate.Result, i int) error {
+	v := newVerdict(d, &result.Choice)
+	if s.lifter != nil {
+		v.Scale = result.Scale
+	}
+	var outputs []output
+	for k := range v.Sources {
+		v.Sources[k].Output = s.plan.path(d.path, v.Sources[k].Name)
+		outputs = append(outputs, s.imageOutput(ctx, v.Sources[k].Output, result.Layers[i][k]))
+	}
+	if result.Remainders != nil {
+		v.NoiseOutput = s.plan.path(d.path, s.noiseLayer())
+		outputs = append(outputs, s.imageOutput(ctx, v.NoiseOutput, result.Remainders[i]))
+	}
+	if err := s.writeFiles(ctx, outputs...); err != nil {
+		return err
+	}
+	s.warnOfStale(v)
+	s.page.addSeparation(d, result, i)
+	return s.emit(v, v.text(d))
+}
+
+// warnOfStale points out layers of other sources, which would pass for part of this result.
+func (s *separation) warnOfStale(v verdict) {
+	if s.loaded == nil {
+		return
+	}
+	for _, name := range s.loaded.Names() {
+		if !slices.ContainsFunc(v.Sources, func(f foundSource) bool { return f.Name == name }) && s.plan.exists(v.Input, name) {
+			s.warnf("%s is left from an earlier run, and is not one of these layers", s.plan.path(v.Input, name))
+		}
+	}
+}
+
+// skip prints the layers that an earlier run finished.
+func (s *separation) skip(input string) error {
+	type layer struct {
+		Name   string `json:"name"`
+		Output string `json:"output"`
+	}
+	record := struct {
+		Input       string  `json:"input"`
+		Skipped     bool    `json:"skipped"`
+		Sources     []layer `json:"sources"`
+		NoiseOutput string  `json:"noise_output,omitempty"`
+	}{Input: input, Skipped: true}
+	for _, name := range s.plan.written(input) {
+		if s.settings.Noise != nil && name == s.noiseLayer() {
+			record.NoiseOutput = s.plan.path(input, name)
+		} else {
+			record.Sources = append(record.Sources, layer{name, s.plan.path(input, name)})
+		}
+	}
+	return s.emit(record, input+": finished earlier")
+}

@@ -1,0 +1,176 @@
+// Package demo shows the program's work on generated images.
+package demo
+
+import (
+	"context"
+	"fmt"
+	"image"
+	"math/rand/v2"
+	"slices"
+
+	"chilasso/dictlearn"
+	"chilasso/imgio"
+	"chilasso/inpaint"
+	"chilasso/internal/metrics"
+	"chilasso/internal/mixing"
+	"chilasso/internal/report"
+	"chilasso/samples"
+	"chilasso/separate"
+)
+
+const (
+	// MissingShare of the mixture's pixels are taken away.
+	MissingShare = 0.3
+	// Swatch is a plain region of the image named scan, as X,Y,W,H.
+	Swatch = "0,0,96,64"
+
+	width, height = 320, 240
+	// The progress bar gives learning and separating these shares, and inpainting the rest.
+	learningShare, separatingShare = 0.6, 0.2
+)
+
+// The model learns all the textures, and has to find out that the mixture holds only some.
+var (
+	textures = []string{"brick", "weave", "wood"}
+	mixed    = []string{"brick", "weave"}
+)
+
+// Settings are those that the demo passes on to every step.
+type Settings struct {
+	Seed     uint64
+	Threads  int
+	Progress func(done float64)
+}
+
+// Score is how near a layer came to the truth.
+type Score struct {
+	Name string
+	PSNR float64
+}
+
+// Result is what the demo made.
+type Result struct {
+	Model      *dictlearn.Model
+	Images     map[string]*imgio.Image // by names from ImageNames
+	Sheet      image.Image
+	Layers     []Score
+	RepairPSNR float64
+}
+
+// ImageNames lists every image that Run may return.
+func ImageNames() []string {
+	names := []string{"mixture", "holes", "original", "scratched", "scratches", "repaired", "scan"}
+	for _, texture := range textures {
+		names = append(names, texture, "mixture."+texture)
+	}
+	return names
+}
+
+// Run learns the textures, separates a mixture of unseen pieces of them, and repairs a picture.
+func Run(ctx context.Context, s Settings) (*Result, error) {
+	r := &Result{Model: new(dictlearn.Model), Images: map[string]*imgio.Image{}}
+	if err := r.learn(ctx, s); err != nil {
+		return nil, err
+	}
+	separated, err := r.separate(ctx, s)
+	if err != nil {
+		return nil, err
+	}
+	repaired, err := r.repair(ctx, s)
+	if err != nil {
+		return nil, err
+	}
+	const weaveStrength = 0.3
+	canvas, err := samples.Texture("weave", width, height, s.Seed+2)
+	if err != nil {
+		return nil, err
+	}
+	r.Images["scan"] = mixing.Sum([]*imgio.Image{r.Images["original"], canvas}, []float64{1 - weaveStrength, weaveStrength})
+	r.Sheet, err = report.Sheet(separated, repaired)
+	return r, err
+}
+
+// step returns the settings for the part of the work between two shares of it.
+func (s Settings) step(from, to float64) separate.Settings {
+	return separate.Settings{Seed: s.Seed, Threads: s.Threads, Progress: func(done float64) { s.Progress(from + done*(to-from)) }}
+}
+
+func (r *Result) learn(ctx context.Context, s Settings) error {
+	each := learningShare / float64(len(textures))
+	for i, name := range textures {
+		sample, err := samples.Texture(name, width, width, s.Seed)
+		if err != nil {
+			return err
+		}
+		settings := dictlearn.Settings{Seed: s.Seed, Threads: s.Threads, Progress: s.step(float64(i)*each, float64(i+1)*each).Progress}
+		source, err := dictlearn.Learn(ctx, name, []*imgio.Image{sample}, settings)
+		if err != nil {
+			return err
+		}
+		if err := r.Model.Add(source); err != nil {
+			return err
+		}
+		r.Images[name] = sample
+	}
+	return nil
+}
+
+// separate returns its row of the sheet.
+func (r *Result) separate(ctx context.Context, s Settings) ([]report.Picture, error) {
+	weight := 1 / float64(len(mixed))
+	truths := make([]*imgio.Image, len(mixed))
+	for i, name := range mixed {
+		var err error
+		if truths[i], err = samples.Texture(name, width, height, s.Seed+1); err != nil {
+			return nil, err
+		}
+	}
+	mixture := mixing.Sum(truths, slices.Repeat([]float64{weight}, len(mixed)))
+	mixing.Drop(mixture, MissingShare, rand.New(rand.NewPCG(s.Seed, 0)))
+	result, err := separate.Separate(ctx, []*imgio.Image{mixture}, r.Model, s.step(learningShare, learningShare+separatingShare))
+	if err != nil {
+		return nil, err
+	}
+
+	row := []report.Picture{{Caption: fmt.Sprintf("Before: a mixture, %.0f%% missing (red)", 100*MissingShare), Image: report.Preview(mixture)}}
+	for k, source := range result.Sources {
+		layer := result.Layers[0][k]
+		// Scored and shown at the contrast that it had before it was mixed.
+		restored, truth := mixing.Sum([]*imgio.Image{layer}, []float64{1 / weight}), layer.Like()
+		if i := slices.Index(mixed, source.Name); i >= 0 {
+			truth = truths[i]
+		}
+		score := Score{source.Name, metrics.LayerPSNR(restored.Pix, truth.Pix, 1)}
+		r.Images["mixture."+source.Name], r.Layers = layer, append(r.Layers, score)
+		row = append(row, report.Picture{Caption: fmt.Sprintf("After: %s, %.1f dB", score.Name, score.PSNR), Image: report.Preview(restored)})
+	}
+	r.keepDamaged("mixture", "holes", mixture)
+	return row, nil
+}
+
+// repair returns its row of the sheet.
+func (r *Result) repair(ctx context.Context, s Settings) ([]report.Picture, error) {
+	original := samples.Scene(width, height, s.Seed)
+	scratched := original.Clone()
+	mixing.Punch(scratched, samples.Scratches(width, height, s.Seed))
+	result, err := inpaint.Fill(ctx, scratched, nil, s.step(learningShare+separatingShare, 1))
+	if err != nil {
+		return nil, err
+	}
+	r.RepairPSNR = metrics.PSNR(result.Image.Pix, original.Pix, 1)
+	row := []report.Picture{
+		{Caption: "Before: scratches and dust (red)", Image: report.Preview(scratched)},
+		{Caption: fmt.Sprintf("After: inpainted, %.1f dB", r.RepairPSNR), Image: report.Preview(result.Image)},
+		{Caption: "The original", Image: report.Preview(original)},
+	}
+	r.Images["original"], r.Images["repaired"] = original, result.Image
+	r.keepDamaged("scratched", "scratches", scratched)
+	return row, nil
+}
+
+// keepDamaged keeps an image as a PNG file can hold it: black at its holes, beside a mask of them.
+func (r *Result) keepDamaged(name, maskName string, m *imgio.Image) {
+	r.Images[maskName], _ = mixing.Mask(m)
+	mixing.Blacken(m)
+	r.Images[name] = m
+}
