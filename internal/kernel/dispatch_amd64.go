@@ -22,18 +22,12 @@ func available() []level {
 	return []level{levelAVX2, levelGo}
 }
 
-func ptr[T any](s []T) *T { return unsafe.SliceData(s) }
-
 func (l level) strip(s *strip) {
-	add := 0
-	if s.add {
-		add = 1
-	}
 	switch l {
 	case levelAVX512:
-		stripAVX512(ptr(s.c), ptr(s.a), ptr(s.b), s.rows, s.cols, s.depth, s.cStride, s.bStride, s.aRow, s.aCol, add)
+		stripAVX512(ptr(s.c), ptr(s.a), ptr(s.b), s.rows, s.cols, s.depth, s.cStride, s.bStride, s.aRow, s.aCol, s.add)
 	case levelAVX2:
-		stripAVX2(ptr(s.c), ptr(s.a), ptr(s.b), s.rows, s.cols, s.depth, s.cStride, s.bStride, s.aRow, s.aCol, add)
+		stripAVX2(ptr(s.c), ptr(s.a), ptr(s.b), s.rows, s.cols, s.depth, s.cStride, s.bStride, s.aRow, s.aCol, s.add)
 	default:
 		stripGo(s)
 	}
@@ -46,7 +40,7 @@ func (l level) cholesky(a Mat) bool {
 	case levelAVX2:
 		return choleskyAVX2(ptr(a.Data), a.Rows, a.Stride)
 	default:
-		return choleskyGo(a)
+		return choleskyGo(l, a)
 	}
 }
 
@@ -57,7 +51,7 @@ func (l level) solveLower(u, x Mat) {
 	case levelAVX2:
 		solveLowerAVX2(ptr(u.Data), ptr(x.Data), x.Cols, x.Rows, u.Stride, x.Stride)
 	default:
-		solveLowerGo(u, x)
+		solveLowerGo(l, u, x)
 	}
 }
 
@@ -68,7 +62,7 @@ func (l level) solveUpper(u, x Mat) {
 	case levelAVX2:
 		solveUpperAVX2(ptr(u.Data), ptr(x.Data), x.Cols, x.Rows, u.Stride, x.Stride)
 	default:
-		solveUpperGo(u, x)
+		solveUpperGo(l, u, x)
 	}
 }
 
@@ -139,7 +133,7 @@ func (l level) sumSquares(dst, x []float32, width int) {
 	case levelAVX2:
 		sumSquaresAVX2(ptr(dst), ptr(x), len(dst), width)
 	default:
-		sumSquaresGo(dst, x, width)
+		sumSquaresGo(l, dst, x, width)
 	}
 }
 
@@ -212,6 +206,6 @@ func (l level) sparse(c, a, b Mat) {
 	case levelAVX2:
 		sparseAVX2(ptr(c.Data), ptr(a.Data), ptr(b.Data), &bitPlaces, c.Rows, c.Cols, a.Cols, c.Stride, a.Stride, b.Stride)
 	default:
-		sparseGo(c, a, b)
+		sparseGo(l, c, a, b)
 	}
 }

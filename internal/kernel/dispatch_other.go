@@ -2,18 +2,15 @@
 
 package kernel
 
-func available() []level { return []level{levelGo} }
+// These loops have assembly only on amd64.
 
-func (level) strip(s *strip)                                 { stripGo(s) }
-func (level) cholesky(a Mat) bool                            { return choleskyGo(a) }
-func (level) solveLower(u, x Mat)                            { solveLowerGo(u, x) }
-func (level) solveUpper(u, x Mat)                            { solveUpperGo(u, x) }
-func (level) transpose(dst, src Mat)                         { transposeGo(dst, src) }
-func (level) submatrix(dst, src Mat, index []int32)          { submatrixGo(dst, src, index) }
-func (level) axpy(dst []float32, alpha float32, x []float32) { axpyGo(dst, alpha, x) }
-func (level) addProduct(dst, x, y []float32)                 { addProductGo(dst, x, y) }
-func (level) dot(x, y []float32) float32                     { return dotGo(x, y) }
-func (level) sumSquares(dst, x []float32, width int)         { sumSquaresGo(dst, x, width) }
+func (l level) cholesky(a Mat) bool                    { return choleskyGo(l, a) }
+func (l level) solveLower(u, x Mat)                    { solveLowerGo(l, u, x) }
+func (l level) solveUpper(u, x Mat)                    { solveUpperGo(l, u, x) }
+func (level) transpose(dst, src Mat)                   { transposeGo(dst, src) }
+func (level) submatrix(dst, src Mat, index []int32)    { submatrixGo(dst, src, index) }
+func (level) addProduct(dst, x, y []float32)           { addProductGo(dst, x, y) }
+func (l level) sumSquares(dst, x []float32, width int) { sumSquaresGo(l, dst, x, width) }
 
 func (level) combine(dst []float32, alpha float32, x []float32, beta float32, y []float32) {
 	combineGo(dst, alpha, x, beta, y)
@@ -31,6 +28,6 @@ func (level) overshoot(dst []Excess, c Mat, cut Cut) {
 	overshootGo(dst, c, cut)
 }
 
-func (level) sparse(c, a, b Mat) {
-	sparseGo(c, a, b)
+func (l level) sparse(c, a, b Mat) {
+	sparseGo(l, c, a, b)
 }

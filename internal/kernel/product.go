@@ -15,7 +15,7 @@ type strip struct {
 	rows, cols, depth int
 	cStride, bStride  int
 	aRow, aCol        int // A[i][k] is a[i*aRow+k*aCol]
-	add               bool
+	add               int // 1 to add to C, 0 to replace it
 }
 
 // left is the left factor of a product, which may be a transposed view.
@@ -55,7 +55,10 @@ func (l level) multiply(c Mat, a left, b Mat, add bool) {
 	for i := 0; i < c.Rows; i += blockRows {
 		s.rows = min(blockRows, c.Rows-i)
 		for k := 0; k < a.depth; k += blockDepth {
-			s.a, s.depth, s.add = a.data[i*a.row+k*a.col:], min(blockDepth, a.depth-k), add || k > 0
+			s.a, s.depth, s.add = a.data[i*a.row+k*a.col:], min(blockDepth, a.depth-k), 0
+			if add || k > 0 {
+				s.add = 1
+			}
 			for j := 0; j < c.Cols; j += width {
 				s.c, s.b, s.cols = c.Data[i*c.Stride+j:], b.Data[k*b.Stride+j:], min(width, c.Cols-j)
 				l.strip(&s)

@@ -21,11 +21,11 @@ func MulSparseAdd(c, a, b Mat) {
 	}
 }
 
-func sparseGo(c, a, b Mat) {
+func sparseGo(l level, c, a, b Mat) {
 	for i := range a.Rows {
 		for k, v := range a.Row(i) {
 			if v != 0 {
-				axpyGo(c.Row(i), v, b.Row(k))
+				l.axpy(c.Row(i), v, b.Row(k))
 			}
 		}
 	}

@@ -3,12 +3,12 @@ package kernel
 import "math"
 
 // The plain Go twins: the level of last resort, and what the assembly is
-// checked against.
+// checked against. Those that take a level do their inner loop at that level.
 
 func stripGo(s *strip) {
 	for i := range s.rows {
 		c := s.c[i*s.cStride:][:s.cols]
-		if !s.add {
+		if s.add == 0 {
 			clear(c)
 		}
 		a := func(k int) float32 { return s.a[i*s.aRow+k*s.aCol] }
@@ -27,11 +27,11 @@ func stripGo(s *strip) {
 	}
 }
 
-func choleskyGo(a Mat) bool {
+func choleskyGo(l level, a Mat) bool {
 	for i := range a.Rows {
 		row := a.Row(i)
 		for k := range i {
-			axpyGo(row[i:], -row[k], a.Row(k)[i:])
+			l.axpy(row[i:], -row[k], a.Row(k)[i:])
 		}
 		if !(row[i] > 0 && row[i] <= math.MaxFloat32) {
 			return false
@@ -45,24 +45,24 @@ func choleskyGo(a Mat) bool {
 	return true
 }
 
-func solveLowerGo(u, x Mat) {
+func solveLowerGo(l level, u, x Mat) {
 	for r := range x.Rows {
 		y := x.Row(r)
 		for i := range y {
 			row := u.Row(i)
 			y[i] /= row[i]
-			axpyGo(y[i+1:], -y[i], row[i+1:])
+			l.axpy(y[i+1:], -y[i], row[i+1:])
 		}
 	}
 }
 
-func solveUpperGo(u, x Mat) {
+func solveUpperGo(l level, u, x Mat) {
 	for r := range x.Rows {
 		y := x.Row(r)
 		for i := len(y) - 1; i >= 0; i-- {
 			row := u.Row(i)
 			y[i] /= row[i]
-			axpyGo(y[:i], -y[i], row[:i])
+			l.axpy(y[:i], -y[i], row[:i])
 		}
 	}
 }
@@ -114,9 +114,9 @@ func dotGo(x, y []float32) float32 {
 	return (s0 + s1) + (s2 + s3)
 }
 
-func sumSquaresGo(dst, x []float32, width int) {
+func sumSquaresGo(l level, dst, x []float32, width int) {
 	for i := range dst {
 		part := x[i*width:][:width]
-		dst[i] = dotGo(part, part)
+		dst[i] = l.dot(part, part)
 	}
 }

@@ -1,11 +1,13 @@
 // Command gen writes the kernel package's assembly. Each loop is described
-// once, in terms of isa, and comes out for both AVX2 and AVX-512.
+// once, in terms of isa, and comes out for both AVX2 and AVX-512. The few
+// for NEON are in neon.go.
 //
 // It is a module of its own so that users of the library do not depend on avo.
 // Run it with go generate in the kernel package.
 package main
 
 import (
+	"errors"
 	"flag"
 	"fmt"
 	"os"
@@ -29,11 +31,13 @@ var files = map[string][]func(*isa){
 func main() {
 	dir := flag.String("dir", "..", "the folder to write to")
 	flag.Parse()
+	err := os.WriteFile(filepath.Join(*dir, "neon_gen_arm64.s"), neonSource(), 0o644)
 	for stem, loops := range files {
-		if err := generate(filepath.Join(*dir, stem+"_gen_amd64"), loops); err != nil {
-			fmt.Fprintf(os.Stderr, "gen: %s: %v\n", stem, err)
-			os.Exit(1)
-		}
+		err = errors.Join(err, generate(filepath.Join(*dir, stem+"_gen_amd64"), loops))
+	}
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "gen:", err)
+		os.Exit(1)
 	}
 }
 
