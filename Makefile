@@ -30,6 +30,7 @@ generate:
 
 bench: build
 	$(GO) test -run '^$$' -bench . -p 1 ./...
+	$(PYTHON) bench/peers.py --chilasso bin/chilasso --go $(GO)
 
 # Into Go's own bin folder, or with PREFIX=/usr/local into PREFIX/bin.
 install:
