@@ -2,11 +2,12 @@ GO        ?= go
 PYTHON    ?= /usr/bin/python3
 VERSION   ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
+SKIMAGE_DATA ?= /usr/lib/python3/dist-packages/skimage/data
 
 export CGO_ENABLED = 0
 STAMP = -ldflags '-X main.version=$(VERSION)'
 
-.PHONY: build test demo lint generate bench install dist clean
+.PHONY: build test demo lint generate picture figures bench install dist clean
 
 # bin/chilasso
 build:
@@ -22,11 +23,20 @@ demo: build
 # The first run builds the linter, which takes a few minutes.
 lint:
 	$(GO) vet ./...
+	$(GO) vet -C internal/kernel/gen ./...
 	$(GO) tool -modfile=.ci/lint.mod golangci-lint run --allow-serial-runners
 
 # The assembly kernels.
 generate:
 	$(GO) generate ./internal/kernel/...
+
+# The built-in source, dictlearn/picture.npz. Needs Debian's python3-skimage for its photographs.
+picture:
+	$(GO) run ./internal/picturegen $(SKIMAGE_DATA) dictlearn/picture.npz
+
+# The pictures in docs/images. Needs ImageMagick.
+figures: build
+	.ci/figures
 
 bench: build
 	$(GO) test -run '^$$' -bench . -p 1 ./...

@@ -74,7 +74,7 @@ func (a *app) demo(ctx context.Context, folder string) error {
 		RepairPSNR float64 `json:"inpaint_psnr"`
 	}{in(demoSheet), in(demoModel), scores, rounded(result.RepairPSNR)}, strings.Join([]string{
 		fmt.Sprintf("Learned %s.", list(result.Model.Names(), "and")),
-		fmt.Sprintf("Found and separated %s in a mixture with %.0f%% of its pixels missing.", list(found, "and"), 100*demo.MissingShare),
+		fmt.Sprintf("Found and separated %s in a mixture with missing pixels.", list(found, "and")),
 		fmt.Sprintf("Repaired a scratched picture, with no model (%.1f dB).", result.RepairPSNR),
 		"",
 		"Look at " + in(demoSheet) + ", then try:",

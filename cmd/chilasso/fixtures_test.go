@@ -35,6 +35,7 @@ func runHere(args ...string) (status int, stdout, stderr string) {
 //	model.npz                            learned from them
 //	true-brick.png, true-weave.png, ...  other pieces of them, 64x48
 //	mixture.png                          the mean of the true brick and weave
+//	halftone.png                         a texture that the model lacks
 //	photo.png                            a colour picture, 64x48 and 8 bits
 var sharedFiles = sync.OnceValues(func() (map[string][]byte, error) {
 	folder, err := os.MkdirTemp("", "chilasso-test")
@@ -45,6 +46,9 @@ var sharedFiles = sync.OnceValues(func() (map[string][]byte, error) {
 
 	images := map[string]*imgio.Image{"photo.png": samples.Scene(64, 48, 1)}
 	images["photo.png"].SetDepth(imgio.Uint8)
+	if images["halftone.png"], err = samples.Texture("halftone", 64, 48, 1); err != nil {
+		return nil, err
+	}
 	learn := []string{"learn", "--atoms", "48", "-o", filepath.Join(folder, "model.npz")}
 	for _, name := range []string{"brick", "weave", "wood"} {
 		if images[name+".png"], err = samples.Texture(name, 128, 128, 1); err != nil {

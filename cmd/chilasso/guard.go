@@ -80,7 +80,7 @@ func (g *guard) checkFile(path string, replace bool) error {
 	if err == nil {
 		for _, input := range g.inputs[keyOf(info)] {
 			if os.SameFile(info, input.info) {
-				return fmt.Errorf("the output %s is the input %s, and an input is never replaced; choose another name", path, input.path)
+				return fmt.Errorf("the output %s is the input %s, and an input is never replaced; choose another name or folder", path, input.path)
 			}
 		}
 		if !info.Mode().IsRegular() {

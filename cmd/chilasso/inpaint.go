@@ -37,7 +37,7 @@ if neither flag is given, those that are transparent.`,
 		Args: needArgs(1, -1, "at least one image or folder"),
 		RunE: func(cmd *cobra.Command, args []string) error { return a.inpaint(cmd.Context(), args, &o) },
 	}
-	cmd.Flags().StringVarP(&o.output, "output", "o", "", "write to this file, or for several inputs to this folder (`PATH`)")
+	cmd.Flags().StringVarP(&o.output, "output", "o", "", "write to this `FILE-OR-DIR`; several inputs need a folder")
 	o.masks.add(cmd)
 	o.masks.Transparent = true
 	o.model.add(cmd, "; remove it from the known pixels too")

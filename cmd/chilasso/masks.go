@@ -16,7 +16,7 @@ type maskFlags struct{ imgio.Missing }
 
 func (f *maskFlags) add(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	flags.StringVar(&f.Mask, "mask", "", "an image whose white marks missing pixels, or a folder of them named like the inputs (`PATH`)")
+	flags.StringVar(&f.Mask, "mask", "", "the `MASK` image, whose white marks missing pixels, or a folder of masks named like the inputs")
 	flags.BoolVar(&f.Invert, "invert-mask", false, "let the mask's black mark missing pixels")
 	flags.StringVar(&f.Nodata, "nodata", "", "take pixels of this `VALUE`, a number or #rrggbb, as missing")
 	flags.IntVar(&f.Dilate, "dilate", 0, "grow the holes by `N` pixels")

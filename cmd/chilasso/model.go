@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"os"
 	"slices"
 	"strings"
 
@@ -101,6 +102,9 @@ func sourceNames(values []string, model *dictlearn.Model) []string {
 
 // checkKind refuses sound for a model of images, and the reverse.
 func checkKind(input string, model *dictlearn.Model) error {
+	if _, err := os.Stat(input); err != nil {
+		return nil // reading it will tell what is wrong
+	}
 	switch sound := isWAV(input); {
 	case sound && model.Kind != dictlearn.Speech:
 		return fmt.Errorf("%s is sound, but the model holds images; use a model learned from WAV files", input)

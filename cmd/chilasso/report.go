@@ -42,7 +42,7 @@ func (a *app) newReportPage(path, title, model string, settings separate.Setting
 }
 
 // addSeparation shows image i of a result.
-func (r *reportPage) addSeparation(d damaged, result *separate.Result, i int) {
+func (r *reportPage) addSeparation(d damaged, v verdict, result *separate.Result, i int) {
 	if !r.begin(d, &result.Choice) {
 		return
 	}
@@ -51,10 +51,7 @@ func (r *reportPage) addSeparation(d damaged, result *separate.Result, i int) {
 	if result.Remainders != nil {
 		layers = append(layers, report.Layer{Name: "noise", Image: result.Remainders[i]})
 	}
-	r.addLayers(newVerdict(d, &result.Choice), layers)
-	if r.model == "" {
-		r.page.Facts(report.Fact{Name: "scale", Value: fmt.Sprint(result.Scale)})
-	}
+	r.addLayers(v, layers)
 	if i == 0 { // one diagram serves a collection
 		r.addActivity(result.Activity)
 	}
@@ -137,6 +134,9 @@ func (r *reportPage) addLayers(v verdict, layers []report.Layer) {
 		facts = append(facts,
 			report.Fact{Name: "runner-up", Value: list(v.RunnerUp, "and")},
 			report.Fact{Name: "clarity of the choice", Value: fmt.Sprintf("%.2f, from 0 for a tie to 1", v.Clarity)})
+	}
+	if v.Scale > 0 {
+		facts = append(facts, report.Fact{Name: "scale", Value: fmt.Sprint(v.Scale)})
 	}
 	r.page.Facts(facts...)
 }

@@ -194,7 +194,7 @@ func (s *separation) deliver(ctx context.Context, d damaged, result *separate.Re
 		return err
 	}
 	s.warnOfStale(v)
-	s.page.addSeparation(d, result, i)
+	s.page.addSeparation(d, v, result, i)
 	return s.emit(v, v.text(d))
 }
 

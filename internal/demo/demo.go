@@ -19,12 +19,13 @@ import (
 )
 
 const (
-	// MissingShare of the mixture's pixels are taken away.
-	MissingShare = 0.3
 	// Swatch is a plain region of the image named scan, as X,Y,W,H.
-	Swatch = "0,0,96,64"
+	Swatch = "0,0,64,240"
 
 	width, height = 320, 240
+	// missingShare of the pixels in the mixture's right half are missing. The left half shows what is mixed.
+	missingShare = 0.4
+	margin       = 64 // the width of the swatch
 	// The progress bar gives learning and separating these shares, and inpainting the rest.
 	learningShare, separatingShare = 0.6, 0.2
 )
@@ -80,14 +81,27 @@ func Run(ctx context.Context, s Settings) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	const weaveStrength = 0.3
-	canvas, err := samples.Texture("weave", width, height, s.Seed+2)
+	if r.Images["scan"], err = scan(s.Seed); err != nil {
+		return nil, err
+	}
+	r.Sheet, err = report.Sheet(separated, repaired)
+	return r, err
+}
+
+// scan returns a picture printed on canvas, with a blank margin on its left, for the user to try --swatch on.
+func scan(seed uint64) (*imgio.Image, error) {
+	const canvasShare, blank = 0.25, 0.9
+	canvas, err := samples.Texture("weave", width, height, seed+2)
 	if err != nil {
 		return nil, err
 	}
-	r.Images["scan"] = mixing.Sum([]*imgio.Image{r.Images["original"], canvas}, []float64{1 - weaveStrength, weaveStrength})
-	r.Sheet, err = report.Sheet(separated, repaired)
-	return r, err
+	picture := samples.Scene(width, height, seed)
+	for i := range picture.Pix {
+		if i%width < margin {
+			picture.Pix[i] = blank
+		}
+	}
+	return mixing.Sum([]*imgio.Image{picture, canvas}, []float64{1 - canvasShare, canvasShare}), nil
 }
 
 // step returns the settings for the part of the work between two shares of it.
@@ -126,13 +140,17 @@ func (r *Result) separate(ctx context.Context, s Settings) ([]report.Picture, er
 		}
 	}
 	mixture := mixing.Sum(truths, slices.Repeat([]float64{weight}, len(mixed)))
-	mixing.Drop(mixture, MissingShare, rand.New(rand.NewPCG(s.Seed, 0)))
+	holes, random := make([]bool, width*height), rand.New(rand.NewPCG(s.Seed, 0))
+	for i := range holes {
+		holes[i] = i%width >= width/2 && random.Float64() < missingShare
+	}
+	mixing.Punch(mixture, holes)
 	result, err := separate.Separate(ctx, []*imgio.Image{mixture}, r.Model, s.step(learningShare, learningShare+separatingShare))
 	if err != nil {
 		return nil, err
 	}
 
-	row := []report.Picture{{Caption: fmt.Sprintf("Before: a mixture, %.0f%% missing (red)", 100*MissingShare), Image: report.Preview(mixture)}}
+	row := []report.Picture{{Caption: "Before: a mixture, with pixels missing (red)", Image: report.Preview(mixture)}}
 	for k, source := range result.Sources {
 		layer := result.Layers[0][k]
 		// Scored and shown at the contrast that it had before it was mixed.
