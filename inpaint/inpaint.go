@@ -21,6 +21,9 @@ type Result struct {
 	Image *imgio.Image
 	// Choice names the sources that the fill was made of. It is empty if there was nothing to fill.
 	separate.Choice
+	// Layers has one layer for each source if there are several and the image is
+	// at least a patch large. They are separated around the holes only.
+	Layers []*imgio.Image
 	// Activity shows which atoms the sparse model used.
 	Activity separate.Activity
 }
@@ -53,11 +56,19 @@ func Fill(ctx context.Context, damaged *imgio.Image, model *dictlearn.Model, s s
 	if err != nil {
 		return nil, err
 	}
-	sum := split.Layers[0][0]
-	for _, layer := range split.Layers[0][1:] {
-		kernel.Axpy(sum.Pix, 1, layer.Pix)
+	r, layers := &Result{Choice: split.Choice, Activity: split.Activity}, split.Layers[0]
+	sum := layers[0]
+	if len(layers) > 1 {
+		sum = sum.Clone()
+		for _, layer := range layers[1:] {
+			kernel.Axpy(sum.Pix, 1, layer.Pix)
+		}
+		if len(sum.Pix) == len(damaged.Pix) {
+			r.Layers = layers
+		}
 	}
-	return &Result{Image: merged(damaged, sum, denoise), Choice: split.Choice, Activity: split.Activity}, nil
+	r.Image = merged(damaged, sum, denoise)
+	return r, nil
 }
 
 // padded returns m, grown with missing pixels if it is smaller than a patch.

@@ -3,6 +3,7 @@ package separate
 import (
 	"context"
 	"errors"
+	"iter"
 	"math"
 	"slices"
 	"sync"
@@ -12,7 +13,6 @@ import (
 	"chilasso/internal/kernel"
 	"chilasso/internal/parallel"
 	"chilasso/internal/planes"
-	"chilasso/patches"
 )
 
 const (
@@ -33,16 +33,17 @@ type coder struct {
 //
 // Patches are coupled only through each source's norm over all of them. A
 // sample fixes those, and then the patches are streamed and their codes dropped.
-func (j *job) code(ctx context.Context, p plan) error {
+func (j *job) code(ctx context.Context, p plan, wanted func(spot) bool) error {
 	j.meter.step(1 / (float64(len(p.passes)) + 1.1))
 	c, _, err := j.codeSample(ctx, normPatches, p)
 	if err != nil {
 		return err
 	}
-	for _, f := range j.frames {
-		f.layers = f.newPlanes(j.layerCount())
+	margin := 0
+	if len(j.parts) > 1 { // the refit moves its patches, and reads layers where they land
+		margin = j.side / 2
 	}
-	return c.stream(ctx, j.pixels(p.stride))
+	return c.stream(ctx, filtered(j.spotsAround(j.pixels(p.stride), 0, margin), wanted))
 }
 
 // codeSample codes about n of the patches together. It returns a coder that
@@ -132,24 +133,32 @@ func (j *job) penalties(n, total int) (hilasso.Settings, error) {
 
 // read returns the patches at the spots as the coder sees them.
 func (c *coder) read(spots []spot) kernel.Mat {
-	x := kernel.NewMat(len(spots), c.dim())
+	x, guide := kernel.NewMat(len(spots), c.dim()), make([]float32, c.dim())
 	for i, at := range spots {
-		if at.y.Read(x.Row(i), at.at, c.side); c.generic() >= 0 {
+		if at.y.Read(x.Row(i), at.at, c.side); at.guide.Pix != nil {
+			at.guide.Read(guide, at.at, c.side)
+			for n, v := range guide {
+				if !planes.Missing(v) {
+					x.Row(i)[n] = v
+				}
+			}
+		}
+		if c.generic() >= 0 {
 			planes.Centre(x.Row(i))
 		}
 	}
 	return x
 }
 
-// stream codes all patches at a stride, and averages each part's share of them into its layer.
-func (c *coder) stream(ctx context.Context, stride int) error {
+// stream codes the patches at the spots, and averages each part's share of them into its layer.
+func (c *coder) stream(ctx context.Context, spots iter.Seq[spot]) error {
 	// What the codes leave is shared by the parts' covariances, so that the layers add up.
 	rest := c.lumaTerms()
 	for k, p := range c.parts {
 		rest.blocks[k] = []gauss.Block{p.pooled.AboutZero()}
 	}
-	split, first := c.newSplit(nil, rest, nil), make([]int32, len(c.parts))
-	return c.sweep(ctx, c.spots(stride, 0), func(f *frame) []patches.Plane { return f.layers }, func(s *strip) error {
+	split, first := c.newSplit(rest, 0), make([]int32, len(c.parts))
+	return c.sweep(ctx, spots, 0, func(s *strip) error {
 		var (
 			failure error
 			once    sync.Once
@@ -163,16 +172,13 @@ func (c *coder) stream(ctx context.Context, stride int) error {
 			w, shares := split.workers[worker], make([]float32, len(c.parts)*c.dim())
 			for i, at := range s.spots[lo:hi] {
 				row := values.Row(i)
-				at.y.Read(w.y, at.at, c.side)
+				s.weights[lo+i] = split.observe(w, at, first)
 				for layer := range slices.Chunk(row[:len(shares)], c.dim()) {
 					kernel.Axpy(w.y, -1, layer)
 				}
-				known := c.dim() - at.holes.Within(at.at, c.side)
-				w.prepare(rest.sum(w.terms, at, first), known == c.dim())
 				shade := w.Split(shares, w.y)
 				kernel.Axpy(row[:len(shares)], 1, shares)
 				c.store(row, shade)
-				s.weights[lo+i] = c.trust(known)
 			}
 		})
 		if err != nil {

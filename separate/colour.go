@@ -32,42 +32,48 @@ func (j *job) chromaAxes() []int {
 //
 // Part of a source's chroma follows its luma, as its tint. The rest is split
 // under the blocks that the luma picks, so colour edges lie where luma edges do.
-func (j *job) splitChroma(ctx context.Context, axis int) (component, error) {
-	c := component{axis: axis, observed: map[*frame]patches.Plane{}, layers: map[*frame][]patches.Plane{}}
+// It returns the chroma's mean.
+func (j *job) splitChroma(ctx context.Context, axis int) (float32, error) {
 	var all []patches.Plane
 	for _, f := range j.frames {
-		c.observed[f], c.layers[f] = chromaOf(f.image, axis), f.newPlanes(j.layerCount())
-		all = append(all, c.observed[f])
+		f.chroma = component{y: componentOf(f.image, axis)}
+		all = append(all, f.chroma.y)
 	}
-	_, c.mean, _ = planes.Stats(all...)
+	_, mean, _ := planes.Stats(all...)
 	for _, p := range all {
-		planes.Standardize(p, c.mean, j.unit())
+		planes.Standardize(p, mean, j.unit())
 	}
-	tints := j.tints(c)
+	tints := j.tints()
 	for _, f := range j.frames {
 		for k, tint := range tints {
-			kernel.Axpy(c.observed[f].Pix, -tint, f.layers[k].Pix)
+			kernel.Axpy(f.chroma.y.Pix, -tint, f.layers[k].Pix)
 		}
+		if f.coarse != nil {
+			f.chroma.guide = j.guideFromCoarse(f, axis, mean)
+			for k, tint := range tints {
+				kernel.Axpy(f.chroma.guide.Pix, -tint, f.layers[k].Pix)
+			}
+		}
+		j.startLayers(&f.chroma)
 	}
 
 	j.meter.step(0.5)
-	split := j.newSplit(j.newPicker(0.05), j.chromaTerms(), func(f *frame) patches.Plane { return c.observed[f] })
-	err := j.sweep(ctx, j.spots(j.pixels(4), 0), func(f *frame) []patches.Plane { return c.layers[f] },
-		func(s *strip) error { return split.estimate(ctx, s) })
+	split, picker := j.newSplit(j.chromaTerms(), axis), j.newPicker(0.05)
+	err := j.sweep(ctx, j.spots(j.pixels(4), 0), axis, func(s *strip) error { return split.estimate(ctx, picker, s) })
 
 	for _, f := range j.frames {
 		for k, tint := range tints {
-			kernel.Axpy(c.observed[f].Pix, tint, f.layers[k].Pix)
-			kernel.Axpy(c.layers[f][k].Pix, tint, f.layers[k].Pix)
+			kernel.Axpy(f.chroma.y.Pix, tint, f.layers[k].Pix)
+			kernel.Axpy(f.chroma.layers[k].Pix, tint, f.layers[k].Pix)
 		}
 	}
-	return c, err
+	return float32(mean), err
 }
 
-// chromaOf is planes.Component for a collection that may hold gray images too.
-func chromaOf(m *imgio.Image, axis int) patches.Plane {
+// componentOf is planes.Component for a collection that may hold gray images too.
+func componentOf(m *imgio.Image, axis int) patches.Plane {
 	p := planes.Component(m, axis)
-	if m.Channels == 1 {
+	if m.Channels == 1 && axis > 0 {
 		for i := range p.Pix {
 			p.Pix[i] *= 0 // keeps the holes
 		}
@@ -93,12 +99,12 @@ func (j *job) chromaTerms() terms {
 
 // tints regresses a chroma on the parts' luma layers. It compares diagonal
 // neighbours, so that broad fields of colour do not count.
-func (j *job) tints(c component) []float32 {
+func (j *job) tints() []float32 {
 	n := len(j.parts)
 	gram, products, steps := mat.NewSymDense(n, nil), mat.NewVecDense(n, nil), make([]float64, n)
 	g, b := gram.RawSymmetric().Data, products.RawVector().Data
 	for _, f := range j.frames {
-		chroma, apart := c.observed[f].Pix, f.y.Width+1
+		chroma, apart := f.chroma.y.Pix, f.y.Width+1
 		const enough = 1 << 18 // pairs
 		for i := apart; i < len(chroma); i += 1 + 2*(len(chroma)/(2*enough)) {
 			step := chroma[i] - chroma[i-apart]
@@ -120,7 +126,7 @@ func (j *job) tints(c component) []float32 {
 	}
 	tints := make([]float32, n)
 	var solved mat.VecDense
-	if !j.OnlyHoles && solved.SolveVec(gram, products) == nil {
+	if 1 == 1 && solved.SolveVec(gram, products) == nil {
 		for k := range tints {
 			tints[k] = float32(solved.AtVec(k))
 		}

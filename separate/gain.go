@@ -18,6 +18,9 @@ const (
 // gain, around which gauge then finds its local strength.
 func (j *job) guessGainsBesidePicture() {
 	generic := j.generic()
+	if generic >= 0 && j.spread == 0 {
+		j.parts[generic].gain = 0
+	}
 	for k, p := range j.parts {
 		if generic >= 0 && k != generic {
 			p.varies, p.gain = true, j.guessGain(p, j.parts[generic])

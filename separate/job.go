@@ -30,14 +30,34 @@ type job struct {
 
 // frame is one image of the collection.
 type frame struct {
-	image *imgio.Image
-	y     patches.Plane
-	holes *planes.Holes // nil if no pixel is missing
+	index     int
+	image     *imgio.Image
+	holes     *planes.Holes // nil if no pixel is missing
+	depth     []uint8       // of each pixel in its hole, if coarse is set
+	coarse    *imgio.Image  // the image filled in at half its size, if that guides the holes
+	component               // the luma
+	chroma    component     // the one being worked on
+	// strength has for each part that varies the local factor on its gain.
+	strength []*strengthMap
+}
+
+// component is the luma or one chroma of an image, in the job's units.
+type component struct {
+	y patches.Plane
+	// guide has rough values for some pixels deep inside holes, and is missing
+	// elsewhere. It has no pixels if there are no such holes.
+	guide patches.Plane
 	// layers has the present estimate of each part. Unless a generic part takes
 	// it, one more plane holds the shade: slow changes of brightness.
 	layers []patches.Plane
-	// strength has for each part that varies the local factor on its gain.
-	strength []*strengthMap
+}
+
+// on returns the component on an axis of planes.Component.
+func (f *frame) on(axis int) *component {
+	if axis == 0 {
+		return &f.component
+	}
+	return &f.chroma
 }
 
 // part is a source as it occurs in the images.
@@ -73,7 +93,7 @@ func newJob(images []*imgio.Image, side int, s Settings) (*job, error) {
 			return nil, err
 		}
 		y := planes.Component(m, 0)
-		f := &frame{image: m, y: y, holes: planes.FindHoles(y)}
+		f := &frame{index: len(j.frames), image: m, holes: planes.FindHoles(y), component: component{y: y}}
 		if f.holes != nil && f.holes.Count == len(y.Pix) {
 			return nil, errors.New("every pixel is missing, so there is nothing to go by; check the mask, which may need inverting")
 		}
@@ -108,10 +128,14 @@ func (j *job) layerCount() int {
 	return len(j.parts) + 1
 }
 
-func (f *frame) newPlanes(n int) []patches.Plane {
-	all := make([]patches.Plane, n)
+// startLayers gives a component its layers. A part that is alone starts as the image itself.
+func (j *job) startLayers(c *component) {
+	all := make([]patches.Plane, j.layerCount())
 	for i := range all {
-		all[i] = patches.NewPlane(f.y.Width, f.y.Height)
+		all[i] = patches.NewPlane(c.y.Width, c.y.Height)
 	}
-	return all
+	if c.layers = all; len(j.parts) == 1 {
+		copy(all[0].Pix, c.y.Pix)
+		planes.ZeroHoles(all[0].Pix)
+	}
 }

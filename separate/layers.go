@@ -9,21 +9,11 @@ import (
 	"chilasso/patches"
 )
 
-// component is the luma or one chroma of the images, split into layers in the job's units.
-type component struct {
-	axis     int     // see planes.Component
-	mean     float64 // in the images' units
-	observed map[*frame]patches.Plane
-	layers   map[*frame][]patches.Plane // like frame.layers
-}
-
 // result turns the job's layers into images.
 func (j *job) result(ctx context.Context, choice Choice) (*Result, error) {
 	r := &Result{Choice: choice, Activity: j.activity, Scale: 1}
 	r.Sources = j.found()
-	luma := component{mean: j.mean, observed: map[*frame]patches.Plane{}, layers: map[*frame][]patches.Plane{}}
 	for _, f := range j.frames {
-		luma.observed[f], luma.layers[f] = f.y, f.layers
 		var layers []*imgio.Image
 		for range j.parts {
 			layers = append(layers, f.image.Like())
@@ -33,13 +23,13 @@ func (j *job) result(ctx context.Context, choice Choice) (*Result, error) {
 		}
 	}
 	for _, axis := range j.chromaAxes() {
-		chroma, err := j.splitChroma(ctx, axis)
+		mean, err := j.splitChroma(ctx, axis)
 		if err != nil {
 			return nil, err
 		}
-		j.deal(r, chroma)
+		j.deal(r, axis, mean)
 	}
-	j.deal(r, luma)
+	j.deal(r, 0, float32(j.mean))
 	j.meter.step(1)
 	j.meter.within(1)
 	return r, ctx.Err()
@@ -55,25 +45,26 @@ func aroundZero(m *imgio.Image) *imgio.Image {
 	return m
 }
 
-// deal adds a component to the result's images, using up its layers.
+// deal adds the component on an axis, whose mean is given, to the result's
+// images. It uses the component up.
 //
 // No mixture shows how its brightness divides. Each part gets that of its
 // training images at its gain. What is left over, with the shade and any noise
 // that has no layer, is shared among the parts by their strength at each pixel.
-func (j *job) deal(r *Result, c component) {
+func (j *job) deal(r *Result, axis int, mean float32) {
 	unit, own := float32(j.unit()), make([]float32, len(j.parts))
 	for k, p := range j.parts {
 		if !p.Generic && !j.lifting {
-			own[k] = j.brightness(k, c)
+			own[k] = j.brightness(k, axis)
 		}
 	}
 	for i, f := range j.frames {
-		layers := c.layers[f]
+		layers := f.on(axis).layers
 		if j.Normalize {
-			j.normalize(r.Layers[i], f, c)
+			j.normalize(r.Layers[i], f, axis, mean)
 			continue
 		}
-		noise := c.observed[f] // becomes what the layers leave of it
+		noise := f.on(axis).y // becomes what the layers leave of it
 		for n, v := range noise.Pix {
 			for _, layer := range layers {
 				v -= layer.Pix[n]
@@ -83,12 +74,12 @@ func (j *job) deal(r *Result, c component) {
 			}
 		}
 		if r.Remainders != nil {
-			addComponent(r.Remainders[i], c.axis, noise, unit, 0)
+			addComponent(r.Remainders[i], axis, noise, unit, 0)
 			clear(noise.Pix)
 		}
-		j.share(f, layers, noise, own, float32(c.mean))
+		j.share(f, layers, noise, own, mean)
 		for k, m := range r.Layers[i] {
-			addComponent(m, c.axis, layers[k], 1, 0)
+			addComponent(m, axis, layers[k], 1, 0)
 		}
 	}
 }
@@ -140,12 +131,12 @@ func (p *part) trainingMean(axis int) float32 {
 
 // brightness returns the mean that part k brings into a component, in the images' units.
 // For a part that comes and goes it can be seen, as the shade that comes and goes with it.
-func (j *job) brightness(k int, c component) float32 {
+func (j *job) brightness(k, axis int) float32 {
 	p := j.parts[k]
 	if p.varies && j.generic() < 0 {
 		var n, sx, sy, sxx, sxy float64
 		for _, f := range j.frames {
-			for i, shade := range c.layers[f][len(j.parts)].Pix {
+			for i, shade := range f.on(axis).layers[len(j.parts)].Pix {
 				x, y := float64(j.strengthAt(f, k, i)), float64(shade)
 				n, sx, sy, sxx, sxy = n+1, sx+x, sy+y, sxx+x*x, sxy+x*y
 			}
@@ -155,16 +146,16 @@ func (j *job) brightness(k int, c component) float32 {
 			return float32((sxy - sx*sy/n) / spread * j.spread)
 		}
 	}
-	return p.gain * float32(j.spread/p.Spread) * p.trainingMean(c.axis)
+	return p.gain * float32(j.spread/p.Spread) * p.trainingMean(axis)
 }
 
 // normalize adds a component to a frame's images, each at the brightness and contrast of its training.
-func (j *job) normalize(images []*imgio.Image, f *frame, c component) {
+func (j *job) normalize(images []*imgio.Image, f *frame, axis int, mean float32) {
 	for k, p := range j.parts {
-		gain, offset := float32(j.unit()), float32(c.mean)
+		gain, offset := float32(j.unit()), mean
 		if !p.Generic {
-			gain, offset = float32(p.Spread)/max(p.gain, 1e-6), p.trainingMean(c.axis)
+			gain, offset = float32(p.Spread)/max(p.gain, 1e-6), p.trainingMean(axis)
 		}
-		addComponent(images[k], c.axis, c.layers[f][k], gain, offset)
+		addComponent(images[k], axis, f.on(axis).layers[k], gain, offset)
 	}
 }

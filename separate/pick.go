@@ -7,6 +7,7 @@ import (
 	"chilasso/internal/kernel"
 	"chilasso/internal/parallel"
 	"chilasso/internal/planes"
+	"chilasso/patches"
 )
 
 const (
@@ -23,6 +24,7 @@ type picker struct {
 	*job
 	classifiers []*gauss.Classifier
 	workers     []pickWorker
+	layers      func(*frame) []patches.Plane // where it finds the present layers
 }
 
 type pickWorker struct {
@@ -34,24 +36,21 @@ type pickWorker struct {
 // loadBlocks unpacks the Gaussian blocks of the parts.
 func (j *job) loadBlocks(ctx context.Context) error {
 	for _, p := range j.parts {
-		mixture, err := p.Patches.Blocks.Expand(ctx, j.Threads)
+		u, err := p.Unpack(ctx, j.Threads)
 		if err != nil {
 			return err
 		}
-		p.original, p.pooled = mixture, mixture.Pooled()
-		p.setMixture(mixture)
+		p.original, p.mixture, p.outline, p.pooled = u.Mixture, u.Mixture, u.Outline, u.Pooled
 	}
 	return nil
 }
 
-func (p *part) setMixture(m *gauss.Mixture) { p.mixture, p.outline = m, m.Outline() }
-
 // newPicker returns a picker that allows for an error in the layers of doubt
 // times that of a linear filter.
 func (j *job) newPicker(doubt float32) *picker {
-	p := &picker{job: j, workers: make([]pickWorker, parallel.Workers(j.Threads))}
+	p := &picker{job: j, workers: make([]pickWorker, parallel.Workers(j.Threads)), layers: func(f *frame) []patches.Plane { return f.layers }}
 	for _, part := range j.parts {
-		p.classifiers = append(p.classifiers, part.outline.Classifier(part.linearError, doubt))
+		p.classifiers = append(p.classifiers, part.outline.Classifier(part.linearError, doubt, j.Threads))
 	}
 	for i := range p.workers {
 		p.workers[i] = pickWorker{patches: kernel.NewMat(pickChunk, j.dim()), labels: make([]int32, pickChunk)}
@@ -97,16 +96,16 @@ func (j *job) measureLinearError() {
 }
 
 // readLayer sets the rows of dst to part k's present layer at the spots, in the part's own units.
-func (j *job) readLayer(dst kernel.Mat, k int, spots []spot) {
-	p := j.parts[k]
+func (p *picker) readLayer(dst kernel.Mat, k int, spots []spot) {
+	part := p.parts[k]
 	for i, at := range spots {
 		row := dst.Row(i)
-		at.layers[k].Read(row, at.at, j.side)
+		p.layers(at.frame)[k].Read(row, at.at, p.side)
 		var mean float32
-		if p.Generic {
-			mean = kernel.Dot(row, j.flat)
+		if part.Generic {
+			mean = kernel.Dot(row, p.flat)
 		}
-		factor := 1 / max(p.gain*max(at.strengthOf(k), faintest), 1e-6)
+		factor := 1 / max(part.gain*max(at.strengthOf(k), faintest), 1e-6)
 		if mean != 0 || factor != 1 {
 			for x, v := range row {
 				row[x] = (v - mean) * factor

@@ -21,25 +21,66 @@ type plan struct {
 	passes     []pass
 }
 
+// effort is what a quality spends on one kind of job.
+type effort struct {
+	coding, iterations int // the stride and the most iterations of the sparse coding
+	passes, stride     int // of the refit
+}
+
+var (
+	codingAlone = map[Quality]effort{Fast: {6, 15, 0, 0}, Normal: {3, 30, 0, 0}, Best: {2, 60, 0, 0}}
+	separating  = map[Quality]effort{Fast: {8, 8, 2, 6}, Normal: {6, 12, 3, 4}, Best: {4, 20, 6, 2}}
+	filling     = map[Quality]effort{Fast: {8, 8, 3, 6}, Normal: {6, 8, 8, 4}, Best: {4, 20, 14, 3}}
+)
+
+const (
+	// fewPatches is how many a pass may take when it packs them closer than its quality says.
+	fewPatches = 30_000
+)
+
 func (j *job) plan() plan {
-	if !j.refits() {
-		return map[Quality]plan{Fast: {stride: 6, iterations: 20}, Normal: {stride: 3, iterations: 40}, Best: {stride: 2, iterations: 100}}[j.quality()]
-	}
-	p := plan{stride: 6, iterations: 12}
-	n := 3
+	e, alone := separating[j.quality()], len(j.parts) == 1 && j.generic() == 0
 	doubt := float32(.4)
-	for i := range n {
-		ps := pass{stride: 4, doubt: doubt, gauge: i > 0 && i <= 2, adapt: i >= 99}
+	fade := float32(.5)
+	firstAdapt := 99
+	switch {
+	case !j.refits():
+		e = codingAlone[j.quality()]
+	case alone:
+		e, doubt, fade, firstAdapt = filling[j.quality()], .1, .85, 1
+	}
+	e = effort{e.coding, e.iterations, e.passes, e.stride}
+	p := plan{stride: e.coding, iterations: e.iterations}
+	stride := j.affordable(e.stride)
+	for i := range e.passes {
+		next := pass{stride: stride, doubt: doubt, gauge: i > 0 && i <= 2, adapt: i >= firstAdapt}
 		if i < 0 {
-			ps.stride = 6
+			next.stride = 6
 		}
-		if i >= n-1 {
-			ps.keep = .35
+		if i >= e.passes-1 {
+			next.keep = .35
 		}
-		doubt *= .5
-		p.passes = append(p.passes, ps)
+		p.passes, doubt = append(p.passes, next), doubt*fade
 	}
 	return p
+}
+
+// affordable returns a stride, or a shorter one if the holes are so few that
+// it takes no more patches than the given one would on the whole images.
+func (j *job) affordable(stride int) int {
+	if !j.OnlyHoles || stride == 0 {
+		return stride
+	}
+	area := 0
+	for _, f := range j.frames {
+		area += len(f.y.Pix)
+	}
+	square := func(twelfths int) int { return j.pixels(twelfths) * j.pixels(twelfths) }
+	touched, budget := count(j.spots(j.pixels(stride), 0))*square(stride), min(fewPatches, 3*area/(2*square(stride)))
+	for stride > 2 && touched/square(stride-1) <= budget {
+		stride--
+	}
+	return stride
 }
 
 func (j *job) quality() Quality {

@@ -58,8 +58,14 @@ func (j *job) solve(ctx context.Context) error {
 	j.guessGainsBesidePicture()
 	j.measureLinearError()
 	plan := j.plan()
-	if err := j.code(ctx, plan); err != nil {
+	for _, f := range j.frames {
+		j.startLayers(&f.component)
+	}
+	if err := j.guideDeepHoles(ctx, plan); err != nil {
 		return err
 	}
-	return j.refit(ctx, plan.passes)
+	if err := j.code(ctx, plan, everywhere); err != nil {
+		return err
+	}
+	return j.refit(ctx, plan.passes, everywhere)
 }

@@ -91,7 +91,7 @@ func (j *job) scoreRungs(ctx context.Context, picker *picker, f *frame, k int, m
 	if err != nil {
 		return nil, err
 	}
-	split := j.newSplit(picker, j.lumaTerms(), nil)
+	split := j.newSplit(j.lumaTerms(), 0)
 	nu := 4.0
 	clip := float32(10)
 	return scores, parallel.Chunks(ctx, j.Threads, len(spots), splitChunk, func(worker, lo, hi int) {

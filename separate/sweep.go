@@ -32,7 +32,10 @@ type strip struct {
 
 // spots yields the patches of a grid that need work. Each turn moves the grid,
 // so that successive sweeps see different patches.
-func (j *job) spots(stride, turn int) iter.Seq[spot] {
+func (j *job) spots(stride, turn int) iter.Seq[spot] { return j.spotsAround(stride, turn, 0) }
+
+// spotsAround is spots, with those added that lie within a margin of needing work.
+func (j *job) spotsAround(stride, turn, margin int) iter.Seq[spot] {
 	return func(yield func(spot) bool) {
 		for _, f := range j.frames {
 			if j.OnlyHoles && f.holes == nil {
@@ -41,9 +44,20 @@ func (j *job) spots(stride, turn int) iter.Seq[spot] {
 			grid, _ := patches.NewGrid(f.y.Width, f.y.Height, j.side, stride) // newJob has checked the size
 			shift := image.Pt(turn/2*(stride+2)/4, turn*(stride/2)+turn/2)
 			for at := range grid.Shifted(shift).Corners() {
-				if (!j.OnlyHoles || f.holes.Within(at, j.side) > 0) && !yield(spot{f, at}) {
+				if (!j.OnlyHoles || f.holes.Within(at.Sub(image.Pt(margin, margin)), j.side+2*margin) > 0) && !yield(spot{f, at}) {
 					return
 				}
+			}
+		}
+	}
+}
+
+// filtered yields the spots that keep accepts.
+func filtered(spots iter.Seq[spot], keep func(spot) bool) iter.Seq[spot] {
+	return func(yield func(spot) bool) {
+		for s := range spots {
+			if keep(s) && !yield(s) {
+				return
 			}
 		}
 	}
@@ -71,9 +85,9 @@ func (j *job) sample(spots iter.Seq[spot], n int) (chosen []spot, total int) {
 }
 
 // sweep streams the spots through estimate, strip by strip, and averages the
-// estimates into the planes that target gives for each frame.
-func (j *job) sweep(ctx context.Context, spots iter.Seq[spot], target func(*frame) []patches.Plane, estimate func(*strip) error) error {
-	total, layers := count(spots), len(target(j.frames[0]))
+// estimates into the layers of the component on an axis.
+func (j *job) sweep(ctx context.Context, spots iter.Seq[spot], axis int, estimate func(*strip) error) error {
+	total, layers := count(spots), j.layerCount()
 	size := min(total, stripValues/j.dim())
 	var (
 		owner     *frame
@@ -84,7 +98,7 @@ func (j *job) sweep(ctx context.Context, spots iter.Seq[spot], target func(*fram
 	gather := func(s *strip) {
 		for i, p := range s.spots {
 			if p.frame != owner {
-				owner, average = p.frame, patches.NewAverage(j.side, target(p.frame)...)
+				owner, average = p.frame, patches.NewAverage(j.side, p.on(axis).layers...)
 			}
 			average.Add(p.at, s.weights[i], s.values.Row(i))
 		}

@@ -2,6 +2,7 @@ package gauss
 
 import (
 	"math"
+	"slices"
 
 	"chilasso/internal/kernel"
 )
@@ -20,8 +21,11 @@ func difference(dst, a, b []float32) {
 }
 
 func scale(x []float32, by float32) {
-	for i := range x {
-		x[i] *= by
+	var run [256]float32 // the vector kernels cannot work in place
+	for part := range slices.Chunk(x, len(run)) {
+		n := copy(run[:], part)
+		clear(part)
+		kernel.Axpy(part, by, run[:n])
 	}
 }
 
@@ -99,7 +103,7 @@ func Telling(own, rival kernel.Mat, n int) kernel.Mat {
 	kernel.Transpose(whitened, half)
 	kernel.SolveLower(u, whitened)
 	directions := Principal(whitened, n)
-	filters, variances := kernel.NewMat(directions.Cols, own.Cols), projectCov(whitened, directions)
+	filters, variances := kernel.NewMat(directions.Cols, own.Cols), projectCov(whitened, directions, new(Scratch))
 	kernel.Transpose(filters, directions)
 	kernel.SolveUpper(u, filters)
 	for i := range filters.Rows {

@@ -1,13 +1,15 @@
 package gauss
 
 import (
+	"context"
 	"math"
 
 	"chilasso/internal/kernel"
+	"chilasso/internal/parallel"
 )
 
 // classifyBatch is how many patches share one product; their scores stay in cache.
-const classifyBatch = 48
+const classifyBatch = 96
 
 // Classifier finds the most likely block of a mixture for each patch. It may
 // be shared among goroutines.
@@ -27,30 +29,34 @@ type Outline struct {
 }
 
 // Outline projects the mixture onto its basis.
-func (m *Mixture) Outline() *Outline {
-	o := &Outline{basis: m.Basis}
-	for _, b := range m.Blocks {
-		o.blocks = append(o.blocks, b.project(m.Basis))
-	}
+func (m *Mixture) Outline(threads int) *Outline {
+	o := &Outline{basis: m.Basis, blocks: make([]Block, len(m.Blocks))}
+	eachBlock(threads, len(m.Blocks), func(k int, s *Scratch) { o.blocks[k] = m.Blocks[k].project(m.Basis, s) })
 	return o
+}
+
+// eachBlock calls work for each of n blocks. That is over too soon to need cancelling.
+func eachBlock(threads, n int, work func(k int, s *Scratch)) {
+	scratch := make([]Scratch, parallel.Workers(threads))
+	_ = parallel.For(context.Background(), threads, n, func(worker, k int) { work(k, &scratch[worker]) })
 }
 
 // Classifier returns a classifier of patches that carry an error with
 // covariance share*errorCov.
-func (o *Outline) Classifier(errorCov kernel.Mat, share float32) *Classifier {
-	blur := projectCov(errorCov, o.basis)
+func (o *Outline) Classifier(errorCov kernel.Mat, share float32, threads int) *Classifier {
+	blur := projectCov(errorCov, o.basis, new(Scratch))
 	scale(blur.Data, share)
-	c := newClassifier(o.blocks, blur)
+	c := newClassifier(o.blocks, blur, threads)
 	c.basis = kernel.Pack(o.basis)
 	return c
 }
 
 // newClassifier returns a classifier of coordinates, with blur added to each covariance.
-func newClassifier(blocks []Block, blur kernel.Mat) *Classifier {
+func newClassifier(blocks []Block, blur kernel.Mat, threads int) *Classifier {
 	rank := blur.Rows
 	coefficients := kernel.NewMat(len(blocks), productCount(rank))
-	u, precision, pull := kernel.NewMat(rank, rank), kernel.NewMat(rank, rank), kernel.NewMat(1, rank)
-	for k, b := range blocks {
+	eachBlock(threads, len(blocks), func(k int, s *Scratch) {
+		b, u, precision, pull := blocks[k], grown(&s.products, rank, rank), grown(&s.scores, rank, rank), grown(&s.coordinates, 1, rank)
 		factor(u, func() {
 			kernel.Copy(u, b.Cov)
 			kernel.Axpy(u.Data, 1, blur.Data)
@@ -69,7 +75,7 @@ func newClassifier(blocks []Block, blur kernel.Mat) *Classifier {
 			row[0] /= 2
 			row = row[rank-i:]
 		}
-	}
+	})
 	return &Classifier{coefficients: kernel.PackT(coefficients), rank: rank, blocks: len(blocks)}
 }
 

@@ -17,7 +17,7 @@ const (
 	// outlinePrior is the weight, in samples, that keeps a small cluster from collapsing.
 	outlinePrior = 3
 	// rowChunk is the unit of parallel work, in samples.
-	rowChunk = 20 * classifyBatch
+	rowChunk = 10 * classifyBatch
 )
 
 // FitSettings says what mixture to fit.
@@ -70,7 +70,7 @@ func cluster(ctx context.Context, x kernel.Mat, s FitSettings) (*Classifier, err
 		} else {
 			shrink(blocks, outlinePrior/float32(x.Rows), s.Floor)
 		}
-		classifier := newClassifier(blocks, nothing)
+		classifier := newClassifier(blocks, nothing, s.Threads)
 		if round == distanceRounds+s.Rounds {
 			return classifier, nil
 		}
@@ -167,9 +167,9 @@ func (m *Mixture) Adapted(ctx context.Context, c *Classifier, samples kernel.Mat
 	if err != nil {
 		return nil, err
 	}
-	n, offset := float32(samples.Rows), make([]float32, m.Dim())
-	for k, old := range m.Blocks {
-		b := &blocks[k]
+	n := float32(samples.Rows)
+	eachBlock(threads, len(blocks), func(k int, s *Scratch) {
+		b, old, offset := &blocks[k], m.Blocks[k], grown(&s.coordinates, 1, m.Dim()).Data
 		weight := (b.Weight + old.Weight) / 2
 		if b.Weight == 0 {
 			*b = old
@@ -182,6 +182,6 @@ func (m *Mixture) Adapted(ctx context.Context, c *Classifier, samples kernel.Mat
 			addOuter(b.Cov, keep*(1-keep), offset)
 		}
 		b.Weight = weight
-	}
+	})
 	return &Mixture{Blocks: blocks, Basis: m.Basis}, nil
 }

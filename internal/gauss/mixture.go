@@ -54,14 +54,14 @@ func (b Block) AboutZero() Block {
 }
 
 // project returns the block as seen in the directions of basis.
-func (b Block) project(basis kernel.Mat) Block {
+func (b Block) project(basis kernel.Mat, s *Scratch) Block {
 	mean := kernel.NewMat(1, basis.Cols)
 	kernel.Mul(mean, kernel.View(b.Mean, 1, len(b.Mean)), basis)
-	return Block{Weight: b.Weight, Mean: mean.Data, Cov: projectCov(b.Cov, basis)}
+	return Block{Weight: b.Weight, Mean: mean.Data, Cov: projectCov(b.Cov, basis, s)}
 }
 
-func projectCov(cov, basis kernel.Mat) kernel.Mat {
-	half, small := kernel.NewMat(cov.Rows, basis.Cols), kernel.NewMat(basis.Cols, basis.Cols)
+func projectCov(cov, basis kernel.Mat, s *Scratch) kernel.Mat {
+	half, small := grown(&s.products, cov.Rows, basis.Cols), kernel.NewMat(basis.Cols, basis.Cols)
 	kernel.Mul(half, cov, basis)
 	kernel.MulTAdd(small, basis, half)
 	return small

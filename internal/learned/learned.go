@@ -3,6 +3,11 @@
 package learned
 
 import (
+	"context"
+	"sync"
+	"sync/atomic"
+	"weak"
+
 	"chilasso/internal/gauss"
 	"chilasso/internal/identify"
 )
@@ -14,6 +19,40 @@ type Patches struct {
 	Side      int
 	Blocks    *gauss.Compact
 	Signature *identify.Signature // nil for a generic source
+
+	mu       sync.Mutex
+	unpacked weak.Pointer[Unpacked]
+}
+
+// Unpacked is a source's Gaussian blocks, ready for use. It must not be changed.
+type Unpacked struct {
+	Mixture *gauss.Mixture
+	Outline *gauss.Outline
+	Pooled  gauss.Block
+}
+
+// latest keeps the last few that were asked for from the garbage collector, so
+// that a batch of images unpacks its sources once, yet a large model is never unpacked whole.
+var (
+	latest [4]atomic.Pointer[Unpacked]
+	asked  atomic.Uint64
+)
+
+// Unpack returns the blocks in usable form.
+func (p *Patches) Unpack(ctx context.Context, threads int) (*Unpacked, error) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	u := p.unpacked.Value()
+	if u == nil {
+		mixture, err := p.Blocks.Expand(ctx, threads)
+		if err != nil {
+			return nil, err
+		}
+		u = &Unpacked{Mixture: mixture, Outline: mixture.Outline(threads), Pooled: mixture.Pooled()}
+		p.unpacked = weak.Make(u)
+	}
+	latest[asked.Add(1)%uint64(len(latest))].Store(u)
+	return u, nil
 }
 
 // Traits are the plain numbers among them, under the names that a model file uses.

@@ -34,14 +34,15 @@ func FindHoles(p patches.Plane) *Holes {
 	return h
 }
 
-// Within returns how many pixels are missing from a square of side below 256. A nil h has none.
+// Within returns how many pixels are missing from a square of side below 256,
+// which may reach over the edge. A nil h has none.
 func (h *Holes) Within(at image.Point, side int) int {
 	if h == nil {
 		return 0
 	}
-	top := at.Y*h.stride + at.X
-	bottom := top + side*h.stride
-	return int(h.above[bottom+side] - h.above[bottom] - h.above[top+side] + h.above[top])
+	left, right := max(at.X, 0), min(at.X+side, h.stride-1)
+	top, bottom := max(at.Y, 0)*h.stride, min((at.Y+side)*h.stride, len(h.above)-h.stride)
+	return int(h.above[bottom+right] - h.above[bottom+left] - h.above[top+right] + h.above[top+left])
 }
 
 // Depths returns for each pixel the number of steps, sideways or diagonal, to
@@ -75,4 +76,24 @@ func Depths(p patches.Plane) []uint8 {
 		}
 	}
 	return depth
+}
+
+// Halve returns the mean of the known pixels in each 2x2 square of p, padded
+// with missing pixels to be at least side pixels wide and high.
+func Halve(p patches.Plane, side int) patches.Plane {
+	half := patches.NewPlane(max(side, (p.Width+1)/2), max(side, (p.Height+1)/2))
+	for row := range half.Height {
+		for column := range half.Width {
+			var sum, known float32
+			for y := 2 * row; y < min(2*row+2, p.Height); y++ {
+				for x := 2 * column; x < min(2*column+2, p.Width); x++ {
+					if v := p.Pix[y*p.Width+x]; !Missing(v) {
+						sum, known = sum+v, known+1
+					}
+				}
+			}
+			half.Pix[row*half.Width+column] = sum / known // NaN if none is known
+		}
+	}
+	return half
 }

@@ -1,0 +1,133 @@
+package separate
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"chilasso/internal/gauss"
+	"chilasso/internal/kernel"
+	"chilasso/internal/parallel"
+	"chilasso/internal/planes"
+)
+
+// terms is what one component of the images, luma or chroma, is a sum of.
+type terms struct {
+	blocks       [][]gauss.Block // of each part
+	gains        []float32
+	shade, noise float32 // variances
+}
+
+// freeShade lets each patch have any brightness.
+var freeShade = float32(math.Inf(1))
+
+func (j *job) lumaTerms() terms {
+	t := terms{shade: 0.003, noise: j.noise + 0}
+	for _, p := range j.parts {
+		t.blocks, t.gains = append(t.blocks, p.mixture.Blocks), append(t.gains, p.gain)
+		if p.Generic || p.Aligned || p.varies {
+			t.shade = freeShade
+		}
+	}
+	return t
+}
+
+// sum describes the patch at a spot, given the block of each part. It reuses the storage of into.
+func (t terms) sum(into []gauss.Term, at spot, labels []int32) gauss.Sum {
+	into = into[:0]
+	for k, label := range labels {
+		into = append(into, gauss.Term{Block: &t.blocks[k][label], Gain: t.gains[k] * at.strengthOf(k)})
+	}
+	return gauss.Sum{Terms: into, Shade: t.shade, Noise: t.noise}
+}
+
+// split estimates the patches of one component by conditional means.
+type split struct {
+	*job
+	terms   terms
+	axis    int
+	workers []*splitWorker
+}
+
+type splitWorker struct {
+	*gauss.Splitter
+	y, doubt []float32
+	terms    []gauss.Term
+	last     []gauss.Term // what the Splitter is prepared for, if that was a complete patch
+}
+
+func (j *job) newSplit(t terms, axis int) *split {
+	s := &split{job: j, terms: t, axis: axis}
+	for range parallel.Workers(j.Threads) {
+		s.workers = append(s.workers, &splitWorker{
+			Splitter: gauss.NewSplitter(j.dim()), y: make([]float32, j.dim()), doubt: make([]float32, j.dim()),
+			terms: make([]gauss.Term, len(j.parts)),
+		})
+	}
+	return s
+}
+
+// splitChunk is the unit of parallel work, in patches.
+const splitChunk = 32
+
+func (s *split) estimate(ctx context.Context, picker *picker, strip *strip) error {
+	labels, err := picker.pick(ctx, strip.spots)
+	if err != nil {
+		return err
+	}
+	// Patches with the same blocks go together: they share the cache, and often a factor.
+	order := make([]int, len(labels))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortFunc(order, func(a, b int) int { return cmp.Or(slices.Compare(labels[a], labels[b]), a-b) })
+	return parallel.Chunks(ctx, s.Threads, len(order), splitChunk, func(worker, lo, hi int) {
+		w := s.workers[worker]
+		for _, i := range order[lo:hi] {
+			strip.weights[i] = s.observe(w, strip.spots[i], labels[i])
+			s.store(strip.values.Row(i), w.Split(strip.values.Row(i), w.y))
+		}
+	})
+}
+
+// observe reads a patch into w.y and readies w to split it under the given
+// blocks. It returns the weight that the patch deserves in the average.
+func (s *split) observe(w *splitWorker, at spot, labels []int32) float32 {
+	c, sum, missing := at.on(s.axis), s.terms.sum(w.terms, at, labels), at.holes.Within(at.at, s.side)
+	c.y.Read(w.y, at.at, s.side)
+	if missing == 0 {
+		if !slices.Equal(w.last, sum.Terms) {
+			w.Prepare(sum, w.y)
+			w.last = append(w.last[:0], sum.Terms...)
+		}
+		return 1
+	}
+	if c.guide.Pix != nil {
+		c.guide.Read(w.doubt, at.at, s.side)
+		doubt := float32(0.02)
+		for i, v := range w.doubt {
+			if w.doubt[i] = 0; !planes.Missing(v) {
+				w.y[i], w.doubt[i], sum.Doubt = v, doubt, w.doubt
+			}
+		}
+	}
+	w.last = w.last[:0]
+	seen := w.Prepare(sum, w.y)
+	known := s.dim() - missing
+	share := (float32(known) + 0.5*float32(seen-known) + 1) / float32(s.dim()+1)
+	return float32(math.Pow(float64(share), 2.0))
+}
+
+// store completes the layers of a patch, whose parts are in row, with its shade.
+func (j *job) store(row []float32, shade float32) {
+	k := j.generic()
+	if k < 0 {
+		k = len(j.parts)
+		clear(row[k*j.dim():])
+	}
+	layer := kernel.View(row, k+1, j.dim()).Row(k)
+	for i := range layer {
+		layer[i] += shade
+	}
+}
