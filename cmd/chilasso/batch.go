@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -50,6 +51,9 @@ func (a *app) eachInput(ctx context.Context, b batch, do func(input string, prog
 		err := do(input, progress)
 		if ctx.Err() != nil {
 			return ctx.Err()
+		}
+		if errors.Is(err, errCannotPrint) {
+			return err
 		}
 		if err != nil {
 			failed++

@@ -2,11 +2,14 @@ package main
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"strings"
 	"sync"
 )
+
+var errCannotPrint = errors.New("cannot write to standard output")
 
 // console is the one way to the user's screen. Results go to standard output;
 // notes, warnings, errors and progress go to standard error.
@@ -34,7 +37,7 @@ func (c *console) emit(record any, text string) error {
 		_, err = fmt.Fprintln(c.stdout, text)
 	}
 	if err != nil {
-		return fmt.Errorf("cannot print the result: %w", err)
+		return fmt.Errorf("%w: %w", errCannotPrint, cause(err))
 	}
 	return nil
 }

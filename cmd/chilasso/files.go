@@ -3,9 +3,18 @@ package main
 import (
 	"context"
 	"io"
+	"os"
+	"runtime/debug"
 
 	"chilasso/imgio"
 	"chilasso/internal/atomicfile"
+)
+
+// Go lets the heap double between collections. Once that is mostly planes of a
+// large image, collecting sooner costs next to nothing and lowers the peak.
+const (
+	largeImage = 2 << 20 // samples
+	tightGC    = 20      // percent
 )
 
 func (a *app) limits() imgio.Limits { return imgio.Limits{MaxPixels: a.maxPixels} }
@@ -14,6 +23,9 @@ func (a *app) limits() imgio.Limits { return imgio.Limits{MaxPixels: a.maxPixels
 func (a *app) readImage(ctx context.Context, path string) (*imgio.Image, error) {
 	m, warnings, err := imgio.Read(ctx, path, a.limits())
 	a.warnAll(warnings)
+	if err == nil && len(m.Pix) > largeImage && os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(tightGC)
+	}
 	return m, err
 }
 

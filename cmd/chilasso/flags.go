@@ -30,18 +30,19 @@ func require(cmd *cobra.Command, names ...string) {
 	}
 }
 
-// checkRequired refuses a required flag that is absent, or empty as from an unset shell variable.
-func checkRequired(cmd *cobra.Command) (err error) {
+// checkGiven refuses a required flag that is absent, and any that is empty, as from an unset shell variable.
+func checkGiven(cmd *cobra.Command) (err error) {
 	cmd.Flags().VisitAll(func(f *pflag.Flag) {
-		if _, required := f.Annotations[cobra.BashCompOneRequiredFlag]; !required || f.Changed && f.Value.String() != "" {
-			return
-		}
 		name := "--" + f.Name
 		if f.Shorthand != "" {
 			name = "-" + f.Shorthand
 		}
 		value, _ := pflag.UnquoteUsage(f)
-		err = usagef("%s needs %s %s", cmd.Name(), name, value)
+		if _, required := f.Annotations[cobra.BashCompOneRequiredFlag]; required && !f.Changed {
+			err = usagef("%s needs %s %s", cmd.Name(), name, value)
+		} else if f.Changed && f.Value.Type() == "string" && f.Value.String() == "" {
+			err = usagef("%s is empty; it needs its %s", name, value)
+		}
 	})
 	return err
 }

@@ -36,6 +36,9 @@ type plan struct {
 // without --force or --resume, or could not be written. others are the files
 // that the command reads besides the inputs, and report one more that it writes.
 func (a *app) newPlan(l layout, inputs []string, flags batchFlags, others []string, report string) (*plan, error) {
+	if extension := strings.ToLower(filepath.Ext(report)); report != "" && extension != ".html" && extension != ".htm" {
+		return nil, usagef("the report %s is a web page; end its name in .html", report)
+	}
 	p := &plan{layout: l, limits: a.limits(), inputs: flags.share(inputs), finished: map[string]bool{}, extensions: map[string]string{}}
 	if err := p.refuseCollisions(inputs); err != nil { // all of them: shards write to one folder
 		return nil, err

@@ -83,7 +83,7 @@ in it, and fills in missing pixels.`,
 // checkCommandLine finishes cobra's checks, which it would otherwise run after
 // this hook, so that every later error is known to come from the command itself.
 func (a *app) checkCommandLine(cmd *cobra.Command, _ []string) error {
-	if err := checkRequired(cmd); err != nil {
+	if err := checkGiven(cmd); err != nil {
 		return err
 	}
 	if err := cmd.ValidateFlagGroups(); err != nil {
