@@ -52,7 +52,6 @@ root of a group's size over the mean size. The methods are:
 	flags.StringVarP(&o.output, "output", "o", "", "write the codes to the .npy `FILE`, as float32")
 	flags.StringVar(&o.atoms, "atoms", "", "read the atoms, one a row, from the .npy `FILE`")
 	flags.IntSliceVar(&o.groups, "groups", nil, "the `SIZES` of the groups of atoms: one for all, or A,B,... (default: a single group)")
-	flags.Lookup("groups").DefValue = ""
 	o.method.add(cmd, "method", "the model", "lasso", "glasso", "hilasso", "cglasso", "chilasso")
 	flags.Var(&o.lambda1, "lambda1", "the weight `L` of the penalty on single codes (default: from the data)")
 	flags.Var(&o.lambda2, "lambda2", "the weight `L` of the penalty on groups (default: from the data)")
