@@ -1,17 +1,10 @@
 package hilasso
 
-import (
-	"math/bits"
-
-	"chilasso/internal/kernel"
-)
-
-var (
-	// relaxation lengthens each step. At 2 convergence is no longer assured.
-	relaxation = 1.9
-)
+import "chilasso/internal/kernel"
 
 const (
+	// relaxation lengthens each step. At 2 convergence is no longer assured.
+	relaxation = 1.9
 	// longestSignal bounds the matrix that ADMM factors, which has this many rows
 	// and columns. Past shortSignal it also must not dwarf the dictionary.
 	longestSignal = 4096
@@ -74,11 +67,13 @@ func newADMM(p *problem) *admm {
 }
 
 func (a *admm) run() {
-	a.now.set(a.dict, a.firstSteps(), a.missing)
-	if a.start == nil {
+	if a.start != nil {
+		if a.warmUp() {
+			return
+		}
+	} else if !a.followPilot() {
+		a.now.set(a.dict, a.guess(), a.missing)
 		a.adopt(a.now)
-	} else if a.warmUp() {
-		return
 	}
 	// The running estimate of the gap leaves out skipped bands and missing
 	// entries. Optimism is how far off it was when last audited.
@@ -89,8 +84,7 @@ func (a *admm) run() {
 		estimate := relativeGap(a.primal(), a.dual())
 		last := a.hopeless(estimate)
 		next = a.retune()
-		due := a.iterations >= firstAudit && bits.OnesCount(uint(a.iterations)) == 1
-		if !last && !due && estimate*optimism > a.tol {
+		if !last && !isDoubling(a.iterations, firstAudit) && estimate*optimism > a.tol {
 			continue
 		}
 		if a.each(a.audit); a.certify() || last {
@@ -164,6 +158,8 @@ func (a *admm) advance(b *block, s *scratch, m *metric, r float64) {
 			c := b.correlate(s, band, b.theta)
 			a.observe(b, s, band, c)
 			a.step(b, band, c, r*step, step)
+		} else if a.live[i] {
+			b.squares.Slice(band.groups.lo, band.groups.hi).Clear()
 		}
 	}
 }
@@ -215,6 +211,7 @@ func (a *admm) warmUp() bool {
 	if a.certify() {
 		return true
 	}
+	a.now.set(a.dict, a.guess(), a.missing)
 	a.each(func(b *block, s *scratch) {
 		for i, live := range a.live {
 			if live {

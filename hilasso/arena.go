@@ -23,8 +23,8 @@ func (a *arena) mat(rows, cols int) kernel.Mat {
 	a.used++
 	if len(*buffer) < rows*cols {
 		*buffer = kernel.NewMat(rows, cols).Data
-	} else {
-		clear((*buffer)[:rows*cols])
 	}
+	// Fresh memory too: a page that is read before it is written faults twice.
+	clear((*buffer)[:rows*cols])
 	return kernel.View(*buffer, rows, cols)
 }

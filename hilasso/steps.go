@@ -11,47 +11,36 @@ import (
 // ADMM is fastest when a band's codes and its scaled correlations, the two parts
 // of the state, are about equally large. So a band's step length is in
 // proportion to the ratio of their norms: guessed at first, then measured.
-var (
-	// balance is that proportion. More helps very sparse codes and hurts dense ones.
+const (
+	// balance is that proportion. More closes the gap sooner in the end; less
+	// gives better codes in the first iterations.
 	balance = 1.5
 	// guessBalance is the same for the first guess, made from the signals' norm.
+	// It errs on the short side, from which recovery is quicker.
 	guessBalance = 0.4
+	// firstRetune is the first iteration whose codes say much of their final size.
+	// Then the interval doubles, so that the steps settle.
+	firstRetune = 6
 	// retuneRatio is how far off a step must be to be worth a slow iteration.
 	retuneRatio = 1.6
-	// firstRetune is the first iteration whose codes say anything of their final
-	// size; then the interval doubles, so that the steps settle.
-	firstRetune = 6
+	// retuneLimit is the largest factor by which a step changes at once.
+	retuneLimit = 4
 	// weakestBand is the shortest step as a share of the overall one. Shorter steps
 	// speed up the strong bands, but a band that is wrongly at zero wakes slowly.
 	weakestBand = 0.25
-	// retuneLimit is the largest factor by which a step changes at once.
-	retuneLimit     = 4.0
-	pilotIterations = 10
-	pilotFaint      = 0.5
-)
-
-const (
 	// stepRange bounds a step times the atoms' energy, above and below, which keeps
 	// I + H well enough conditioned for float32.
 	stepRange = 1e6
-	// A joint problem of pilotShare batches or more is first solved on that share
-	// of its signals.
-	pilotShare   = 20
-	leastPiloted = 8 * batchRows
 )
+
+// isDoubling reports whether n is first times a power of two.
+func isDoubling(n, first int) bool { return n%first == 0 && bits.OnesCount(uint(n/first)) == 1 }
 
 func (a *admm) bounded(step float64) float64 {
 	if !(step*a.dict.energy > 1/stepRange) {
 		return 1 / stepRange / a.dict.energy
 	}
 	return min(step, stepRange/a.dict.energy)
-}
-
-func (a *admm) firstSteps() []float64 {
-	if a.coupling == shared && a.start == nil && a.signals.Rows >= leastPiloted {
-		return a.pilot()
-	}
-	return a.guess()
 }
 
 // guess assumes that the live bands share the signals evenly, and that most
@@ -116,7 +105,7 @@ func (a *admm) measured() []float64 {
 // retune returns new steps if it is time for them and they are worth the change,
 // and nil otherwise. It drops the bands that have no codes and call for none.
 func (a *admm) retune() []float64 {
-	if a.iterations < firstRetune || a.iterations%firstRetune != 0 || bits.OnesCount(uint(a.iterations/firstRetune)) != 1 {
+	if !isDoubling(a.iterations, firstRetune) {
 		return nil
 	}
 	steps, worthwhile := a.measured(), false
@@ -172,37 +161,3 @@ func (a *admm) recall(planned []float64) (steps []float64, found bool) {
 	return steps, found
 }
 
-// pilot solves a sample of the signals, and returns the steps that suit it. It
-// skips the bands too faint to matter at the tolerance; audits may recall them.
-func (a *admm) pilot() []float64 {
-	n := a.signals.Rows
-	rows := max(batchRows, n/pilotShare/batchRows*batchRows)
-	sample, weights := a.task, *a.penalty
-	weights.radius = slices.Clone(a.radius)
-	for g := range weights.radius {
-		weights.radius[g] *= math.Sqrt(float64(rows) / float64(n))
-	}
-	sample.penalty, sample.maxIterations, sample.progress = &weights, pilotIterations, nil
-	sample.signals, sample.codes = kernel.NewMat(rows, a.signals.Cols), kernel.NewMat(rows, a.codes.Cols)
-	for i := range rows {
-		// One from each stretch, at a place that keeps in step with no period.
-		_, place := math.Modf(float64(i) * math.Phi)
-		copy(sample.signals.Row(i), a.signals.Row(int((float64(i)+place)*float64(n)/float64(rows))))
-	}
-	trial := newADMM(newProblem(a.ctx, sample, new(arena)))
-	trial.run()
-	steps := trial.measured()
-	if steps == nil {
-		return a.guess()
-	}
-	strongest := 0.0
-	for _, band := range a.dict.bands {
-		strongest = max(strongest, band.energy(trial.used))
-	}
-	for i, band := range a.dict.bands {
-		if band.energy(trial.used) <= pilotFaint*min(a.tol, 0.03)*strongest {
-			steps[i] = 0
-		}
-	}
-	return steps
-}

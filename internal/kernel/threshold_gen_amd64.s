@@ -23,7 +23,7 @@ DATA masks<>+120(SB)/8, $+0
 GLOBL masks<>(SB), RODATA|NOPTR, $128
 
 // func shrinkAVX2(z *float32, t *float32, gains *float32, norms *float32, zStride int, tStride int, keep float32, take float32, weights *float32, scale float32, magnitude uint32, rows int, cols int)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·shrinkAVX2(SB), NOSPLIT, $8-88
 	VSTMXCSR     (SP)
 	MOVL         (SP), AX
@@ -54,6 +54,7 @@ loop2:
 	JL           skip3
 
 loop4:
+	PREFETCHT0   4096(CX)(R9*4)
 	VMOVUPS      (CX)(R9*4), Y2
 	VMOVUPS      (SI)(R9*4), Y3
 	VANDPS       Y13, Y2, Y4
@@ -92,6 +93,7 @@ skip3:
 	JL   skip5
 
 loop6:
+	PREFETCHT0   4096(CX)(R9*4)
 	VMOVUPS      (CX)(R9*4), Y2
 	VMOVUPS      (SI)(R9*4), Y3
 	VANDPS       Y13, Y2, Y4
@@ -117,6 +119,7 @@ skip5:
 	NEGQ         R8
 	LEAQ         masks<>+64(SB), R10
 	VMOVUPS      (R10)(R8*4), Y15
+	PREFETCHT0   4096(CX)(R9*4)
 	VMASKMOVPS   (CX)(R9*4), Y15, Y2
 	VMASKMOVPS   (SI)(R9*4), Y15, Y3
 	VANDPS       Y13, Y2, Y4
@@ -158,7 +161,7 @@ skip1:
 	RET
 
 // func shrinkAVX512(z *float32, t *float32, gains *float32, norms *float32, zStride int, tStride int, keep float32, take float32, weights *float32, scale float32, magnitude uint32, rows int, cols int)
-// Requires: AVX, AVX512DQ, AVX512F, BMI2
+// Requires: AVX, AVX512DQ, AVX512F, BMI2, MMX+
 TEXT ·shrinkAVX512(SB), NOSPLIT, $8-88
 	VSTMXCSR     (SP)
 	MOVL         (SP), AX
@@ -189,6 +192,7 @@ loop2:
 	JL           skip3
 
 loop4:
+	PREFETCHT0   4096(CX)(R9*4)
 	VMOVUPS      (CX)(R9*4), Z2
 	VMOVUPS      (SI)(R9*4), Z3
 	VANDPS       Z13, Z2, Z4
@@ -203,6 +207,7 @@ loop4:
 	VMULPS       Z7, Z2, Z2
 	VFMADD231PS  Z8, Z4, Z2
 	VMOVUPS      Z2, (CX)(R9*4)
+	PREFETCHT0   4160(CX)(R9*4)
 	VMOVUPS      64(CX)(R9*4), Z2
 	VMOVUPS      64(SI)(R9*4), Z3
 	VANDPS       Z13, Z2, Z4
@@ -227,6 +232,7 @@ skip3:
 	JL   skip5
 
 loop6:
+	PREFETCHT0   4096(CX)(R9*4)
 	VMOVUPS      (CX)(R9*4), Z2
 	VMOVUPS      (SI)(R9*4), Z3
 	VANDPS       Z13, Z2, Z4
@@ -252,6 +258,7 @@ skip5:
 	MOVQ         $-1, R10
 	BZHIQ        R8, R10, R10
 	KMOVW        R10, K1
+	PREFETCHT0   4096(CX)(R9*4)
 	VMOVUPS.Z    (CX)(R9*4), K1, Z2
 	VMOVUPS.Z    (SI)(R9*4), K1, Z3
 	VANDPS       Z13, Z2, Z4

@@ -39,6 +39,7 @@ func (g *isa) shrink() {
 		g.zero(g.vec(sum))
 		g.zero(g.vec(other))
 		g.sweep(g.arg("cols"), 2, func(c cursor) {
+			c.prefetch(t)
 			v, w := c.get(t, 2), c.get(cut.weights, 3)
 			cut.excess(v, w, e)
 			g.VMULPS(gain, e, e)

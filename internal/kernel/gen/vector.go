@@ -23,6 +23,15 @@ func (c cursor) get(array reg.Register, i int) reg.Register {
 	return c.vec(i)
 }
 
+// prefetch asks for a part of an array far enough ahead to hide main memory's
+// latency, which the processor's own prefetching does not.
+func (c cursor) prefetch(array reg.Register) {
+	const distance, cacheLine = 4096, 64
+	if c.bytes(c.slot)%cacheLine == 0 {
+		c.PREFETCHT0(element(array, c.offset).Offset(c.bytes(c.slot) + distance))
+	}
+}
+
 func (c cursor) put(v, array reg.Register) {
 	c.store(v, element(array, c.offset).Offset(c.bytes(c.slot)), c.partial)
 }
