@@ -160,4 +160,3 @@ func (a *admm) recall(planned []float64) (steps []float64, found bool) {
 	}
 	return steps, found
 }
-
