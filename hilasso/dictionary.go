@@ -149,6 +149,32 @@ func (d *Dictionary) cutBands() {
 	}
 }
 
+// coarse returns the same atoms with each band as one group.
+func (d *Dictionary) coarse() *Dictionary {
+	c := *d
+	c.groups, c.bands = make([]span, len(d.bands)), slices.Clone(d.bands)
+	for i, band := range d.bands {
+		c.groups[i], c.bands[i].groups = band.atoms, span{i, i + 1}
+	}
+	return &c
+}
+
+// groupNorms returns the Frobenius norm of each group's codes.
+func (d *Dictionary) groupNorms(codes kernel.Mat) []float64 {
+	norms := make([]float64, len(d.groups))
+	for i := range codes.Rows {
+		for g, group := range d.groups {
+			for _, code := range codes.Row(i)[group.lo:group.hi] {
+				norms[g] += float64(code) * float64(code)
+			}
+		}
+	}
+	for g, square := range norms {
+		norms[g] = math.Sqrt(square)
+	}
+	return norms
+}
+
 // groupWeight returns w_G.
 func (d *Dictionary) groupWeight(g int) float64 {
 	return math.Sqrt(float64(d.groups[g].size()*len(d.groups)) / float64(d.Atoms()))

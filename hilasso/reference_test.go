@@ -137,6 +137,14 @@ func (in instance) eachNorm(s hilasso.Settings, a *mat.Dense, visit func(g int, 
 	}
 }
 
+func (in instance) groupNorms(codes []float32) (norms []float64) {
+	a, _, _ := in.matrices(widen(codes))
+	in.eachNorm(hilasso.Settings{Method: hilasso.CGLasso}, a, func(_ int, _ float64, part *mat.Dense) {
+		norms = append(norms, part.Norm(2))
+	})
+	return norms
+}
+
 func (in instance) objective(s hilasso.Settings, codes []float64) float64 {
 	a, _, residual := in.matrices(codes)
 	sum := math.Pow(residual.Norm(2), 2) / 2

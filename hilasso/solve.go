@@ -34,9 +34,22 @@ func Solve(ctx context.Context, d *Dictionary, signals []float32, s Settings) (*
 	if math.IsInf(peak, 0) {
 		return nil, errors.New("the signals hold an infinite value; only NaN marks a missing one")
 	}
+	if s.Lambda2 > 0 || s.FixedNorms != nil || len(d.bands) == len(d.groups) {
+		return solveInBatches(ctx, newPenalty(d, s, peak), signals, s)
+	}
+	// The groups play no part, and small ones would slow the kernels down.
+	r, err := solveInBatches(ctx, newPenalty(d.coarse(), s, peak), signals, s)
+	if err != nil {
+		return nil, err
+	}
+	r.GroupNorms = d.groupNorms(kernel.View(r.Codes, n, d.Atoms()))
+	return r, nil
+}
 
+func solveInBatches(ctx context.Context, p *penalty, signals []float32, s Settings) (*Result, error) {
+	d, n := p.dict, len(signals)/p.dict.Length()
 	whole := task{
-		penalty: newPenalty(d, s, peak), signals: kernel.View(signals, n, d.Length()), codes: kernel.NewMat(n, d.Atoms()),
+		penalty: p, signals: kernel.View(signals, n, d.Length()), codes: kernel.NewMat(n, d.Atoms()),
 		start: s.Start, solver: s.Solver, tol: s.Tol, maxIterations: s.MaxIterations, threads: s.Threads,
 		progress: s.Progress,
 	}
@@ -47,7 +60,7 @@ func Solve(ctx context.Context, d *Dictionary, signals []float32, s Settings) (*
 	outcomes := make([]outcome, (n+batch-1)/batch)
 	arenas := make([]arena, min(parallel.Workers(s.Threads), len(outcomes)))
 	var solved atomic.Int64
-	err = parallel.Chunks(ctx, s.Threads, n, batch, func(worker, lo, hi int) {
+	err := parallel.Chunks(ctx, s.Threads, n, batch, func(worker, lo, hi int) {
 		part := whole.slice(lo, hi)
 		if len(outcomes) > 1 {
 			part.threads, part.progress = 1, nil

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
 
 	"chilasso/hilasso"
@@ -74,6 +75,9 @@ func TestGapIsTrue(t *testing.T) {
 				const rounding = 1e-5
 				if actual := in.objective(s, widen(r.Codes)); !(math.Abs(actual-r.Objective) <= rounding*actual) {
 					t.Fatalf("%s reports the objective %g, but it is %g", s.Solver, r.Objective, actual)
+				}
+				if want := in.groupNorms(r.Codes); !floats.EqualApprox(r.GroupNorms, want, rounding) {
+					t.Fatalf("%s reports the group norms %v, but they are %v", s.Solver, r.GroupNorms, want)
 				}
 				if r.Objective*(1-r.Gap) > reference*(1+rounding) {
 					t.Fatalf("%s claims %g with gap %g, but %g can be had", s.Solver, r.Objective, r.Gap, reference)
