@@ -58,6 +58,9 @@ func Open(src *io.SectionReader) (*raster.File, error) {
 		if err != nil {
 			return raster.Damaged(err)
 		}
+		if decoded.Bounds().Empty() {
+			return raster.Malformed("the first frame of the GIF has no pixels")
+		}
 		if p, ok := decoded.(*image.Paletted); ok && transparent >= 0 && transparent < min(len(palette), len(p.Palette)) {
 			hidden := palette[transparent].(color.NRGBA)
 			hidden.A = 0

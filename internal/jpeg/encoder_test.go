@@ -66,7 +66,7 @@ func (e *encoder) putScans() {
 		}
 	}
 	switch {
-	case e.recipe.progressive:
+	case e.progressive:
 		e.putScan(e.planes, 0, 0, 0, 1)
 		each(1, 9, 0, 1)
 		each(10, 63, 0, 1)

@@ -62,6 +62,9 @@ func straight(c color.Color) [4]uint64 {
 // point. If m is gray it takes the first channel.
 func (m *Image) Draw(src image.Image, at image.Point) {
 	size := src.Bounds().Size()
+	if src.Bounds().Empty() {
+		return
+	}
 	samples, bits, read := rowReader(src)
 	raw, sample := make([]uint64, size.X*samples), Uint(bits)
 	for y := range size.Y {
