@@ -60,6 +60,9 @@ func (a *app) identify(ctx context.Context, args []string, o *identifyOptions) e
 	if model.Kind == dictlearn.Speech {
 		return a.identifySpeakers(ctx, b, model, o)
 	}
+	if o.speakers.window.value != nil {
+		return usagef("--window is for sound, but %s holds images", o.model.path)
+	}
 	if err := settings.CheckModel(model); err != nil {
 		return about(o.model.path, err)
 	}

@@ -2,6 +2,7 @@ package experiment
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -15,10 +16,7 @@ import (
 	"chilasso/internal/mixing"
 )
 
-var (
-	measureDigitError = measure{key: "amse", meaning: "Mean squared error of a pixel of a source (AMSE)", decimals: 4}
-	measureHamming    = measure{key: "hamming", meaning: "Hamming distance of a signal's active groups", decimals: 2}
-)
+var measureDigitError = measure{key: "amse", meaning: "Mean squared error of a pixel of a source (AMSE)", decimals: 4}
 
 // digitCase is a kind of collection of mixtures.
 type digitCase struct {
@@ -36,6 +34,9 @@ var digitCases = []digitCase{
 	{name: "3, 5 and some 7"},
 	{name: "2 digits, 60% missing", digits: 2, missing: 0.6},
 }
+
+// isShown reports whether the paper has a figure of the case, rather than a line in its table.
+func (c digitCase) isShown() bool { return c.digits == 0 || c.missing > 0 }
 
 // digitTrials is the usps experiment.
 type digitTrials struct {
@@ -79,13 +80,13 @@ func (e *Experiment) planDigits(ctx context.Context) error {
 		return e.learnModel(ctx, names, images, t.side)
 	})
 
-	e.title, e.tables = "Mixtures of digits (the paper's Table 2)", tableForEachMeasure
-	e.measures = []measure{measureDigitError, measureHamming}
+	e.title, e.tables = "Mixtures of digits (the paper's Table 2)", tablesFor(measureDigitError, measureHamming)
+	e.measures = []measure{measureDigitError, measureHamming, measureHammingLambda1, measureHammingLambda2}
 	e.notef("A collection is %d sums of test digits of the same kinds, with pixels in 0..1; noise has deviation 0.1. Figures are "+
 		"means over %d single digits or %d pairs. In the collection of 3 and 5, the last sixth of the sums hold a 7 too.",
 		t.mixtures(), t.collections(1), t.collections(2))
 	e.notef("The five models code the plain images on %d atoms a digit, with non-negative codes. The last tenth of the training set "+
-		"is held back to choose their weights for the least error. The refit is the separate command with --together, which finds the "+
+		"is held back to choose their weights, for each of the two measures apart. The refit is the separate command with --together, which finds the "+
 		"digits by itself; it names them for the whole collection, and that is what its Hamming distance counts.", atoms)
 	e.notes = append(e.notes, data.Notes...)
 	for _, c := range digitCases {
@@ -181,44 +182,44 @@ func (t *digitTrials) runModel(ctx context.Context, out *outcome, c digitCase, m
 	if err != nil {
 		return err
 	}
-	evaluate := func(set []collection, w weights) (mean values, first *codes, err error) {
-		mean = values{}
-		for _, one := range slices.Backward(set) {
-			if first, err = l.code(ctx, one.mixtures, method, w); err != nil {
-				return nil, nil, err
-			}
-			mean.addShare(one.score(first.part, first.uses), len(set))
-		}
-		return mean, first, nil
-	}
 	validation := t.draw(c, t.validation, min(4, t.collections(c.digits)), t.size(48, 32, 12), t.random("validation", c.digits))
-	w, err := out.tune(method, gridPoint{-2, 0}, func(w weights) (float64, error) {
-		mean, _, err := evaluate(validation, w)
-		return mean[measureDigitError.key], err
+	w, err := out.tuneBoth(method, gridPoint{-2, -1}, func(w weights) (squared, distance float64, _ error) {
+		for _, one := range validation {
+			coded, err := l.code(ctx, one.mixtures, method, w)
+			if err != nil {
+				return 0, 0, err
+			}
+			v := one.score(coded.part, coded.uses)
+			squared, distance = squared+v[measureDigitError.key], distance+v[measureHamming.key]
+		}
+		return squared, distance, nil
 	})
 	if err != nil {
 		return err
 	}
-	test := t.testSet(c)
-	mean, first, err := evaluate(test, w)
-	if err != nil {
-		return err
+	test, mean := t.testSet(c), values{}
+	for k, one := range test {
+		separated, chosen, err := w.code(ctx, l, one.mixtures, method)
+		if err != nil {
+			return err
+		}
+		mean.addShare(one.score(separated.part, chosen.uses), len(test))
+		if k > 0 || !c.isShown() || method != hilasso.Lasso && method != hilasso.CHiLasso {
+			continue
+		}
+		out.addHeatMap(c.name, chosen.activeSets("Active sets of "+method.String(), "mixtures"))
+		if method == hilasso.Lasso {
+			err = t.show(out, c, "the truth", &one, func(digit int) []float32 { return one.sources[digit] })
+		}
+		if err := errors.Join(err, t.show(out, c, method.String(), &one, separated.part)); err != nil {
+			return err
+		}
 	}
 	if paper := c.paper[slices.Index(models, method)]; paper[0] > 0 {
 		mean[measureDigitError.paperKey()], mean[measureHamming.paperKey()] = paper[0], paper[1]
 	}
 	out.add(c.name, method.String(), mean, w.values())
-	if c.paper[0][0] > 0 || method != hilasso.Lasso && method != hilasso.CHiLasso {
-		return nil
-	}
-	out.addHeatMap(c.name, first.activeSets("Active sets of "+method.String(), "mixtures"))
-	if method == hilasso.Lasso {
-		truth := func(digit int) []float32 { return test[0].sources[digit] }
-		if err := t.show(out, c, "The truth", &test[0], truth); err != nil {
-			return err
-		}
-	}
-	return t.show(out, c, method.String(), &test[0], first.part)
+	return nil
 }
 
 func (t *digitTrials) runRefit(ctx context.Context, out *outcome, c digitCase) error {
@@ -234,7 +235,7 @@ func (t *digitTrials) runRefit(ctx context.Context, out *outcome, c digitCase) e
 		}
 		part := func(digit int) []float32 { return layers[digit] }
 		mean.addShare(one.score(part, func(_, digit int) bool { return layers[digit] != nil }), len(test))
-		if k == 0 && c.paper[0][0] == 0 {
+		if k == 0 && c.isShown() {
 			if err := t.show(out, c, refit, &one, part); err != nil {
 				return err
 			}

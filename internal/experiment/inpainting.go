@@ -21,8 +21,8 @@ import (
 const (
 	// leastPicture is the side of the smallest image that has room for a test and, beside it, validation.
 	leastPicture = 64
-	// mostValidated images give a corner to the choice of weights. More would take longer and change little.
-	mostValidated = 4
+	// mostValidated images give a piece to the choice of weights. More would take longer and change little.
+	mostValidated = 8
 )
 
 var (
@@ -34,8 +34,9 @@ var (
 // inpaintingTrials is the inpainting experiment.
 type inpaintingTrials struct {
 	*Experiment
-	names            []string
-	validation, test []*imgio.Image
+	names      []string
+	test       []*imgio.Image
+	validation *imgio.Image // a gray piece of each of the first images, one above the other
 }
 
 func (e *Experiment) planInpainting(ctx context.Context) error {
@@ -44,18 +45,22 @@ func (e *Experiment) planInpainting(ctx context.Context) error {
 		return err
 	}
 	t := &inpaintingTrials{Experiment: e, names: names}
-	testSide, cornerSide := e.size(256, 96, 32), e.size(48, 32, 16)
+	testSide, piece := e.size(256, 96, 32), e.size(48, 48, 16)
 	for i, m := range images {
 		if min(m.Width, m.Height) < leastPicture {
 			return fmt.Errorf("the image %s is %dx%d; each side needs at least %d pixels", names[i], m.Width, m.Height, leastPicture)
 		}
+		piece = min(piece, m.Width, m.Height/4)
+	}
+	validated := min(len(images), mostValidated)
+	t.validation = imgio.New(piece, validated*piece, 1)
+	for i, m := range images {
 		e.dependOn(fmt.Sprint(names[i], m.Width), m.Pix)
 		// Validation takes from a strip at the bottom, and the test the middle of what is above it.
-		corner := min(cornerSide, m.Width/2, m.Height/4)
-		width, height := min(testSide, m.Width), min(testSide, m.Height-corner)
-		t.test = append(t.test, dataset.Crop(m, (m.Width-width)/2, (m.Height-corner-height)/2, width, height))
-		if i < mostValidated {
-			t.validation = append(t.validation, dataset.Crop(m, (m.Width-corner)/2, m.Height-corner, corner, corner))
+		width, height := min(testSide, m.Width), min(testSide, m.Height-piece)
+		t.test = append(t.test, dataset.Crop(m, (m.Width-width)/2, (m.Height-piece-height)/2, width, height))
+		if i < validated {
+			copy(t.validation.Pix[i*piece*piece:], dataset.Gray(dataset.Crop(m, (m.Width-piece)/2, m.Height-piece, piece, piece)).Pix)
 		}
 	}
 
@@ -72,7 +77,7 @@ func (e *Experiment) planInpainting(ctx context.Context) error {
 	}
 	e.notef("Pixels are dropped at random from the middle of each image, at most %dx%[1]d pixels of it, and filled in as by the inpaint "+
 		"command with no model. The five models' weights are chosen on pieces from the bottom of the first %d images, which are not tested on. "+
-		"The refit runs with its defaults.", testSide, len(t.validation))
+		"The refit runs with its defaults.", testSide, validated)
 	e.notef("There is one source, the built-in picture, and so one group: a group term shrinks codes but has nothing to choose. " +
 		"The paper has no figures for this task.")
 	for _, share := range missingShares {
@@ -109,7 +114,7 @@ func (e *Experiment) readPictures(ctx context.Context) ([]string, []*imgio.Image
 	return names, images, err
 }
 
-func (t *inpaintingTrials) damage(m *imgio.Image, share float64, label ...any) *imgio.Image {
+func (t *inpaintingTrials) damage(m *imgio.Image, share float64, label string) *imgio.Image {
 	damaged := m.Clone()
 	mixing.Drop(damaged, share, t.random(share, label))
 	return damaged
@@ -131,15 +136,13 @@ func (t *inpaintingTrials) runModel(ctx context.Context, out *outcome, share flo
 		}
 		return t.fill(ctx, damaged, separate.Settings{Method: separate.Method(method.String()), Lambda1: &w.lambda1, Lambda2: &w.lambda2})
 	}
-	w, err := out.tune(method, gridPoint{-7, -7}, func(w weights) (loss float64, _ error) {
-		for i, truth := range t.validation {
-			filled, err := fill(t.damage(truth, share, "validation", i), w)
-			if err != nil {
-				return 0, err
-			}
-			loss += metrics.MSE(filled.Pix, truth.Pix)
+	damaged := t.damage(t.validation, share, "")
+	w, err := out.tune(out.Job, method, gridPoint{-5, -7}, func(w weights) (float64, error) {
+		filled, err := fill(damaged, w)
+		if err != nil {
+			return 0, err
 		}
-		return loss, nil
+		return metrics.MSE(filled.Pix, t.validation.Pix), nil
 	})
 	if err != nil {
 		return err

@@ -25,7 +25,7 @@ type Results struct {
 
 func (r *Results) add(o *outcome) {
 	r.rows = append(r.rows, o.Rows...)
-	r.Warnings = append(r.Warnings, o.Warnings...)
+	r.Warnings = distinct(append(r.Warnings, o.Warnings...), func(warning string) string { return warning })
 	r.figures = append(r.figures, o.Figures...)
 }
 

@@ -1,6 +1,7 @@
 package experiment
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -9,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat/combin"
 
 	"chilasso/hilasso"
+	"chilasso/imgio"
 	"chilasso/internal/dataset"
 	"chilasso/internal/kernel"
 	"chilasso/internal/report"
@@ -82,7 +84,7 @@ func (e *Experiment) planSpeakers(context.Context) error {
 		return e.learnLibrary(ctx, t.names, training, speech.Bands, e.size(speech.Atoms, speech.Atoms, 24))
 	})
 
-	e.title, e.tables = "Who is talking (the paper's speaker identification)", tableForEachMeasure
+	e.title, e.tables = "Who is talking (the paper's speaker identification)", tablesFor(measureExact, measureStrongest)
 	e.measures = []measure{measureExact, measureStrongest}
 	e.notef("Each of %d speakers is learned from a random quarter of their recordings. The rest is cut into frames of %d seconds: one for "+
 		"validation and %d for testing. Every speaker is tested alone, and every pair at once and equally loud, which makes %d frames.",
@@ -105,7 +107,7 @@ func (e *Experiment) readVoices() (voices []dataset.Voice, err error) {
 		}
 	} else {
 		where = "the speakers in " + e.settings.Data
-		if voices, err = dataset.ReadVoices(e.settings.Data, e.settings.Limits.MaxPixels); err != nil {
+		if voices, err = dataset.ReadVoices(e.settings.Data, cmp.Or(e.settings.Limits.MaxPixels, imgio.DefaultMaxPixels)); err != nil {
 			return nil, err
 		}
 	}
@@ -211,7 +213,7 @@ func (t *speakerTrials) runModel(ctx context.Context, out *outcome, method hilas
 		return err
 	}
 	validation, thresholds := windowsOf(t.validation, t.size(200, 60, 20)), map[weights]float64{}
-	w, err := out.tune(method, gridPoint{-6, -5}, func(w weights) (loss float64, _ error) {
+	w, err := out.tune(out.Job, method, gridPoint{-6, -5}, func(w weights) (loss float64, _ error) {
 		activity, err := activities(ctx, l, validation, method, w)
 		if err == nil {
 			thresholds[w], loss = bestThreshold(t.validation, activity)
@@ -256,8 +258,9 @@ func (t *speakerTrials) runIdentify(ctx context.Context, out *outcome) error {
 	shares := make([]map[int]float64, len(t.test))
 	for i, f := range t.test {
 		shares[i] = map[int]float64{}
+		envelopes := speech.Envelopes(f.sound())
 		for told := range right {
-			verdict, err := panel.Identify(ctx, f.sound(), told*len(f.speakers), t.settings.Threads)
+			verdict, err := panel.Identify(ctx, envelopes, told*len(f.speakers), t.settings.Threads)
 			if err != nil {
 				return err
 			}

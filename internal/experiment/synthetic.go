@@ -23,6 +23,9 @@ var (
 	measureRecoded     = measure{key: "recoded_error", meaning: "That error after recoding on the chosen groups"}
 	measureAtomHamming = measure{key: "hamming", meaning: "Hamming distance of a signal's active atoms", decimals: 1}
 	measureAtomsAfter  = measure{key: "recoded_hamming", meaning: "That distance after recoding", decimals: 1}
+	measureChoice1     = measure{key: "choice_lambda1", meaning: "lambda1 when choosing groups to recode on"}
+	measureChoice2     = measure{key: "choice_lambda2", meaning: "lambda2 when choosing groups to recode on"}
+	measureRecoding    = measure{key: "recoding_lambda1", meaning: "lambda1 of the recoding"}
 	measureRatio       = measure{key: "ratio", meaning: "lambda2/lambda1, on the curve of error against it"}
 )
 
@@ -52,7 +55,7 @@ func (s setting) String() string {
 
 func (e *Experiment) planSynthetic(context.Context) error {
 	e.title = "Synthetic signals (the paper's Table 1)"
-	e.measures = []measure{measureCodeError, measureRecoded, measureAtomHamming, measureAtomsAfter, measureRatio}
+	e.measures = []measure{measureCodeError, measureRecoded, measureAtomHamming, measureAtomsAfter, measureChoice1, measureChoice2, measureRecoding, measureRatio}
 	e.tables = func(r *Results) []report.Table {
 		return tablesOf(r.where(func(kase string) bool { return !strings.HasPrefix(kase, ratioCase) }), e.measures[:4]...)
 	}
@@ -75,7 +78,7 @@ func (e *Experiment) planSynthetic(context.Context) error {
 }
 
 func (e *Experiment) syntheticCounts() (test, validation int) {
-	return e.size(200, 0, 16), e.size(48, 0, 8)
+	return e.size(200, 0, 16), e.size(64, 0, 8)
 }
 
 func (e *Experiment) runSetting(ctx context.Context, out *outcome, s setting, method hilasso.Method) error {
@@ -90,12 +93,12 @@ func (e *Experiment) runSetting(ctx context.Context, out *outcome, s setting, me
 		squared, _ := validation.score(c)
 		return squared, nil
 	}
-	direct, err := out.tune(method, gridPoint{-6, -5}, func(w weights) (float64, error) { return lossOf(validation.code(ctx, method, w)) })
+	direct, err := out.tune(out.Job, method, gridPoint{-6, -5}, func(w weights) (float64, error) { return lossOf(validation.code(ctx, method, w)) })
 	if err != nil {
 		return err
 	}
 	// The Lasso's weight is chosen on the true groups. Choosing groups well takes other weights than coding well does.
-	second, err := out.tune(hilasso.Lasso, gridPoint{-6}, func(w weights) (float64, error) { return lossOf(validation.recode(ctx, validation.truth, w)) })
+	second, err := out.tune(fmt.Sprint(s, ", recoding"), hilasso.Lasso, gridPoint{-6}, func(w weights) (float64, error) { return lossOf(validation.recode(ctx, validation.truth, w)) })
 	if err != nil {
 		return err
 	}
@@ -106,7 +109,7 @@ func (e *Experiment) runSetting(ctx context.Context, out *outcome, s setting, me
 		}
 		return p.recode(ctx, chosen, second)
 	}
-	first, err := out.tune(method, gridPoint{-4, -2}, func(w weights) (float64, error) { return lossOf(twoSteps(validation, w)) })
+	first, err := out.tune(out.Job+", choosing groups", method, gridPoint{-4, -2}, func(w weights) (float64, error) { return lossOf(twoSteps(validation, w)) })
 	if err != nil {
 		return err
 	}
@@ -120,6 +123,7 @@ func (e *Experiment) runSetting(ctx context.Context, out *outcome, s setting, me
 		return err
 	}
 	v := direct.values()
+	v[measureChoice1.key], v[measureChoice2.key], v[measureRecoding.key] = first.lambda1, first.lambda2, second.lambda1
 	v[measureCodeError.key], v[measureAtomHamming.key] = test.score(coded)
 	v[measureRecoded.key], v[measureAtomsAfter.key] = test.score(recoded)
 	if paper := s.paper[slices.Index(models, method)]; paper[0] > 0 {
@@ -155,7 +159,7 @@ func (e *Experiment) runCurve(ctx context.Context, out *outcome, method hilasso.
 			squared, _ := p.score(c)
 			return squared, nil
 		}
-		sum, err := out.tune(hilasso.Lasso, gridPoint{-4}, func(sum weights) (float64, error) { return errorOf(validation, sum) })
+		sum, err := out.tune(fmt.Sprint(out.Job, ", sum of the weights at ratio ", ratio), hilasso.Lasso, gridPoint{-4}, func(sum weights) (float64, error) { return errorOf(validation, sum) })
 		if err != nil {
 			return err
 		}

@@ -71,9 +71,9 @@ func (m measure) table(rows []row) report.Table {
 	return table
 }
 
-// tableForEachMeasure is the plain way to show results.
-func tableForEachMeasure(r *Results) []report.Table {
-	return tablesOf(r.rows, r.experiment.measures...)
+// tablesFor is the plain way to show results: a table for each measure.
+func tablesFor(measures ...measure) func(*Results) []report.Table {
+	return func(r *Results) []report.Table { return tablesOf(r.rows, measures...) }
 }
 
 func tablesOf(rows []row, measures ...measure) []report.Table {

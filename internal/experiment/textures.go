@@ -67,12 +67,13 @@ func (e *Experiment) planTextures(ctx context.Context) error {
 
 	atoms := e.size(dictlearn.DefaultAtoms, 64, 16)
 	e.title = "Mixtures of textures (the paper's Table 3)"
-	e.measures = []measure{measurePatchError, measureHamming, measurePSNR}
+	shown := []measure{measurePatchError, measureHamming, measurePSNR}
+	e.measures = append(slices.Clone(shown), measureHammingLambda1, measureHammingLambda2)
 	e.tables = func(r *Results) []report.Table {
-		return append([]report.Table{meansTable(r)}, tableForEachMeasure(r)...)
+		return append([]report.Table{meansTable(r, shown)}, tablesOf(r.rows, shown...)...)
 	}
 	e.notef("Each texture is learned from its upper half. For every pair, the lower right %dx%[1]d pixels of the two are added, and "+
-		"are to be separated with all %d textures on offer. Weights are chosen for the least AMSE on the lower left corners.", side, len(names))
+		"are to be separated with all %d textures on offer. Weights are chosen on the lower left corners, for the AMSE (and so the PSNR) and for the Hamming distance apart.", side, len(names))
 	e.notef("The five models follow the paper: %dx%[1]d patches without their means, here %d pixels apart, coded on %d atoms a texture "+
 		"(here with non-negative codes). For the PSNR each source gets half of a patch's mean, and patches are averaged. The refit is the "+
 		"separate command, which finds the sources and their gains by itself; its AMSE is that of the patches of its layers.", textureSide, textureStride, atoms)
@@ -208,34 +209,35 @@ func patchError(estimate []float32, truth *imgio.Image, stride int) float64 {
 
 func (t *textureTrials) runModel(ctx context.Context, out *outcome, l *library, method hilasso.Method) error {
 	const validationStride = 2 * textureSide // the patches are few, as they are coded at many weights
-	w, err := out.tune(method, gridPoint{-4, -2}, func(w weights) (loss float64, _ error) {
+	w, err := out.tuneBoth(method, gridPoint{-4, -2}, func(w weights) (squared, distance float64, _ error) {
 		for g := range t.names { // each texture with the next one
 			pair := []int{g, (g + 1) % len(t.names)}
 			c, err := l.code(ctx, cutPatches(sumOf(t.validation, pair), validationStride).rows, method, w)
 			if err != nil {
-				return 0, err
+				return 0, 0, err
 			}
 			for _, g := range pair {
-				loss += patchError(c.part(g), t.validation[g], validationStride)
+				squared += patchError(c.part(g), t.validation[g], validationStride)
 			}
+			distance += t.hamming(pair, c.Rows, c.uses)
 		}
-		return loss, nil
+		return squared, distance, nil
 	})
 	if err != nil {
 		return err
 	}
 	return t.scorePairs(out, method.String(), w.values(), func(pair []int, mixture *imgio.Image) (*separation, error) {
 		cut := cutPatches(mixture, textureStride)
-		c, err := l.code(ctx, cut.rows, method, w)
+		c, chosen, err := w.code(ctx, l, cut.rows, method)
 		if err != nil {
 			return nil, err
 		}
-		s := &separation{signals: c.Rows, uses: c.uses}
+		s := &separation{signals: c.Rows, uses: chosen.uses}
 		for k, g := range pair {
 			s.patches[k], s.layers[k] = c.part(g), cut.assemble(c.part(g), mixture.Width)
 		}
 		if slices.Equal(pair, t.shownPair()) && (method == hilasso.Lasso || method == hilasso.CHiLasso) {
-			out.addHeatMap("Active sets of "+t.pairName(pair), c.activeSets(method.String(), "patches"))
+			out.addHeatMap("Active sets of "+t.pairName(pair), chosen.activeSets(method.String(), "patches"))
 		}
 		return s, nil
 	})
@@ -273,6 +275,10 @@ func (t *textureTrials) pairName(pair []int) string {
 
 func (t *textureTrials) shownPair() []int { return t.pairs[len(t.pairs)/2] }
 
+func (t *textureTrials) hamming(pair []int, signals int, uses func(signal, texture int) bool) float64 {
+	return hamming(signals, len(t.names), uses, func(_, g int) bool { return slices.Contains(pair, g) })
+}
+
 // scorePairs adds a row for each pair, and one for their mean.
 func (t *textureTrials) scorePairs(out *outcome, method string, weights values, split func(pair []int, mixture *imgio.Image) (*separation, error)) error {
 	mean, quoted := values{}, 0
@@ -281,7 +287,7 @@ func (t *textureTrials) scorePairs(out *outcome, method string, weights values, 
 		if err != nil {
 			return fmt.Errorf("%s: %w", t.pairName(pair), err)
 		}
-		v := values{measureHamming.key: hamming(s.signals, len(t.names), s.uses, func(_, g int) bool { return slices.Contains(pair, g) })}
+		v := values{measureHamming.key: t.hamming(pair, s.signals, s.uses)}
 		for k, g := range pair {
 			v.addShare(values{
 				measurePatchError.key: patchError(s.patches[k], t.test[g], textureStride),
@@ -333,17 +339,16 @@ func (t *textureTrials) show(out *outcome, method string, pair []int, s *separat
 }
 
 // meansTable has a line for each measure.
-func meansTable(r *Results) report.Table {
-	tables := tablesOf(r.where(func(kase string) bool { return kase == meanCase }), r.experiment.measures...)
-	means := report.Table{Caption: "Means over all pairs; the paper's in brackets, where it has them", Header: tables[0].Header}
+func meansTable(r *Results, measures []measure) report.Table {
+	tables := tablesOf(r.where(func(kase string) bool { return kase == meanCase }), measures...)
+	means := report.Table{Caption: "Means over all pairs; the paper's in brackets, where it has them"}
+	means.Header = append([]string{"measure"}, tables[0].Header[1:]...)
 	for i, table := range tables {
-		for _, cells := range table.Rows {
-			means.Rows = append(means.Rows, append([]string{r.experiment.measures[i].key}, cells[1:]...))
+		if len(table.Header) < len(means.Header) { // a perfect result has no PSNR
+			break
 		}
+		means.Rows = append(means.Rows, append([]string{measures[i].key}, table.Rows[0][1:]...))
 	}
-	means.Header[0] = "measure"
-	means.Strong = func(row, column int) bool {
-		return len(tables[row].Rows) > 0 && column < len(tables[row].Header) && tables[row].Strong(0, column)
-	}
+	means.Strong = func(row, column int) bool { return tables[row].Strong(0, column) }
 	return means
 }

@@ -24,9 +24,15 @@ const (
 	// background, and at least belowPeak times that of loud speech. Stricter
 	// loses soft sounds; laxer lets in windows that describe the room.
 	aboveFloor, belowPeak = 3, 1e-3
+	// Those two levels are measured anew every levelSeconds. Longer drops a soft
+	// speaker who follows a loud one; shorter may find no pause to measure.
+	levelSeconds = 5
 	// The shares of the windows that are quieter than the background and than loud speech.
 	floorQuantile, peakQuantile = 0.03, 0.9
 )
+
+// WindowsPerSecond is the most rows that a second of speech gives.
+const WindowsPerSecond = float64(Rate) / hop
 
 // band is a triangle of weights on the spectrum.
 type band struct {
@@ -55,12 +61,14 @@ var bands = func() (bands [Bands]band) {
 // loudness does not count. Bands that the recording is too narrow for are NaN.
 // Silence and steady noise give no rows.
 func Envelopes(r *Recording) []float32 {
-	rows, power := spectra(r)
-	least := leastSpeechPower(power)
-	kept := rows[:0]
-	for i, p := range power {
-		if p > least {
-			kept = append(kept, rows[i*Bands:(i+1)*Bands]...)
+	var kept []float32
+	for _, span := range r.Spans(levelSeconds) {
+		rows, power := spectra(r.Cut(span.Lo, span.Hi))
+		least := leastSpeechPower(power)
+		for i, p := range power {
+			if p > least {
+				kept = append(kept, rows[i*Bands:(i+1)*Bands]...)
+			}
 		}
 	}
 	return kept

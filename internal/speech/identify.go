@@ -27,8 +27,8 @@ const (
 	// tolerance is the duality gap to stop at. Tighter changes no choice.
 	tolerance = 1e-2
 
-	// A window speaks for a speaker by the logarithm of how many times better he
-	// explains it than those already chosen, less this margin for chance.
+	// A window speaks for a speaker by the logarithm of how many times better they
+	// explain it than those already chosen, less this margin for chance.
 	margin = 0.3
 	// A speaker is named if the windows' mean exceeds leastEvidence + chanceEvidence/sqrt(windows).
 	// Higher misses speakers who are faint or brief; lower names absent ones.
@@ -72,9 +72,10 @@ type Verdict struct {
 	Doubtful *Speaker
 }
 
-// Identify names the speakers in r. If count is not zero, it names that many, unless r is silent.
-func (p *Panel) Identify(ctx context.Context, r *Recording, count, threads int) (*Verdict, error) {
-	windows := Thin(Envelopes(r), mostWindows)
+// Identify names the speakers in a recording, given its [Envelopes]. If count
+// is not zero, it names that many, unless there is no speech.
+func (p *Panel) Identify(ctx context.Context, envelopes []float32, count, threads int) (*Verdict, error) {
+	windows := Thin(envelopes, mostWindows)
 	if len(windows) < leastWindows*Bands {
 		return &Verdict{}, nil
 	}

@@ -18,6 +18,21 @@ func (r *Recording) Cut(lo, hi int) *Recording {
 	return &Recording{Samples: r.Samples[lo:hi], Bandwidth: r.Bandwidth}
 }
 
+// Span is the samples from Lo up to Hi.
+type Span struct{ Lo, Hi int }
+
+// Spans cuts the recording into spans of so many seconds. A rest of less than
+// half of that joins the last one. There is always at least one.
+func (r *Recording) Spans(seconds float64) []Span {
+	length := max(1, int(min(seconds*Rate, float64(len(r.Samples)))))
+	spans := make([]Span, max(1, (len(r.Samples)+length/2)/length))
+	for i := range spans {
+		spans[i] = Span{i * length, (i + 1) * length}
+	}
+	spans[len(spans)-1].Hi = len(r.Samples)
+	return spans
+}
+
 // mixDown averages the channels into the first. A channel that is wired the
 // other way round is turned over, or it would cancel the rest.
 func mixDown(channels [][]float32) []float32 {
