@@ -10,7 +10,7 @@ import (
 	"chilasso/internal/kernel"
 )
 
-var (
+const (
 	// meanShift is how far a new collection's mean may lie from the training mean, as a
 	// share of the variance among samples. More hides a rare source; less invents one.
 	meanShift = 0.01
@@ -24,13 +24,12 @@ var (
 	worstAlignedMisfit = 1.2
 	// rareLevel is the level, relative to the strongest, below which a source is looked for image by image.
 	rareLevel = 0.4
+	// rareStrength is the level, relative to the strongest, that a rare source must have where it shows.
+	rareStrength = 0.6
 	// keptLevel is how much of each other source must remain in the images that show a rare one.
 	keptLevel = 0.8
 	// quietShare is the share of pixels, those where the sources vary least, that show the noise.
 	quietShare = 0.08
-)
-
-const (
 	// faintestGain stands for a source that was asked for and does not show, in units of contrast.
 	faintestGain = 1e-3
 	// fewestRare is the number of images in which a rare source must show.
@@ -97,12 +96,12 @@ func (j *alignedJudge) fit(set []int) meanFit {
 	w := j.newWhitener()
 	defer j.whiteners.Put(w)
 	// The covariance of the mean image is that of one image times this, but for the diagonal.
-	shrink := 1/float32(j.images.rows.Rows) + float32(meanShift)
+	shrink := 1/float32(j.images.rows.Rows) + meanShift
 	for range rounds {
 		j.sumCovariances(w.covariance, set, f.levels)
 		for _, p := range j.seen {
 			variance, count := &w.covariance.Row(int(p))[p], j.images.counts[p]
-			*variance = (*variance*(1/count+float32(meanShift)) + j.noise/count) / shrink
+			*variance = (*variance*(1/count+meanShift) + j.noise/count) / shrink
 		}
 		w.prepare(j.seen, j.means(set))
 		var distance float32
@@ -136,7 +135,7 @@ func (j *alignedJudge) sumCovariances(sum kernel.Mat, set []int, gains []float32
 	for i, k := range set {
 		s, square := j.candidates[k].shape, gains[i]*gains[i]
 		kernel.Axpy(sum.Data, square, s.covariance.Data)
-		ridge := square * (float32(shapeRidge) + 1/float32(s.samples))
+		ridge := square * (shapeRidge + 1/float32(s.samples))
 		for p := range sum.Rows {
 			sum.Row(p)[p] += ridge
 		}
@@ -186,7 +185,7 @@ func (j *alignedJudge) rareEvidence(set []int, f meanFit) float64 {
 	levels, errors := j.localLevels(set, f)
 	rare := slices.Index(f.levels, weakest)
 	share, lead := coverage(levels[rare], errors[rare])
-	if share == 1 {
+	if share == 1 || float64(weakest) < rareStrength*share*float64(slices.Max(f.levels)) {
 		return 0
 	}
 	// An odd 4 looks like a 9 instead of a 4; a real 9 comes on top of it.
@@ -216,7 +215,6 @@ func (j *alignedJudge) describe(set []int) *Choice {
 		Noise:       math.Sqrt(float64(j.noiseVariance(set, f.levels))) * j.unit,
 		Unexplained: f.misfit > worstAlignedMisfit,
 	}
-	probe = [4]float64{f.misfit}
 	levels, errors := j.localLevels(set, f)
 	for i, k := range set {
 		share, _ := coverage(levels[i], errors[i])

@@ -1,6 +1,7 @@
 package identify
 
 import (
+	"math"
 	"slices"
 	"sync"
 
@@ -38,8 +39,9 @@ type bispectrum struct {
 	power   []float32  // in the same windows, with the floor from missing pixels
 }
 
-// measureBispectrum returns nil if the sample is too small.
-func measureBispectrum(s *sample, unit float64, leak float32, regions int) *bispectrum {
+// measureBispectrum returns nil if the sample is too small. The spectrum of
+// the same images says how their gaps lie.
+func measureBispectrum(s *sample, unit float64, gaps *spectrum, regions int) *bispectrum {
 	s.windows = slices.DeleteFunc(s.windows, func(w window) bool {
 		width, height := s.size(w)
 		return width*height < bispectrumSize
@@ -50,46 +52,51 @@ func measureBispectrum(s *sample, unit float64, leak float32, regions int) *bisp
 	m := &bispectrum{regions: kernel.NewMat(regions, 2*len(triads())), power: make([]float32, bispectrumSize)}
 	for r := range regions {
 		lo, hi := s.region(r, regions)
-		m.measureRegion(m.regions.Row(r), s, s.windows[lo:hi], unit, 1-leak)
+		m.measureRegion(m.regions.Row(r), s, s.windows[lo:hi], unit, gaps)
 	}
 	return m
 }
 
-// measureRegion fills one row. With a share of the pixels known at random,
-// three different pixels are all known more rarely than a pixel taken twice or
-// thrice, so those terms are summed apart and weighed down.
-func (m *bispectrum) measureRegion(row []float32, s *sample, windows []window, unit float64, known float32) {
-	f := newFourier(bispectrumSide)
+// measureRegion fills one row. With a share p of the pixels known at random,
+// three different pixels are all known p times as often as one pixel taken
+// twice with another, and so on, so those terms are weighted apart.
+func (m *bispectrum) measureRegion(row []float32, s *sample, windows []window, unit float64, gaps *spectrum) {
+	f := newDFT(bispectrumSide)
 	values, weights := make([]float32, bispectrumSize), make([]float32, bispectrumSize)
-	power := make([]float32, bispectrumSize)
 	var coefficients, twice [256]complex128 // any uint8 is in range
-	var thrice, weightSquares, weightCubes float32
+	var power [bispectrumSize]float32
+	var thrice float64
+	var weightSquares, weightCubes float32
 	list := triads()
 	sums := make([]complex128, len(list))
-	for _, w := range windows {
+	for at, w := range windows {
+		p := float64(1 - gaps.leakIn(s, windows[at:at+1]))
+		root := math.Cbrt(1 / (p * p))
 		s.cut(values, weights, w, unit)
-		f.addPower(power, values)
+		f.transform(values)
 		for i, v := range values {
-			coefficients[i] = complex(float64(f.re[i]), float64(f.im[i]))
+			coefficients[i] = complex(root*float64(f.re[i]), root*float64(f.im[i]))
+			power[i] += (f.re[i]*f.re[i] + f.im[i]*f.im[i]) / float32(p)
 			weightSquares += weights[i] * weights[i]
 			weightCubes += weights[i] * weights[i] * weights[i]
-			values[i], thrice = v*v, thrice+v*v*v
+			values[i], thrice = v*v, thrice+float64(v*v*v)*(1-3/p+2/(p*p))
 		}
 		for i, t := range list {
 			sums[i] += coefficients[t[0]] * coefficients[t[1]] * coefficients[t[2]]
 		}
-		f.transform(values)
-		for i, c := range coefficients[:bispectrumSize] {
-			twice[i] += c * complex(float64(f.re[i]), -float64(f.im[i]))
+		if p < 1 {
+			f.transform(values)
+			weight := (1/p - 1/(p*p)) / root
+			for i, c := range coefficients[:bispectrumSize] {
+				twice[i] += c * complex(weight*float64(f.re[i]), -weight*float64(f.im[i]))
+			}
 		}
 	}
-	p, all := complex(float64(known), 0), complex(float64(thrice), 0)
 	for i, t := range list {
-		pairs := twice[t[0]] + twice[t[1]] + twice[t[2]] - 3*all
-		sum := (sums[i]-pairs-all)/(p*p) + pairs/p + all
+		sum := sums[i] + twice[t[0]] + twice[t[1]] + twice[t[2]] + complex(thrice, 0)
 		row[2*i], row[2*i+1] = float32(real(sum))/weightCubes, float32(imag(sum))/weightCubes
 	}
-	kernel.Axpy(m.power, 1/(weightSquares*known*float32(m.regions.Rows)), power)
+	kernel.Axpy(m.power, 1/(weightSquares*float32(m.regions.Rows)), power[:])
 }
 
 // triadProducts returns for each element of a bispectrum the product of its three frequencies' factors.

@@ -2,18 +2,18 @@ package identify
 
 import "math"
 
-var (
-	// coverageLead is the evidence, in nats a place, from which a source counts as absent somewhere.
-	coverageLead = 0.03
-	// absentLevel is the level that a source may seem to have where it is absent, relative to where it is present.
-	absentLevel   = 0.05
-	nearlyWhole   = 0.9
-	coverageClear = 2.5
+// What it takes to call a source absent from some places. Less would split sources whose contrast only varies.
+const (
+	coverageLead  = 0.03 // evidence in nats a place, beyond chancePrice
+	coverageClear = 2.5  // its level where present, in standard errors
+	nearlyWhole   = 0.9  // the share above which it counts as present everywhere
+	absentLevel   = 0.05 // what it may seem to have where absent, relative to where present
 )
 
 // coverage returns the share of places in which a source is present, given an
 // estimate of its level in each and that estimate's standard error. It compares
-// one cluster of levels with two, of which one lies at zero.
+// one cluster of levels with two, of which one lies at zero, and also
+// returns the evidence in nats for the two.
 func coverage(levels, errors []float32) (share, lead float64) {
 	const fewestPlaces = 8
 	if len(levels) < fewestPlaces {

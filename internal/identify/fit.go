@@ -6,11 +6,14 @@ import (
 	"chilasso/internal/kernel"
 )
 
-var (
+const (
 	// binsPerFact is how many neighbouring bins, tied by the taper, count as one observation.
 	binsPerFact = 3.0
+	// lowFavour is the power of the wavelength by which a bin's weight grows. The many
+	// bins of fine detail change together with focus, so they tell less than their number suggests.
+	lowFavour = 0.8
 	// binTails are the degrees of freedom of a bin's Student error. Fewer forgive a moved peak, and weaken a real one.
-	binTails = 8.0
+	binTails = 3.0
 	// fitRounds and fitTolerance, in nats, end the Gauss-Newton steps.
 	fitRounds    = 12
 	fitTolerance = 0.05
@@ -22,7 +25,7 @@ type target struct {
 	logPower []float32 // corrected for the bias of a logarithm
 	floor    float32   // the part of the power that is known to be flat
 	scatter  float32   // variance of logPower from sampling
-	facts    float32   // independent observations a bin
+	facts    []float32 // independent observations in each bin
 }
 
 // A spectrumFit explains a target as a sum of flexed spectra.
@@ -109,18 +112,19 @@ func (f *spectrumFit) evaluate() {
 		kernel.AddProduct(f.weight, part, s.variance)
 		f.strain += float64(kernel.Dot(c[1:], c[1:]))
 	}
-	var misfit, spread float64
+	var misfit, cost float64
 	for b := range f.total {
 		f.total[b] += f.floor
 		variance := float64(f.scatter + f.weight[b]/f.total[b])
 		f.residual[b] = f.logPower[b] - log32(f.total[b])
 		outlying := 1 + float64(f.residual[b]*f.residual[b])/variance/binTails
-		misfit += (binTails + 1) * math.Log(outlying)
-		spread += math.Log(variance)
-		f.weight[b] = f.facts * float32((binTails+1)/binTails/outlying/variance)
+		squared := (binTails + 1) * math.Log(outlying)
+		misfit += squared
+		cost += float64(f.facts[b]) * (squared + math.Log(variance))
+		f.weight[b] = f.facts[b] * float32((binTails+1)/binTails/outlying/variance)
 	}
 	f.misfit = misfit / float64(len(f.total))
-	f.cost = (float64(f.facts)*(misfit+spread) + f.strain) / 2
+	f.cost = (cost + f.strain) / 2
 }
 
 // linearise returns the Gauss-Newton system. Its arguments are work space.

@@ -10,13 +10,13 @@ import (
 
 // How far the log spectrum of an unseen part of a source may lie from that of
 // its training images. More freedom hides faint sources; less invents them.
-var (
-	smoothFlex  = 0.04 // broad changes with frequency and direction, as from focus and lighting
+const (
+	smoothFlex  = 0.03 // broad changes with frequency and direction, as from focus and lighting
 	warpFlex    = 0.01 // stretch, shear and rotation
 	regionFlex  = 0.6  // the ways in which the training regions differ, relative to their spread
-	binFlex     = 0.07 // each frequency alone
-	roughFlex   = 0.06 // each frequency alone: share of its variance among the training regions
-	regionModes = 8
+	regionModes = 8    // how many of those ways count
+	binFlex     = 0.12 // each frequency alone
+	roughFlex   = 0.12 // each frequency alone: share of its variance among the training regions
 )
 
 // A flexSpectrum is a source's spectrum with a Gaussian prior on its changes:
@@ -49,7 +49,7 @@ func newFlexSpectrum(s *Signature, observed *spectrum, bins []int) *flexSpectrum
 	_, overall := logScatter(s.windows)
 	for b := range bins {
 		f.modes.Row(0)[b] = 1
-		f.variance[b] = float32(binFlex*binFlex) + overall + float32(roughFlex)*max(0, f.variance[b]-inRegion)
+		f.variance[b] = binFlex*binFlex + overall + roughFlex*max(0, f.variance[b]-inRegion)
 	}
 	return f
 }
@@ -72,7 +72,7 @@ func smoothModes(bins []int) [][]float32 {
 	for _, wave := range waves {
 		cos, sin := make([]float32, len(bins)), make([]float32, len(bins))
 		for b, bin := range bins {
-			fx, fy := frequency(bin, spectrumSide)
+			fx, fy := frequency(bin)
 			radius := math.Pow(math.Hypot(fx, fy)*math.Sqrt2, 0.7)
 			size := smoothFlex * wave.size * math.Cos(math.Pi*wave.along*radius)
 			s, c := math.Sincos(wave.around * math.Atan2(fy, fx))
@@ -94,7 +94,7 @@ func warpModes(power []float32, bins []int) [][]float32 {
 		x, y := bin%n, bin/n
 		across := float64(log32(power[y*n+(x+1)%n]/power[y*n+(x+n-1)%n])) * n / 2
 		down := float64(log32(power[(y+1)%n*n+x]/power[(y+n-1)%n*n+x])) * n / 2
-		fx, fy := frequency(bin, n)
+		fx, fy := frequency(bin)
 		for i, change := range [...]float64{across * fx, across * fy, down * fx, down * fy} {
 			modes[i] = append(modes[i], float32(warpFlex*change))
 		}

@@ -48,7 +48,7 @@ func Learn(ctx context.Context, images []*imgio.Image, patch int, seed uint64, t
 	if s.shape == nil {
 		steps = append(steps, func() {
 			small := newSample(images, bispectrumSide, trainingBispectrumWindows, seed)
-			if b := measureBispectrum(small, unit, measured.leak, trainingBispectra); b != nil {
+			if b := measureBispectrum(small, unit, measured, trainingBispectra); b != nil {
 				s.bispectrum = b.regions
 			}
 		})
@@ -63,7 +63,7 @@ func (s *Signature) learnPower(windows *sample, measured *spectrum) {
 	const fewestInRegion = 4
 	// Power under the floor from missing pixels cannot be known better than the floor's own scatter.
 	withoutFloor := func(lo, hi int) []float32 {
-		power, floor := measured.restored(measured.meanPower(lo, hi))
+		power, floor := measured.power(lo, hi)
 		for i, p := range power {
 			power[i] = max(p-floor, floor/sqrt32(float32(hi-lo)), faintestPower)
 		}

@@ -7,9 +7,11 @@ import (
 	"chilasso/internal/kernel"
 )
 
-// How far an observed bispectrum may lie from the predicted one.
-var (
-	skewGainFlex   = 0.2   // relative error of a source's whole bispectrum
+// How far an observed bispectrum may lie from the predicted one. More freedom
+// wastes its evidence on faint sources; less lets it invent them.
+const (
+	skewGainFlex   = 0.2   // relative error in the size of a source's bispectrum
+	skewShapeFlex  = 0.015 // its error in any other direction, relative to that size
 	skewRegionFlex = 0.3   // share of the variance among a source's training regions
 	skewScatter    = 1.2   // factor on the sampling variance, as measured among the images' regions
 	skewTails      = 100.0 // degrees of freedom of the Student error
@@ -52,14 +54,19 @@ func newSkewTest(observed *bispectrum, candidates []*Signature) *skewTest {
 	}
 	white := whitened(observed.regions)
 	local := inner(white, templates)
-	t := &skewTest{products: inner(templates, templates), observed: meanRow(local), scatter: rowCovariance(local)}
-	scale(t.scatter.Data, float32(skewScatter)/regions)
+	gram := inner(templates, templates)
+	t := &skewTest{products: cloned(gram), observed: meanRow(local), scatter: rowCovariance(local)}
+	scale(t.scatter.Data, skewScatter/regions)
 	// So few regions miss some directions; an error spread evenly over all elements covers those.
-	kernel.Axpy(t.scatter.Data, squaredError(white)/float32(white.Cols), t.products.Data)
+	kernel.Axpy(t.scatter.Data, squaredError(white)/float32(white.Cols), gram.Data)
 	for k, source := range sources {
 		t.spreads = append(t.spreads, rowCovariance(inner(source, templates)))
-		// A template's own sampling error is in its norm, but not in any other image.
-		t.products.Row(k)[k] = max(0, t.products.Row(k)[k]-squaredError(source))
+		scale(t.spreads[k].Data, skewRegionFlex)
+		kernel.Axpy(t.spreads[k].Data, skewShapeFlex*skewShapeFlex*gram.Row(k)[k], gram.Data)
+		// A template's own sampling error is in its norm, but in no other image. How much that is, is itself uncertain.
+		own := min(squaredError(source), t.products.Row(k)[k])
+		t.products.Row(k)[k] -= own
+		t.spreads[k].Row(k)[k] += own * own
 	}
 	return t
 }
@@ -78,9 +85,9 @@ func (t *skewTest) weigh(set []int, fit *spectrumFit) (cost, distance float64) {
 	for i, k := range set {
 		cube, products := float32(math.Pow(fit.level(i), 1.5)), t.products.Row(k)
 		kernel.Axpy(residual, -cube, products)
-		kernel.Axpy(covariance.Data, float32(skewRegionFlex)*cube*cube, t.spreads[k].Data)
+		kernel.Axpy(covariance.Data, cube*cube, t.spreads[k].Data)
 		for j, p := range products {
-			kernel.Axpy(covariance.Row(j), float32(skewGainFlex*skewGainFlex)*cube*cube*p, products)
+			kernel.Axpy(covariance.Row(j), skewGainFlex*skewGainFlex*cube*cube*p, products)
 		}
 	}
 	factor := factored(covariance)

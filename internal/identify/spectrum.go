@@ -2,6 +2,7 @@ package identify
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mathext"
 
@@ -16,6 +17,8 @@ const (
 	regions = 16
 	// overlapLoss is how many half-overlapping windows are worth one independent window.
 	overlapLoss = 1.1
+	// largestLeak keeps the power finite where almost nothing is known.
+	largestLeak = 0.99
 	// faintestPower keeps logarithms finite. It is relative to the mean power, near float32's rounding.
 	faintestPower = 1e-7
 )
@@ -24,17 +27,17 @@ const (
 // that its mean is the variance. Scattered missing pixels move a share of the
 // power, the leak, into a flat floor; other gaps and small images blur it.
 type spectrum struct {
-	windows kernel.Mat // each window's periodogram
-	weights []float32  // each window's weight in the mean
-	power   []float32
-	leak    float32
-	lagGain []float32 // the blur, as a factor on each lag of the autocovariance
-	area    float32   // mean share of a window that lies inside its image
+	sample    *sample
+	windows   kernel.Mat // each window's periodogram
+	weights   []float32  // each window's weight in the mean
+	scattered float32    // how much of the missing share leaks: 1 for random pixels, near 0 for holes
+	lagGain   []float32  // the blur, as a factor on each lag of the autocovariance
+	area      float32    // mean share of a window that lies inside its image
 }
 
 func measureSpectrum(s *sample, unit float64) *spectrum {
-	m := &spectrum{windows: kernel.NewMat(len(s.windows), spectrumSize), weights: make([]float32, len(s.windows))}
-	f := newFourier(spectrumSide)
+	m := &spectrum{sample: s, windows: kernel.NewMat(len(s.windows), spectrumSize), weights: make([]float32, len(s.windows))}
+	f := newDFT(spectrumSide)
 	values, weights := make([]float32, spectrumSize), make([]float32, spectrumSize)
 	maskPower := make([]float32, spectrumSize)
 	for i, w := range s.windows {
@@ -46,25 +49,14 @@ func measureSpectrum(s *sample, unit float64) *spectrum {
 		width, height := s.size(w)
 		m.area += float32(width*height) / float32(spectrumSize*len(s.windows))
 	}
-	m.power = m.meanPower(0, len(s.windows))
 	scale(maskPower, 1/mean(maskPower))
-	m.leak = min(median(maskPower), 0.99)
-	m.lagGain = lagGain(f, maskPower, m.leak)
+	m.scattered = min(1, median(maskPower)/(s.missing(s.windows)+1e-6))
+	m.lagGain = lagGain(f, maskPower, m.leakIn(s, s.windows))
 	return m
 }
 
-// meanPower averages the windows from lo to hi-1.
-func (m *spectrum) meanPower(lo, hi int) []float32 {
-	power := make([]float32, spectrumSize)
-	total := mean(m.weights[lo:hi]) * float32(hi-lo)
-	for i := lo; i < hi; i++ {
-		kernel.Axpy(power, m.weights[i]/total, m.windows.Row(i))
-	}
-	return power
-}
-
 // lagGain compares the autocorrelation of the masked windows, less the leak, with that of a whole one.
-func lagGain(f *fourier, maskPower []float32, leak float32) []float32 {
+func lagGain(f *dft, maskPower []float32, leak float32) []float32 {
 	taper := sineTaper(spectrumSide)
 	var whole [spectrumSide]float32
 	for lag := range whole {
@@ -82,7 +74,7 @@ func lagGain(f *fourier, maskPower []float32, leak float32) []float32 {
 
 // blurred returns how a source with the given power would look through these windows, floor aside.
 func (m *spectrum) blurred(power []float32) []float32 {
-	f := newFourier(spectrumSide)
+	f := newDFT(spectrumSide)
 	lags := f.even(power)
 	for i := range lags {
 		lags[i] *= m.lagGain[i] / spectrumSize
@@ -94,14 +86,21 @@ func (m *spectrum) blurred(power []float32) []float32 {
 	return seen
 }
 
-// restored undoes the leak's loss. It returns the power, which then is the
-// sources' plus a floor, and that floor.
-func (m *spectrum) restored(power []float32) (restored []float32, floor float32) {
-	restored = make([]float32, len(power))
-	for i, p := range power {
-		restored[i] = p/(1-m.leak) + faintestPower
+// leakIn is the leak in some windows of a sample of the same images, where gaps may be denser or rarer.
+func (m *spectrum) leakIn(s *sample, windows []window) float32 {
+	return min(m.scattered*s.missing(windows), largestLeak)
+}
+
+// power averages the windows from lo to hi-1 and undoes the leak's loss. It
+// returns the power, which then is the sources' plus a floor, and that floor.
+func (m *spectrum) power(lo, hi int) (power []float32, floor float32) {
+	leak := m.leakIn(m.sample, m.sample.windows[lo:hi])
+	power = slices.Repeat([]float32{faintestPower}, spectrumSize)
+	total := mean(m.weights[lo:hi]) * float32(hi-lo) * (1 - leak)
+	for i := lo; i < hi; i++ {
+		kernel.Axpy(power, m.weights[i]/total, m.windows.Row(i))
 	}
-	return restored, m.leak*mean(restored) + faintestPower
+	return power, leak*mean(power) + faintestPower
 }
 
 // logScatter gives how far the logarithm of a mean of so many periodograms
@@ -115,7 +114,7 @@ func logScatter(windows int) (bias, variance float32) {
 func distinctBins(lowest float64) []int {
 	var bins []int
 	for i := 1; i < spectrumSize; i++ {
-		if i <= opposite(i, spectrumSide) && math.Hypot(frequency(i, spectrumSide)) >= lowest {
+		if i <= opposite(i, spectrumSide) && math.Hypot(frequency(i)) >= lowest {
 			bins = append(bins, i)
 		}
 	}

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"chilasso/imgio"
-	"chilasso/internal/kernel"
 )
 
 const (
@@ -12,13 +11,11 @@ const (
 	// sampling error is below the sources' own variation.
 	spectrumWindows   = 1000
 	bispectrumWindows = 4000
-)
 
-var (
 	// A source must bring chancePrice nats, and up to mismatchPrice more as the
 	// spectrum rises above its floor and shows how sources differ from their training images.
-	chancePrice   = 4.0
-	mismatchPrice = 4.5
+	chancePrice   = 4.5
+	mismatchPrice = 4.0
 	// noisePrice is the evidence, in nats, from which noise is reported.
 	noisePrice = 10.0
 	// worstSurprise is the surprise, in prices, beyond which the images are unexplained.
@@ -57,18 +54,21 @@ func newTextureJudge(images []*imgio.Image, candidates []*Signature, settings Se
 	}
 	if settings.Count < len(candidates) {
 		small := newSample(images, bispectrumSide, bispectrumWindows, settings.Seed)
-		j.skew = newSkewTest(measureBispectrum(small, unit, j.observed.leak, regions), candidates)
+		j.skew = newSkewTest(measureBispectrum(small, unit, j.observed, regions), candidates)
 	}
 	return j, nil
 }
 
 func newTarget(observed *spectrum, bins []int) *target {
-	power, floor := observed.restored(observed.power)
+	power, floor := observed.power(0, observed.windows.Rows)
 	bias, scatter := logScatter(observed.windows.Rows)
-	t := &target{power: pick(power, bins), floor: floor, scatter: scatter, facts: observed.area / float32(binsPerFact)}
-	for _, p := range t.power {
-		t.logPower = append(t.logPower, log32(p)+bias)
+	t := &target{power: pick(power, bins), floor: floor, scatter: scatter}
+	for b, bin := range bins {
+		radius := math.Hypot(frequency(bin)) + 1.5/spectrumSide
+		t.logPower = append(t.logPower, log32(t.power[b])+bias)
+		t.facts = append(t.facts, float32(math.Pow(radius, -lowFavour)))
 	}
+	scale(t.facts, observed.area/binsPerFact/mean(t.facts))
 	return t
 }
 
@@ -105,11 +105,12 @@ func (j *textureJudge) price() float64 {
 // to flex, what they leave of the spectrum, and how far off the bispectrum is.
 func (j *textureJudge) surprise(set []int, fit *spectrumFit) float64 {
 	// These weights make each sign about as large as the others on images that are explained.
-	const perMisfit, perSkew, allowedStrain = 30, 4, 4
+	const perMisfit, perSkew, mostSkew, allowedStrain = 30, 4, 5, 4
 	surprise := fit.strain - allowedStrain*float64(len(set)) + perMisfit*max(0, fit.misfit-1)
 	if j.skew != nil {
 		_, distance := j.skew.weigh(set, fit)
-		surprise += perSkew * distance / float64(max(8, len(j.candidates)))
+		// Whole pieces of one texture can differ in their bispectrum, so it cannot decide alone.
+		surprise += min(perSkew*distance/float64(max(8, len(j.candidates))), mostSkew*j.price())
 	}
 	return surprise
 }
@@ -123,7 +124,6 @@ func (j *textureJudge) describe(set []int) *Choice {
 		choice.Unexplained = j.fit(nil, true).cost < fit.cost+chancePrice
 	}
 	choice.Unexplained = choice.Unexplained || j.surprise(set, fit) > worstSurprise*j.price()
-	probe[0] = j.surprise(set, fit) / j.price()
 	levels, errors := j.localLevels(fit)
 	for i, k := range set {
 		share, _ := coverage(levels.Row(i), errors.Row(i))
@@ -131,58 +131,4 @@ func (j *textureJudge) describe(set []int) *Choice {
 		choice.Gains = append(choice.Gains, math.Sqrt(fit.level(i)/share)*j.unit/float64(j.candidates[k].contrast))
 	}
 	return choice
-}
-
-var probe [4]float64
-
-// localLevels estimates each fitted source's power in each window, relative to
-// its mean, with the standard error that the estimate has where the source is absent.
-func (j *textureJudge) localLevels(fit *spectrumFit) (levels, errors kernel.Mat) {
-	n, windows := len(fit.sources), j.observed.windows
-	levels, errors = kernel.NewMat(n, windows.Rows), kernel.NewMat(n, windows.Rows)
-	for w := range windows.Rows {
-		power, floor := j.observed.restored(windows.Row(w))
-		level, deviation := windowLevels(pick(power, j.bins), floor, fit)
-		for k := range n {
-			levels.Row(k)[w], errors.Row(k)[w] = level[k], deviation[k]
-		}
-	}
-	return levels, errors
-}
-
-// windowLevels fits one periodogram by least squares, weighted by the spectrum of the last round.
-func windowLevels(power []float32, floor float32, fit *spectrumFit) (levels, deviations []float32) {
-	const rounds, faintest = 3, 0.05
-	n := len(fit.sources)
-	slopes, root, excess := kernel.NewMat(n, len(power)), make([]float32, len(power)), make([]float32, len(power))
-	gram := kernel.NewMat(n, n)
-	levels, deviations = make([]float32, n), make([]float32, n)
-	for k := range levels {
-		levels[k] = 1
-	}
-	var factor kernel.Mat
-	for range rounds {
-		clear(root)
-		for k, level := range levels {
-			kernel.Axpy(root, max(level, faintest), fit.parts.Row(k))
-		}
-		for b := range root {
-			root[b] = 1 / (root[b] + floor)
-			excess[b] = (power[b] - floor) * root[b]
-		}
-		slopes.Clear()
-		for k := range n {
-			kernel.AddProduct(slopes.Row(k), fit.parts.Row(k), root)
-			levels[k] = kernel.Dot(slopes.Row(k), excess)
-			for l := range k + 1 {
-				gram.Row(l)[k] = kernel.Dot(slopes.Row(k), slopes.Row(l))
-			}
-		}
-		factor = factored(gram)
-		solve(factor, levels)
-	}
-	for k := range n {
-		deviations[k] = sqrt32(inverseDiagonal(factor, k) / fit.facts)
-	}
-	return levels, deviations
 }

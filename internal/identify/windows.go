@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"chilasso/imgio"
-	"chilasso/internal/kernel"
 )
 
 var (
@@ -95,6 +94,17 @@ func (s *sample) windowAt(image, x, y int) window {
 
 func (s *sample) size(w window) (width, height int) {
 	return min(s.side, s.images[w.image].Width), min(s.side, s.images[w.image].Height)
+}
+
+// missing is the share of pixels missing in some windows, weighted as they are in a mean.
+func (s *sample) missing(windows []window) float32 {
+	var sum, total float32
+	for _, w := range windows {
+		width, height := s.size(w)
+		sum += float32(w.known) * (1 - float32(w.known)/float32(width*height))
+		total += float32(w.known)
+	}
+	return sum / total
 }
 
 func (s *sample) row(w window, y int) []float32 {
@@ -205,67 +215,4 @@ func (s *sample) contrast() (float64, error) {
 		return contrast, nil
 	}
 	return 0, errFlat
-}
-
-// fourier is the discrete Fourier transform of small real squares, by matrix products.
-type fourier struct {
-	side              int
-	left, right       kernel.Mat // cosines, then sines: stacked, and side by side
-	halfway, products kernel.Mat
-	re, im            []float32 // the last result
-}
-
-func newFourier(side int) *fourier {
-	f := &fourier{
-		side: side,
-		left: kernel.NewMat(2*side, side), right: kernel.NewMat(side, 2*side),
-		halfway: kernel.NewMat(side, 2*side), products: kernel.NewMat(2*side, 2*side),
-		re: make([]float32, side*side), im: make([]float32, side*side),
-	}
-	for k := range side {
-		for x := range side {
-			sin, cos := math.Sincos(2 * math.Pi * float64(k*x) / float64(side))
-			f.left.Row(k)[x], f.left.Row(side + k)[x] = float32(cos), float32(sin)
-		}
-	}
-	kernel.Transpose(f.right, f.left)
-	return f
-}
-
-// transform sets re and im to the transform of the square.
-func (f *fourier) transform(square []float32) {
-	n := f.side
-	kernel.Mul(f.halfway, kernel.View(square, n, n), f.right)
-	kernel.Mul(f.products, f.left, f.halfway)
-	for y := range n {
-		cos, sin := f.products.Row(y), f.products.Row(n+y)
-		for x := range n {
-			f.re[y*n+x], f.im[y*n+x] = cos[x]-sin[n+x], -cos[n+x]-sin[x]
-		}
-	}
-}
-
-// addPower adds the square's periodogram to sum.
-func (f *fourier) addPower(sum, square []float32) {
-	f.transform(square)
-	kernel.AddProduct(sum, f.re, f.re)
-	kernel.AddProduct(sum, f.im, f.im)
-}
-
-// even returns the transform of a square that is symmetric about the origin.
-// That is real, and applying it twice multiplies by the number of elements.
-func (f *fourier) even(square []float32) []float32 {
-	f.transform(square)
-	return slices.Clone(f.re)
-}
-
-// opposite is the index of the negated frequency.
-func opposite(i, side int) int {
-	return (side-i/side)%side*side + (side-i%side)%side
-}
-
-// frequency gives an index's frequencies across and down, in cycles a pixel, from -1/2 to below 1/2.
-func frequency(i, side int) (fx, fy float64) {
-	signed := func(k int) float64 { return float64((k+side/2)%side-side/2) / float64(side) }
-	return signed(i % side), signed(i / side)
 }
