@@ -13,7 +13,7 @@ import (
 
 const (
 	// batchSize and batches trade time against the fit of the atoms.
-	batchSize, batches = 512, 40
+	batchSize, batches = 512, 80
 	// renewEvery is the number of batches over which an atom must find some use.
 	renewEvery = 5
 	// twinLikeness is the cosine above which two atoms are one.

@@ -25,7 +25,7 @@ func (j *job) adapt(ctx context.Context, doubt float32) error {
 	picker := j.newPicker(doubt)
 	samples := kernel.NewMat(len(spots), j.dim())
 	for k, p := range j.parts {
-		prior := float32(100)
+		prior := float32(0)
 		if p.Generic {
 			prior = 40
 		}

@@ -82,7 +82,7 @@ func (j *job) newCoder(p plan, n, total int) (*coder, error) {
 	}
 	for _, p := range j.parts {
 		atoms, groups = append(atoms, p.Atoms...), append(groups, len(p.Weights))
-		faintness := float32(math.Pow(float64((strongest+1e-6)/(p.gain+1e-6+strongest/100)), 0.5))
+		faintness := float32(math.Pow(float64((strongest+1e-6)/(p.gain+1e-6+strongest/100)), 0.0))
 		for _, w := range p.Weights {
 			weights = append(weights, w*faintness)
 		}
@@ -110,7 +110,7 @@ func (j *job) penalties(n, total int) (hilasso.Settings, error) {
 		}
 	}
 	level := known / pixels * float64(j.side) * math.Sqrt(1+4.0*float64(j.noise))
-	s.Lambda1, s.Lambda2 = 0.05*level, 0.02*level
+	s.Lambda1, s.Lambda2 = 0.04*level, 0.003*level
 	if !s.Method.UsesLambda1() {
 		s.Lambda2 = 0.2 * level
 	}
@@ -195,6 +195,10 @@ func (c *coder) rebuild(ctx context.Context, dst kernel.Mat, spots []spot) error
 		return err
 	}
 	codes, from := kernel.View(coded.Codes, len(spots), c.dictionary.Atoms()), 0
+	beta := float32(1.2)
+	for i := range coded.Codes {
+		coded.Codes[i] *= beta
+	}
 	for k, p := range c.parts {
 		n := len(p.Weights)
 		kernel.Mul(dst.Columns(k*c.dim(), (k+1)*c.dim()), codes.Columns(from, from+n), kernel.View(p.Atoms, n, c.dim()))

@@ -28,8 +28,8 @@ type effort struct {
 }
 
 var (
-	codingAlone = map[Quality]effort{Fast: {6, 15, 0, 0}, Normal: {3, 30, 0, 0}, Best: {2, 60, 0, 0}}
-	separating  = map[Quality]effort{Fast: {8, 8, 2, 6}, Normal: {6, 12, 3, 4}, Best: {4, 20, 6, 2}}
+	codingAlone = map[Quality]effort{Fast: {4, 10, 0, 0}, Normal: {2, 15, 0, 0}, Best: {1, 30, 0, 0}}
+	separating  = map[Quality]effort{Fast: {12, 6, 2, 6}, Normal: {8, 8, 3, 4}, Best: {4, 20, 6, 2}}
 	filling     = map[Quality]effort{Fast: {8, 8, 3, 6}, Normal: {6, 8, 8, 4}, Best: {4, 20, 14, 3}}
 )
 
@@ -40,12 +40,14 @@ const (
 
 func (j *job) plan() plan {
 	e, alone := separating[j.quality()], len(j.parts) == 1 && j.generic() == 0
-	doubt := float32(.4)
+	doubt := float32(.25)
 	fade := float32(.5)
 	firstAdapt := 99
 	switch {
 	case !j.refits():
 		e = codingAlone[j.quality()]
+	case j.generic() >= 0 && !alone:
+		firstAdapt = 1
 	case alone:
 		e, doubt, fade, firstAdapt = filling[j.quality()], .1, .85, 1
 	}

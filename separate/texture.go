@@ -98,7 +98,7 @@ func LearnTexture(ctx context.Context, samples []*imgio.Image, s Settings) (*Tex
 	}
 	var flat []*imgio.Image
 	for _, m := range samples {
-		flat = append(flat, eachChannel(m, func(p patches.Plane) patches.Plane { return planes.Flatten(p, 12.0*float64(scale)) }))
+		flat = append(flat, eachChannel(m, func(p patches.Plane) patches.Plane { return planes.Flatten(p, 24.0*float64(scale)) }))
 	}
 
 	t, progress := new(Texture), &meter{report: s.Progress}
