@@ -63,7 +63,10 @@ func (r *reportPage) addRepair(d damaged, result *inpaint.Result) {
 		return
 	}
 	r.page.BeforeAfter(inputLayer(d), report.Layer{Name: "filled", Image: result.Image})
-	if len(result.Sources) == 1 {
+	if result.Layers != nil {
+		r.page.Text("The layers are separated only around the holes.")
+		r.addLayers(newVerdict(d, &result.Choice), namedLayers(&result.Choice, result.Layers))
+	} else if len(result.Sources) == 1 {
 		r.page.Shares(report.Share{Name: result.Sources[0].Name, Percent: 100, Remark: "the only source of the fill"})
 	}
 	r.addActivity(result.Activity)

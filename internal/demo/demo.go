@@ -23,6 +23,8 @@ const (
 	Swatch = "0,0,64,240"
 
 	width, height = 320, 240
+	// atoms is half the default, which shortens the wait and is enough for generated textures.
+	atoms = 128
 	// missingShare of the pixels in the mixture's right half are missing. The left half shows what is mixed.
 	missingShare = 0.4
 	margin       = 64 // the width of the swatch
@@ -112,11 +114,11 @@ func (s Settings) step(from, to float64) separate.Settings {
 func (r *Result) learn(ctx context.Context, s Settings) error {
 	each := learningShare / float64(len(textures))
 	for i, name := range textures {
-		sample, err := samples.Texture(name, width, width, s.Seed)
+		sample, err := samples.Texture(name, width, height, s.Seed)
 		if err != nil {
 			return err
 		}
-		settings := dictlearn.Settings{Seed: s.Seed, Threads: s.Threads, Progress: s.step(float64(i)*each, float64(i+1)*each).Progress}
+		settings := dictlearn.Settings{Atoms: atoms, Seed: s.Seed, Threads: s.Threads, Progress: s.step(float64(i)*each, float64(i+1)*each).Progress}
 		source, err := dictlearn.Learn(ctx, name, []*imgio.Image{sample}, settings)
 		if err != nil {
 			return err
