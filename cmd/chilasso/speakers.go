@@ -170,8 +170,8 @@ func (l listener) name(ctx context.Context, envelopes []float32, count int) (tal
 	for _, s := range verdict.Speakers {
 		t.Sources = append(t.Sources, talker{l.voices.Sources[s.Index].Name, rounded(s.Share)})
 	}
-	if verdict.Doubtful != nil {
-		t.CloseCall, t.Doubtful = true, l.voices.Sources[verdict.Doubtful.Index].Name
+	if verdict.Doubtful >= 0 {
+		t.CloseCall, t.Doubtful = true, l.voices.Sources[verdict.Doubtful].Name
 	}
 	return t, nil
 }

@@ -7,6 +7,7 @@ import (
 
 	"chilasso/hilasso"
 	"chilasso/internal/kernel"
+	"chilasso/internal/planes"
 	"chilasso/internal/report"
 )
 
@@ -36,6 +37,15 @@ func newLibrary(names []string, atoms []float32, length int, nonNegative bool, t
 
 func (l *library) group(g int) kernel.Mat { return l.atoms.Slice(g*l.size, (g+1)*l.size) }
 
+// centred returns signals without the means of their known entries, and those means.
+func centred(signals []float32, length int) (rows, means []float32) {
+	rows = slices.Clone(signals)
+	for row := range slices.Chunk(rows, length) {
+		means = append(means, planes.Centre(row))
+	}
+	return rows, means
+}
+
 // codes are those of a collection of signals, a row each.
 type codes struct {
 	kernel.Mat
@@ -55,6 +65,53 @@ func (l *library) code(ctx context.Context, signals []float32, method hilasso.Me
 		return nil, err
 	}
 	return &codes{kernel.View(result.Codes, n, l.atoms.Rows), l, result.GroupNorms}, nil
+}
+
+// recode codes each signal by the Lasso on the groups that it is to use.
+func (l *library) recode(ctx context.Context, signals []float32, uses func(i, g int) bool, w weights) (*codes, error) {
+	all := kernel.View(signals, len(signals)/l.atoms.Cols, l.atoms.Cols)
+	bySet := map[string][]int{} // signals by their groups, a byte each
+	for i := range all.Rows {
+		var set []byte
+		for g := range l.names {
+			if uses(i, g) {
+				set = append(set, byte(g))
+			}
+		}
+		bySet[string(set)] = append(bySet[string(set)], i)
+	}
+	delete(bySet, "")
+	recoded := &codes{Mat: kernel.NewMat(all.Rows, l.atoms.Rows), library: l}
+	for set, members := range bySet {
+		var rows []float32
+		for _, i := range members {
+			rows = append(rows, all.Row(i)...)
+		}
+		part, err := l.subset([]byte(set))
+		if err != nil {
+			return nil, err
+		}
+		c, err := part.code(ctx, rows, hilasso.Lasso, w)
+		if err != nil {
+			return nil, err
+		}
+		for row, i := range members {
+			for k, g := range []byte(set) {
+				copy(recoded.group(int(g)).Row(i), c.group(k).Row(row))
+			}
+		}
+	}
+	return recoded, nil
+}
+
+// subset returns the library of some of the groups.
+func (l *library) subset(groups []byte) (*library, error) {
+	var names []string
+	var atoms []float32
+	for _, g := range groups {
+		names, atoms = append(names, l.names[g]), append(atoms, l.group(int(g)).Data[:l.size*l.atoms.Cols]...)
+	}
+	return newLibrary(names, atoms, l.atoms.Cols, l.nonNegative, l.threads)
 }
 
 func (c *codes) group(g int) kernel.Mat { return c.Columns(g*c.library.size, (g+1)*c.library.size) }

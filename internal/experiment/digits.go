@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"slices"
 	"strconv"
 
@@ -12,11 +11,12 @@ import (
 	"chilasso/hilasso"
 	"chilasso/imgio"
 	"chilasso/internal/dataset"
-	"chilasso/internal/metrics"
-	"chilasso/internal/mixing"
 )
 
-var measureDigitError = measure{key: "amse", meaning: "Mean squared error of a pixel of a source (AMSE)", decimals: 4}
+var (
+	measureDigitError   = measure{key: "amse", meaning: "Mean squared error of a pixel of a source (AMSE)", decimals: 4}
+	measureDigitRecoded = measure{key: "recoded_amse", meaning: "AMSE after recoding on the chosen groups", decimals: 4}
+)
 
 // digitCase is a kind of collection of mixtures.
 type digitCase struct {
@@ -68,7 +68,8 @@ func (e *Experiment) planDigits(ctx context.Context) error {
 	t.library = once(func(ctx context.Context) (*library, error) {
 		var signals [][]float32
 		for _, images := range t.train {
-			signals = append(signals, slices.Concat(images...))
+			rows, _ := centred(slices.Concat(images...), t.side*t.side)
+			signals = append(signals, rows)
 		}
 		return e.learnLibrary(ctx, names, signals, t.side*t.side, atoms)
 	})
@@ -80,14 +81,16 @@ func (e *Experiment) planDigits(ctx context.Context) error {
 		return e.learnModel(ctx, names, images, t.side)
 	})
 
-	e.title, e.tables = "Mixtures of digits (the paper's Table 2)", tablesFor(measureDigitError, measureHamming)
-	e.measures = []measure{measureDigitError, measureHamming, measureHammingLambda1, measureHammingLambda2}
+	e.title, e.tables = "Mixtures of digits (the paper's Table 2)", tablesFor(measureDigitError, measureHamming, measureDigitRecoded)
+	e.measures = []measure{measureDigitError, measureHamming, measureDigitRecoded, measureHammingLambda1, measureHammingLambda2, measureRecoding}
 	e.notef("A collection is %d sums of test digits of the same kinds, with pixels in 0..1; noise has deviation 0.1. Figures are "+
 		"means over %d single digits or %d pairs. In the collection of 3 and 5, the last sixth of the sums hold a 7 too.",
 		t.mixtures(), t.collections(1), t.collections(2))
-	e.notef("The five models code the plain images on %d atoms a digit, with non-negative codes. The last tenth of the training set "+
-		"is held back to choose their weights, for each of the two measures apart. The refit is the separate command with --together, which finds the "+
-		"digits by itself; it names them for the whole collection, and that is what its Hamming distance counts.", atoms)
+	e.notef("The five models code the images without their means, on %d atoms a digit with non-negative codes, and a mixture's mean is "+
+		"shared evenly among its true digits. The last tenth of the training set is held back to choose their weights, for the AMSE and "+
+		"for the Hamming distance apart. To recode, each image keeps the groups found at the second weights, and is coded on those by the Lasso.", atoms)
+	e.notef("The refit is the separate command with --together, which finds the digits by itself. It names them for the whole " +
+		"collection, and that is what its Hamming distance counts. Its layers add up to the input, so a single digit comes back as it went in.")
 	e.notes = append(e.notes, data.Notes...)
 	for _, c := range digitCases {
 		for _, method := range models {
@@ -101,7 +104,7 @@ func (e *Experiment) planDigits(ctx context.Context) error {
 func (t *digitTrials) mixtures() int { return t.size(200, 96, 12) }
 
 func (t *digitTrials) collections(digits int) int {
-	return [3]int{1, t.size(10, 4, 1), t.size(8, 4, 1)}[digits]
+	return [3]int{1, t.size(10, 3, 1), t.size(8, 3, 1)}[digits]
 }
 
 func (t *digitTrials) images(pixels []float32) (images []*imgio.Image) {
@@ -111,70 +114,33 @@ func (t *digitTrials) images(pixels []float32) (images []*imgio.Image) {
 	return images
 }
 
-// collection is mixtures, one after another, and what each digit adds to them.
-type collection struct {
-	n        int
-	mixtures []float32
-	sources  [10][]float32 // nil for an absent digit
-	from     [10]int       // the first mixture that holds it
-}
-
-// draw makes a case's collections of n mixtures from a pool. The first pair is 3 and 5, as in the paper's figure.
-func (t *digitTrials) draw(c digitCase, pool [10][][]float32, count, n int, random *rand.Rand) []collection {
-	length, order := t.side*t.side, random.Perm(10)
-	if c.digits == 0 {
-		n = n * 9 / 10
-	}
-	all := make([]collection, count)
-	for k := range all {
-		made := collection{n: n}
-		digits := random.Perm(10)[:2]
-		switch {
-		case c.digits == 0:
-			digits, made.from[7] = []int{3, 5, 7}, n-n/6
-		case c.digits == 1:
-			digits = order[k : k+1]
-		case k == 0:
-			digits = []int{3, 5}
-		}
-		sum := floatImage(nil, length, n)
-		for _, digit := range digits {
-			made.sources[digit] = make([]float32, made.from[digit]*length)
-			for range n - made.from[digit] {
-				made.sources[digit] = append(made.sources[digit], pool[digit][random.IntN(len(pool[digit]))]...)
+// tuneOn chooses a model's weights, and that of the Lasso which recodes on the groups it finds.
+func (t *digitTrials) tuneOn(ctx context.Context, out *outcome, l *library, c digitCase, method hilasso.Method) (w tuned, recoding weights, err error) {
+	validation := t.draw(c, t.validation, t.collections(c.digits), t.size(32, 24, 12), t.random("validation", c.digits))
+	w, err = out.tuneBoth(method, gridPoint{-2, -1}, func(w weights) (squared, distance float64, _ error) {
+		for _, one := range validation {
+			coded, err := l.code(ctx, one.centred, method, w)
+			if err != nil {
+				return 0, 0, err
 			}
-			for i, v := range made.sources[digit] {
-				sum.Pix[i] += v
+			squared, distance = squared+one.errorOf(one.parts(coded)), distance+one.hamming(coded.uses)
+		}
+		return squared, distance, nil
+	})
+	if err != nil {
+		return w, recoding, err
+	}
+	recoding, err = out.tune(c.name+", recoding", hilasso.Lasso, gridPoint{-3}, func(w weights) (squared float64, _ error) {
+		for _, one := range validation {
+			coded, err := l.recode(ctx, one.centred, one.holds, w)
+			if err != nil {
+				return 0, err
 			}
+			squared += one.errorOf(one.parts(coded))
 		}
-		mixing.AddNoise(sum, c.noise, random)
-		mixing.Drop(sum, c.missing, random)
-		made.mixtures = sum.Pix
-		all[k] = made
-	}
-	return all
-}
-
-func (t *digitTrials) testSet(c digitCase) []collection {
-	return t.draw(c, t.test, t.collections(c.digits), t.mixtures(), t.random("test", c.digits))
-}
-
-// score compares each true digit with its estimate, which is nil if that is zero.
-func (c *collection) score(part func(digit int) []float32, uses func(i, digit int) bool) values {
-	var squared, present float64
-	for digit, source := range c.sources {
-		if source == nil {
-			continue
-		}
-		estimate := part(digit)
-		if estimate == nil {
-			estimate = make([]float32, len(source))
-		}
-		squared += metrics.MSE(estimate, source)
-		present++
-	}
-	holds := func(i, digit int) bool { return c.sources[digit] != nil && i >= c.from[digit] }
-	return values{measureDigitError.key: squared / present, measureHamming.key: hamming(c.n, 10, uses, holds)}
+		return squared, nil
+	})
+	return w, recoding, err
 }
 
 func (t *digitTrials) runModel(ctx context.Context, out *outcome, c digitCase, method hilasso.Method) error {
@@ -182,28 +148,25 @@ func (t *digitTrials) runModel(ctx context.Context, out *outcome, c digitCase, m
 	if err != nil {
 		return err
 	}
-	validation := t.draw(c, t.validation, min(4, t.collections(c.digits)), t.size(48, 32, 12), t.random("validation", c.digits))
-	w, err := out.tuneBoth(method, gridPoint{-2, -1}, func(w weights) (squared, distance float64, _ error) {
-		for _, one := range validation {
-			coded, err := l.code(ctx, one.mixtures, method, w)
-			if err != nil {
-				return 0, 0, err
-			}
-			v := one.score(coded.part, coded.uses)
-			squared, distance = squared+v[measureDigitError.key], distance+v[measureHamming.key]
-		}
-		return squared, distance, nil
-	})
+	w, recoding, err := t.tuneOn(ctx, out, l, c, method)
 	if err != nil {
 		return err
 	}
 	test, mean := t.testSet(c), values{}
 	for k, one := range test {
-		separated, chosen, err := w.code(ctx, l, one.mixtures, method)
+		separated, chosen, err := w.code(ctx, l, one.centred, method)
 		if err != nil {
 			return err
 		}
-		mean.addShare(one.score(separated.part, chosen.uses), len(test))
+		recoded, err := l.recode(ctx, one.centred, chosen.uses, recoding)
+		if err != nil {
+			return err
+		}
+		mean.addShare(values{
+			measureDigitError.key:   one.errorOf(one.parts(separated)),
+			measureDigitRecoded.key: one.errorOf(one.parts(recoded)),
+			measureHamming.key:      one.hamming(chosen.uses),
+		}, len(test))
 		if k > 0 || !c.isShown() || method != hilasso.Lasso && method != hilasso.CHiLasso {
 			continue
 		}
@@ -211,14 +174,14 @@ func (t *digitTrials) runModel(ctx context.Context, out *outcome, c digitCase, m
 		if method == hilasso.Lasso {
 			err = t.show(out, c, "the truth", &one, func(digit int) []float32 { return one.sources[digit] })
 		}
-		if err := errors.Join(err, t.show(out, c, method.String(), &one, separated.part)); err != nil {
+		if err := errors.Join(err, t.show(out, c, method.String()+", recoded", &one, one.parts(recoded))); err != nil {
 			return err
 		}
 	}
 	if paper := c.paper[slices.Index(models, method)]; paper[0] > 0 {
 		mean[measureDigitError.paperKey()], mean[measureHamming.paperKey()] = paper[0], paper[1]
 	}
-	out.add(c.name, method.String(), mean, w.values())
+	out.add(c.name, method.String(), mean, w.values(), values{measureRecoding.key: recoding.lambda1})
 	return nil
 }
 
@@ -234,7 +197,10 @@ func (t *digitTrials) runRefit(ctx context.Context, out *outcome, c digitCase) e
 			return err
 		}
 		part := func(digit int) []float32 { return layers[digit] }
-		mean.addShare(one.score(part, func(_, digit int) bool { return layers[digit] != nil }), len(test))
+		mean.addShare(values{
+			measureDigitError.key: one.errorOf(part),
+			measureHamming.key:    one.hamming(func(_, digit int) bool { return layers[digit] != nil }),
+		}, len(test))
 		if k == 0 && c.isShown() {
 			if err := t.show(out, c, refit, &one, part); err != nil {
 				return err

@@ -218,7 +218,7 @@ func (t *speakerTrials) runModel(ctx context.Context, out *outcome, method hilas
 		if err == nil {
 			thresholds[w], loss = bestThreshold(t.validation, activity)
 		}
-		return loss, err
+		return 1 + loss, err // so that a small part of one frame is no gain
 	})
 	if err != nil {
 		return err

@@ -86,6 +86,7 @@ func (e *Experiment) runSetting(ctx context.Context, out *outcome, s setting, me
 	if err != nil {
 		return err
 	}
+	l := test.truth.library
 	lossOf := func(c *codes, err error) (float64, error) {
 		if err != nil {
 			return 0, err
@@ -98,7 +99,9 @@ func (e *Experiment) runSetting(ctx context.Context, out *outcome, s setting, me
 		return err
 	}
 	// The Lasso's weight is chosen on the true groups. Choosing groups well takes other weights than coding well does.
-	second, err := out.tune(fmt.Sprint(s, ", recoding"), hilasso.Lasso, gridPoint{-6}, func(w weights) (float64, error) { return lossOf(validation.recode(ctx, validation.truth, w)) })
+	second, err := out.tune(fmt.Sprint(s, ", recoding"), hilasso.Lasso, gridPoint{-6}, func(w weights) (float64, error) {
+		return lossOf(l.recode(ctx, validation.signals, validation.truth.uses, w))
+	})
 	if err != nil {
 		return err
 	}
@@ -107,7 +110,7 @@ func (e *Experiment) runSetting(ctx context.Context, out *outcome, s setting, me
 		if err != nil {
 			return nil, err
 		}
-		return p.recode(ctx, chosen, second)
+		return l.recode(ctx, p.signals, chosen.uses, second)
 	}
 	first, err := out.tune(out.Job+", choosing groups", method, gridPoint{-4, -2}, func(w weights) (float64, error) { return lossOf(twoSteps(validation, w)) })
 	if err != nil {

@@ -3,7 +3,6 @@ package experiment
 import (
 	"context"
 	"fmt"
-	"image"
 	"slices"
 
 	"gonum.org/v1/gonum/stat/combin"
@@ -14,7 +13,6 @@ import (
 	"chilasso/internal/dataset"
 	"chilasso/internal/metrics"
 	"chilasso/internal/report"
-	"chilasso/patches"
 	"chilasso/samples"
 )
 
@@ -141,45 +139,6 @@ func (e *Experiment) readImages(ctx context.Context, choose func(names []string)
 		names, images, e.Warnings = append(names, dataset.Stem(file)), append(images, m), append(e.Warnings, warnings...)
 	}
 	return names, images, nil
-}
-
-// patchSet is the patches of a gray image, with their means taken out.
-type patchSet struct {
-	corners []image.Point
-	means   []float32
-	rows    []float32
-}
-
-func cutPatches(m *imgio.Image, stride int) patchSet {
-	var p patchSet
-	grid, _ := patches.NewGrid(m.Width, m.Height, textureSide, stride) // images were checked to be larger than a patch
-	patch := make([]float32, textureSide*textureSide)
-	for corner := range grid.Corners() {
-		patches.Plane{Width: m.Width, Height: m.Height, Pix: m.Pix}.Read(patch, corner, textureSide)
-		mean := float32(0)
-		for _, v := range patch {
-			mean += v / float32(len(patch))
-		}
-		for _, v := range patch {
-			p.rows = append(p.rows, v-mean)
-		}
-		p.corners, p.means = append(p.corners, corner), append(p.means, mean)
-	}
-	return p
-}
-
-// assemble averages one source's part of each patch, with half of the patch's mean, into a square image.
-func (p patchSet) assemble(part []float32, side int) []float32 {
-	layer := patches.NewPlane(side, side)
-	average := patches.NewAverage(textureSide, layer)
-	for i, corner := range p.corners {
-		patch := part[i*textureSide*textureSide : (i+1)*textureSide*textureSide]
-		for j := range patch {
-			patch[j] += p.means[i] / 2
-		}
-		average.Add(corner, 1, patch)
-	}
-	return layer.Pix
 }
 
 func (t *textureTrials) learn(ctx context.Context, atoms int) (*library, error) {

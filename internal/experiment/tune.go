@@ -9,12 +9,15 @@ import (
 
 const (
 	// The grid of each weight is the powers of two between these exponents.
-	lowestPower, highestPower = -11, 5
+	lowestPower, highestPower = -11, 7
 	// leastGain is the share by which a neighbour must be better to be moved to. Less chases noise down flat valleys.
 	leastGain = 0.003
+	// hammingStep is the finest grid for the Hamming distance, which can go from all groups to none within one doubling.
+	hammingStep = 0.25
 
-	tuningNote = "Each weight was chosen on validation data from the powers of two between 2^-11 and 2^5, " +
-		"by moving to the best neighbour on that grid until none was 0.3% better."
+	tuningNote = "Each weight was chosen on validation data from the powers of two between 2^-11 and 2^7, " +
+		"by moving to the best neighbour on that grid until none was 0.3% better. " +
+		"For the Hamming distance of groups, it began from a scan over all heavier weights in the same ratio, and went on in half and quarter steps."
 )
 
 // weights are those of a model. That of a collaborative model's groups is for
@@ -26,30 +29,37 @@ func (w weights) values() values {
 }
 
 // gridPoint is the exponents of the two weights.
-type gridPoint [2]int
+type gridPoint [2]float64
+
+func (p gridPoint) weights(method hilasso.Method) (w weights) {
+	if method.UsesLambda1() {
+		w.lambda1 = math.Exp2(p[0])
+	}
+	if method.UsesLambda2() {
+		w.lambda2 = math.Exp2(p[1])
+	}
+	return w
+}
 
 // tune returns the weights of a method with the lowest loss, which must not be
 // negative and is measured on validation data. It warns if they lie on the grid's edge.
 func (o *outcome) tune(what string, method hilasso.Method, start gridPoint, loss func(weights) (float64, error)) (weights, error) {
+	return o.tuneDownTo(1, what, method, start, loss)
+}
+
+// tuneDownTo is tune on grids that grow finer, until the exponents are finest apart.
+func (o *outcome) tuneDownTo(finest float64, what string, method hilasso.Method, start gridPoint, loss func(weights) (float64, error)) (weights, error) {
 	used := [2]bool{method.UsesLambda1(), method.UsesLambda2()}
-	at := func(p gridPoint) (w weights) {
-		for axis, weight := range []*float64{&w.lambda1, &w.lambda2} {
-			if used[axis] {
-				*weight = math.Ldexp(1, p[axis])
-			}
-		}
-		return w
-	}
 	best, least := start, math.Inf(1)
 	tried := map[weights]bool{}
-	for moved := true; moved; {
+	for step := 1.0; step >= finest; {
 		centre, toBeat := best, least*(1-leastGain)
-		for _, p := range neighbourhood(centre) {
-			if tried[at(p)] {
+		for _, p := range neighbourhood(centre, step) {
+			if tried[p.weights(method)] {
 				continue
 			}
-			tried[at(p)] = true
-			l, err := loss(at(p))
+			tried[p.weights(method)] = true
+			l, err := loss(p.weights(method))
 			if err != nil {
 				return weights{}, err
 			}
@@ -60,14 +70,16 @@ func (o *outcome) tune(what string, method hilasso.Method, start gridPoint, loss
 				}
 			}
 		}
-		moved = best != centre
+		if best == centre {
+			step /= 2
+		}
 	}
 	for axis, name := range []string{measureLambda1.key, measureLambda2.key} {
 		if used[axis] && (best[axis] == lowestPower || best[axis] == highestPower) {
-			o.warnf("%s: the best %s, 2^%d, lies on the edge of the grid, so a better one may lie beyond", what, name, best[axis])
+			o.warnf("%s: the best %s, 2^%g, lies on the edge of the grid, so a better one may lie beyond", what, name, best[axis])
 		}
 	}
-	return at(best), nil
+	return best.weights(method), nil
 }
 
 // tuned are a model's weights for separating and for finding the active groups.
@@ -96,18 +108,25 @@ func (o *outcome) tuneBoth(method hilasso.Method, start gridPoint, validate func
 	if err != nil {
 		return t, err
 	}
-	for axis, weight := range []float64{t.forError.lambda1, t.forError.lambda2} {
-		if weight > 0 {
-			start[axis] = math.Ilogb(weight)
+	distanceAt := func(w weights) (distance float64, err error) {
+		if _, known := distances[w]; !known {
+			_, distances[w], err = validate(w)
+		}
+		return distances[w], err
+	}
+	// The distance is flat while all groups are used, and again once none is. A scan finds the dip between.
+	least := math.Inf(1)
+	from := gridPoint{math.Round(math.Log2(t.forError.lambda1)), math.Round(math.Log2(t.forError.lambda2))}
+	for p := from; max(p[0], p[1]) <= highestPower; p = (gridPoint{p[0] + 0.5, p[1] + 0.5}) {
+		distance, err := distanceAt(p.weights(method))
+		if err != nil {
+			return t, err
+		}
+		if distance < least {
+			start, least = gridPoint{max(p[0], lowestPower), max(p[1], lowestPower)}, distance
 		}
 	}
-	t.forHamming, err = o.tune(o.Job+", for the Hamming distance", method, start, func(w weights) (distance float64, err error) {
-		distance, known := distances[w]
-		if !known {
-			_, distance, err = validate(w)
-		}
-		return distance, err
-	})
+	t.forHamming, err = o.tuneDownTo(hammingStep, o.Job+", for the Hamming distance", method, start, distanceAt)
 	return t, err
 }
 
@@ -121,10 +140,10 @@ func (t tuned) code(ctx context.Context, l *library, signals []float32, method h
 }
 
 // neighbourhood returns p and then its neighbours on the grid, the diagonal ones last.
-func neighbourhood(p gridPoint) []gridPoint {
+func neighbourhood(p gridPoint, step float64) []gridPoint {
 	var points []gridPoint
-	for _, step := range []gridPoint{{0, 0}, {1, 0}, {-1, 0}, {0, 1}, {0, -1}, {1, -1}, {-1, 1}, {1, 1}, {-1, -1}} {
-		if q := (gridPoint{p[0] + step[0], p[1] + step[1]}); min(q[0], q[1]) >= lowestPower && max(q[0], q[1]) <= highestPower {
+	for _, way := range []gridPoint{{0, 0}, {1, 0}, {-1, 0}, {0, 1}, {0, -1}, {1, -1}, {-1, 1}, {1, 1}, {-1, -1}} {
+		if q := (gridPoint{p[0] + step*way[0], p[1] + step*way[1]}); min(q[0], q[1]) >= lowestPower && max(q[0], q[1]) <= highestPower {
 			points = append(points, q)
 		}
 	}

@@ -27,12 +27,15 @@ const (
 	// tolerance is the duality gap to stop at. Tighter changes no choice.
 	tolerance = 1e-2
 
-	// A window speaks for a speaker by the logarithm of how many times better they
-	// explain it than those already chosen, less this margin for chance.
-	margin = 0.3
-	// A speaker is named if the windows' mean exceeds leastEvidence + chanceEvidence/sqrt(windows).
+	// Only this share of the windows, those that are explained best, gives evidence.
+	// More lets sounds that no speaker was trained on count for whoever is nearest; fewer misses faint speakers.
+	trustedShare = 0.4
+	// Such a window speaks for its best speaker by the logarithm of how many times
+	// better they explain it than the next best, less this margin for chance.
+	margin = 0.1
+	// A speaker is named if the mean over all windows exceeds leastEvidence + chanceEvidence/sqrt(windows).
 	// Higher misses speakers who are faint or brief; lower names absent ones.
-	leastEvidence, chanceEvidence = 0.02, 0.4
+	leastEvidence, chanceEvidence = 0.012, 0.24
 	// closeCall is the factor within which evidence counts as near that threshold.
 	closeCall = 1.4
 )
@@ -56,20 +59,18 @@ func NewPanel(atoms [][]float32) (*Panel, error) {
 	return &Panel{atoms: atoms, all: all}, nil
 }
 
-// Speaker is one of a panel, with what speaks for them.
+// Speaker is one of a panel who is talking.
 type Speaker struct {
 	Index int
 	// Share is the part of the speech that they explain best among those named.
 	Share float64
-	// Evidence is over 1 for a speaker whom the recording calls for.
-	Evidence float64
 }
 
 // Verdict says who is talking.
 type Verdict struct {
 	Speakers []Speaker // the largest share first; none for silence
-	// Doubtful is a speaker who was only just named or only just left out, or nil.
-	Doubtful *Speaker
+	// Doubtful is the index of a speaker who was only just named or only just left out, or -1.
+	Doubtful int
 }
 
 // Identify names the speakers in a recording, given its [Envelopes]. If count
@@ -77,7 +78,7 @@ type Verdict struct {
 func (p *Panel) Identify(ctx context.Context, envelopes []float32, count, threads int) (*Verdict, error) {
 	windows := Thin(envelopes, mostWindows)
 	if len(windows) < leastWindows*Bands {
-		return &Verdict{}, nil
+		return &Verdict{Doubtful: -1}, nil
 	}
 	candidates, err := p.shortlist(ctx, windows, max(shortlisted, count), threads)
 	if err != nil {
@@ -115,12 +116,12 @@ func (p *Panel) shortlist(ctx context.Context, windows []float32, size, threads 
 	if err != nil {
 		return nil, err
 	}
-	order := Strongest(coded.GroupNorms)
+	order := strongest(coded.GroupNorms)
 	return order[:min(size, len(order))], nil
 }
 
-// Strongest returns the indices of activity from the largest value to the smallest.
-func Strongest(activity []float64) []int {
+// strongest returns the indices of activity from the largest value to the smallest.
+func strongest(activity []float64) []int {
 	order := make([]int, len(activity))
 	for i := range order {
 		order[i] = i
@@ -155,61 +156,53 @@ func misfit(ctx context.Context, atoms, windows []float32, threads int) ([]float
 	return logs, nil
 }
 
-// choose starts from the most active candidate, and adds the one with most evidence while that is enough.
-// Even when people talk at once, most windows are dominated by one of them.
-func choose(candidates []int, misfits [][]float64, count int) *Verdict {
+// weigh returns each candidate's evidence, over what is enough to be named. It rests on
+// this: even when people talk at once, many windows are dominated by one of them.
+func weigh(misfits [][]float64) []float64 {
 	n := len(misfits[0])
-	enough := leastEvidence + chanceEvidence/math.Sqrt(float64(n))
-	// evidence is how much better candidate i explains the windows than the chosen others.
-	evidence := func(i int, chosen []int) float64 {
-		sum := 0.0
-		for t, own := range misfits[i] {
-			best := 0.0 // the misfit of no atoms at all
-			for _, j := range chosen {
-				if j != i {
-					best = min(best, misfits[j][t])
-				}
+	winner, best, second := make([]int, n), make([]float64, n), make([]float64, n) // 0 is the misfit of no atoms at all
+	for i, own := range misfits {
+		for t, m := range own {
+			if m < best[t] {
+				winner[t], best[t], second[t] = i, m, best[t]
+			} else {
+				second[t] = min(second[t], m)
 			}
-			sum += max(0, best-own-margin)
 		}
-		return sum / float64(n) / enough
 	}
+	trusted := slices.Sorted(slices.Values(best))[int(trustedShare*float64(n))]
+	enough := leastEvidence*float64(n) + chanceEvidence*math.Sqrt(float64(n))
+	evidence := make([]float64, len(misfits))
+	for t, i := range winner {
+		if best[t] <= trusted {
+			evidence[i] += max(0, second[t]-best[t]-margin) / enough
+		}
+	}
+	return evidence
+}
 
-	verdict, chosen := &Verdict{}, []int{0}
-	for len(chosen) < len(candidates) && len(chosen) != count {
-		next, most := 0, -1.0
-		for i := range candidates {
-			if e := evidence(i, chosen); e > most && !slices.Contains(chosen, i) {
-				next, most = i, e
+// choose names the candidates with enough evidence, at least one, or else the count with most.
+func choose(candidates []int, misfits [][]float64, count int) *Verdict {
+	verdict, evidence := &Verdict{Doubtful: -1}, weigh(misfits)
+	order := strongest(evidence)
+	if count == 0 {
+		count = 1
+		for _, i := range order[1:] {
+			if evidence[i] >= 1 {
+				count++
+			}
+			if verdict.Doubtful < 0 && evidence[i] < closeCall && evidence[i] > 1/closeCall {
+				verdict.Doubtful = candidates[i]
 			}
 		}
-		if count == 0 && most < 1 {
-			if most > 1/closeCall {
-				verdict.Doubtful = &Speaker{Index: candidates[next], Evidence: most}
-			}
-			break
-		}
-		chosen = append(chosen, next)
 	}
-	// An early choice may have stood in for later ones.
-	for count == 0 && len(chosen) > 1 {
-		weakest := slices.MinFunc(chosen, func(i, j int) int { return cmp.Compare(evidence(i, chosen), evidence(j, chosen)) })
-		if evidence(weakest, chosen) >= 1 {
-			break
-		}
-		chosen = slices.DeleteFunc(chosen, func(i int) bool { return i == weakest })
-	}
-
+	named, n := order[:min(count, len(order))], len(misfits[0])
 	wins := make([]int, len(candidates))
 	for t := range n {
-		wins[slices.MinFunc(chosen, func(i, j int) int { return cmp.Compare(misfits[i][t], misfits[j][t]) })]++
+		wins[slices.MinFunc(named, func(i, j int) int { return cmp.Compare(misfits[i][t], misfits[j][t]) })]++
 	}
-	for _, i := range chosen {
-		speaker := Speaker{Index: candidates[i], Share: float64(wins[i]) / float64(n), Evidence: evidence(i, chosen)}
-		verdict.Speakers = append(verdict.Speakers, speaker)
-		if count == 0 && speaker.Evidence < closeCall {
-			verdict.Doubtful = &speaker
-		}
+	for _, i := range named {
+		verdict.Speakers = append(verdict.Speakers, Speaker{Index: candidates[i], Share: float64(wins[i]) / float64(n)})
 	}
 	slices.SortStableFunc(verdict.Speakers, func(a, b Speaker) int { return cmp.Compare(b.Share, a.Share) })
 	return verdict
