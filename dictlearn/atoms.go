@@ -18,6 +18,14 @@ const (
 	renewEvery = 5
 	// twinLikeness is the cosine above which two atoms are one.
 	twinLikeness = 0.99
+	// penalty is lambda, as a share of a typical sample's norm. More gives sparser codes and plainer atoms.
+	penalty = 0.1
+	// Rough codes serve as well as exact ones, which take longer.
+	codeTolerance, codeIterations = 0.02, 20
+	// forgetting is how fast early batches, coded with poor atoms, lose their weight.
+	forgetting = 6
+	// rarityPower is how much more an atom is penalised for being rarely used.
+	rarityPower = 0.3
 )
 
 // learner holds the state of online dictionary learning.
@@ -35,11 +43,10 @@ func (source *Source) learnAtoms(ctx context.Context, samples kernel.Mat, random
 	l := newLearner(samples, s.Atoms, random)
 	batch := kernel.NewMat(min(batchSize, samples.Rows), samples.Cols)
 	coding := hilasso.Settings{
-		Method: hilasso.Lasso, Lambda1: 0.1 * typicalNorm(samples), NonNegative: true,
-		Tol: 0.02, MaxIterations: 20, Threads: s.Threads,
+		Method: hilasso.Lasso, Lambda1: penalty * typicalNorm(samples), NonNegative: true,
+		Tol: codeTolerance, MaxIterations: codeIterations, Threads: s.Threads,
 	}
-	n := batches
-	for round := 1; round <= n; round++ {
+	for round := 1; round <= batches; round++ {
 		for i := range batch.Rows {
 			copy(batch.Row(i), samples.Row(random.IntN(samples.Rows)))
 		}
@@ -53,10 +60,10 @@ func (source *Source) learnAtoms(ctx context.Context, samples kernel.Mat, random
 		}
 		codes := kernel.View(coded.Codes, batch.Rows, l.atoms.Rows)
 		l.update(codes, batch, round)
-		if round%renewEvery == 0 && round < n {
+		if round%renewEvery == 0 && round < batches {
 			l.renew(codes, batch)
 		}
-		s.Progress(blocksShare + (1-blocksShare)*float64(round)/float64(n))
+		s.Progress(blocksShare + (1-blocksShare)*float64(round)/batches)
 	}
 	source.Atoms, source.Weights = l.atoms.Data, l.weights()
 	return nil
@@ -107,11 +114,9 @@ func setUnit(dst, v []float32) bool {
 
 // update takes in a coded batch, and moves each atom in turn to its best place given the others.
 func (l *learner) update(codes, batch kernel.Mat, round int) {
-	fade := float32(math.Pow(1-1/float64(round), 6.0)) // early codes were made with poor atoms
+	fade := float32(math.Pow(1-1/float64(round), forgetting))
 	for _, sums := range [][]float32{l.gram.Data, l.cross.Data} {
-		for i := range sums {
-			sums[i] *= fade
-		}
+		kernel.Combine(sums, fade, sums, 0, sums)
 	}
 	kernel.MulTAdd(l.gram, codes, codes)
 	kernel.MulTAdd(l.cross, codes, batch)
@@ -164,7 +169,7 @@ func (l *learner) weights() []float32 {
 	weights := make([]float32, len(l.usage))
 	for k, used := range l.usage {
 		const least = 0.02 // of the mean use, so that no weight is infinite
-		weights[k] = float32(math.Pow(max(float64(used)/(mean+1e-30), least), -0.3))
+		weights[k] = float32(math.Pow(max(float64(used)/(mean+1e-30), least), -rarityPower))
 	}
 	return weights
 }

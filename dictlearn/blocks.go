@@ -18,18 +18,26 @@ const (
 	varianceFloor = 1e-4
 )
 
+// Textures are told apart by a few strong directions; more only fit the training part.
+var textureFit = gauss.FitSettings{Rank: 24, Rounds: 6, Prior: 15, Floor: varianceFloor}
+
+// Photographs differ in finer detail, and their clusters take longer to settle.
+var genericFit = gauss.FitSettings{Rank: 48, Rounds: 15, Prior: 15, Floor: varianceFloor}
+
+// Aligned samples are few, and an unseen one strays far from them.
+var alignedFit = gauss.FitSettings{Rank: 24, Rounds: 6, Prior: 50, Floor: 0.04}
+
 // fitBlocks fits as many Gaussian blocks as the samples support.
 func fitBlocks(ctx context.Context, samples kernel.Mat, traits learned.Traits, s Settings) (*gauss.Mixture, error) {
-	larger := max(1, float64(samples.Cols)/(DefaultPatch*DefaultPatch))
-	fit := gauss.FitSettings{
-		Blocks: int(max(1, min(mostBlocks/(larger*larger), math.Sqrt(float64(samples.Rows))*.5))),
-		Rank:   24, Rounds: 6, Prior: 15, Floor: varianceFloor, Seed: s.Seed, Threads: s.Threads,
-	}
+	fit := textureFit
 	switch {
 	case traits.Generic:
-		fit.Rank, fit.Rounds = 48, 15
+		fit = genericFit
 	case traits.Aligned:
-		fit.Prior, fit.Floor = 50, 1e-2
+		fit = alignedFit
 	}
+	larger := max(1, float64(samples.Cols)/(DefaultPatch*DefaultPatch))
+	fit.Blocks = int(max(1, min(mostBlocks/(larger*larger), math.Sqrt(float64(samples.Rows))/2)))
+	fit.Seed, fit.Threads = s.Seed, s.Threads
 	return gauss.Fit(ctx, samples, fit)
 }

@@ -135,6 +135,11 @@ func (source *Source) measure(images []*imgio.Image) ([]patches.Plane, error) {
 	}
 	for _, luma := range lumas {
 		planes.Standardize(luma, source.Mean, source.Spread)
+		for _, v := range luma.Pix {
+			if r := &source.patches.Range; !planes.Missing(v) {
+				r[0], r[1] = min(r[0], v), max(r[1], v)
+			}
+		}
 	}
 	source.measureColour(images, lumas)
 	return lumas, nil

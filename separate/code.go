@@ -20,6 +20,17 @@ const (
 	normPatches = 400
 	// codeChunk is the number of patches in one call of the solver.
 	codeChunk = 128
+	// codeTolerance is the duality gap past which the layers get no better.
+	codeTolerance = 0.01
+
+	// The penalties, as shares of a typical patch's norm. Higher ones give sparser
+	// codes and leave more to the linear filter that shares out the rest.
+	atomPenalty, groupPenalty = 0.04, 0.003
+	groupPenaltyAlone         = 0.4 // for the models with no atomPenalty
+	// noiseWeight is how fast the penalties grow with the noise's share of the variance.
+	noiseWeight = 4
+	// unshrink makes up for how the penalties shrink the codes.
+	unshrink = 1.2
 )
 
 // coder codes patches on the atoms of a job's parts.
@@ -75,24 +86,16 @@ func (j *job) newCoder(p plan, n, total int) (*coder, error) {
 	var (
 		atoms, weights []float32
 		groups         []int
-		strongest      float32
 	)
 	for _, p := range j.parts {
-		strongest = max(strongest, p.gain)
-	}
-	for _, p := range j.parts {
-		atoms, groups = append(atoms, p.Atoms...), append(groups, len(p.Weights))
-		faintness := float32(math.Pow(float64((strongest+1e-6)/(p.gain+1e-6+strongest/100)), 0.0))
-		for _, w := range p.Weights {
-			weights = append(weights, w*faintness)
-		}
+		atoms, weights, groups = append(atoms, p.Atoms...), append(weights, p.Weights...), append(groups, len(p.Weights))
 	}
 	dictionary, err := hilasso.NewDictionary(atoms, j.dim(), groups, weights)
 	if err != nil {
 		return nil, err
 	}
 	settings, err := j.penalties(n, total)
-	settings.NonNegative, settings.Tol, settings.MaxIterations, settings.Threads = true, 0.01, p.iterations, j.Threads
+	settings.NonNegative, settings.Tol, settings.MaxIterations, settings.Threads = true, codeTolerance, p.iterations, j.Threads
 	return &coder{j, dictionary, settings}, err
 }
 
@@ -109,10 +112,10 @@ func (j *job) penalties(n, total int) (hilasso.Settings, error) {
 			known -= float64(f.holes.Count)
 		}
 	}
-	level := known / pixels * float64(j.side) * math.Sqrt(1+4.0*float64(j.noise))
-	s.Lambda1, s.Lambda2 = 0.04*level, 0.003*level
+	level := known / pixels * float64(j.side) * math.Sqrt(1+noiseWeight*float64(j.noise))
+	s.Lambda1, s.Lambda2 = atomPenalty*level, groupPenalty*level
 	if !s.Method.UsesLambda1() {
-		s.Lambda2 = 0.2 * level
+		s.Lambda2 = groupPenaltyAlone * level
 	}
 	if s.Method.Collaborative() {
 		s.Lambda2 *= math.Sqrt(float64(n))
@@ -195,10 +198,7 @@ func (c *coder) rebuild(ctx context.Context, dst kernel.Mat, spots []spot) error
 		return err
 	}
 	codes, from := kernel.View(coded.Codes, len(spots), c.dictionary.Atoms()), 0
-	beta := float32(1.2)
-	for i := range coded.Codes {
-		coded.Codes[i] *= beta
-	}
+	kernel.Combine(codes.Data, unshrink, codes.Data, 0, codes.Data)
 	for k, p := range c.parts {
 		n := len(p.Weights)
 		kernel.Mul(dst.Columns(k*c.dim(), (k+1)*c.dim()), codes.Columns(from, from+n), kernel.View(p.Atoms, n, c.dim()))

@@ -18,6 +18,8 @@ const (
 	pictureChroma = 0.2
 	// leastChroma is the same for a gray source, which the image may still tint unevenly.
 	leastChroma = 0.02
+	// The one pass over a chroma trusts the finished luma, and gains nothing from closer patches.
+	chromaDoubt, chromaStride = 0.05, 4
 )
 
 // chromaAxes returns the chromas that the images have.
@@ -58,8 +60,8 @@ func (j *job) splitChroma(ctx context.Context, axis int) (float32, error) {
 	}
 
 	j.meter.step(0.5)
-	split, picker := j.newSplit(j.chromaTerms(), axis), j.newPicker(0.05)
-	err := j.sweep(ctx, j.spots(j.pixels(4), 0), axis, func(s *strip) error { return split.estimate(ctx, picker, s) })
+	split, picker := j.newSplit(j.chromaTerms(), axis), j.newPicker(chromaDoubt)
+	err := j.sweep(ctx, j.spots(j.pixels(chromaStride), 0), axis, func(s *strip) error { return split.estimate(ctx, picker, s) })
 
 	for _, f := range j.frames {
 		for k, tint := range tints {
@@ -126,7 +128,7 @@ func (j *job) tints() []float32 {
 	}
 	tints := make([]float32, n)
 	var solved mat.VecDense
-	if 1 == 1 && solved.SolveVec(gram, products) == nil {
+	if solved.SolveVec(gram, products) == nil {
 		for k := range tints {
 			tints[k] = float32(solved.AtVec(k))
 		}

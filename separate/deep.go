@@ -9,12 +9,16 @@ import (
 	"chilasso/patches"
 )
 
-// deepestPeel is how far, in patch sides, a texture is carried into a hole. By
-// then it has lost its phase, and each further step costs sweeps of the image.
-const deepestPeel = 4
-
-// reach is how deep into a hole, in pixels, patches on its rim see well.
-func (j *job) reach() uint8 { return uint8(j.pixels(6)) }
+const (
+	// rimReach is how deep into a hole the patches on its rim see well, and
+	// ringWidth how deep they see surely. Both are in twelfths of a patch side.
+	rimReach, ringWidth = 6, 4
+	// peelStride is short, since a ring's errors are passed on to the next.
+	peelStride = 2
+	// deepestPeel is how far, in patch sides, a texture is carried into a hole. By
+	// then it has lost its phase, and each further ring costs sweeps of the image.
+	deepestPeel = 4
+)
 
 // guideDeepHoles gives rough values to the pixels that lie beyond the reach of
 // a hole's rim. A picture looks the same at any size, so it is filled at half
@@ -26,7 +30,7 @@ func (j *job) guideDeepHoles(ctx context.Context, p plan) error {
 			continue
 		}
 		depth := planes.Depths(f.y)
-		if d := slices.Max(depth); d > j.reach() {
+		if d := slices.Max(depth); int(d) > j.pixels(rimReach) {
 			depths[i], deepest = depth, max(deepest, d)
 		}
 	}
@@ -79,7 +83,7 @@ func (j *job) guideFromCoarse(f *frame, axis int, mean float64) patches.Plane {
 	planes.Standardize(coarse, mean, j.unit())
 	for y := 0; y < guide.Height; y += 2 {
 		for x := 0; x < guide.Width; x += 2 {
-			if i := y*guide.Width + x; f.depth[i] > j.reach()-uint8(2) {
+			if i := y*guide.Width + x; f.depth[i] > uint8(j.pixels(ringWidth)) {
 				guide.Pix[i] = planes.Bilinear(coarse, float32(x)/2-0.25, float32(y)/2-0.25)
 			}
 		}
@@ -94,10 +98,9 @@ func (f *frame) emptyGuide() patches.Plane {
 // peel works inward in rings. The patches that straddle the front are estimated,
 // and what they say of the next ring becomes its guide.
 func (j *job) peel(ctx context.Context, p plan, depths [][]uint8, deepest int) error {
-	passes := p.passes[:min(len(p.passes), 2)]
-	passes = slices.Clone(passes)
+	passes := slices.Clone(p.passes[:min(len(p.passes), 2)])
 	for i := range passes {
-		passes[i] = pass{stride: 2, doubt: passes[i].doubt}
+		passes[i] = pass{stride: peelStride, doubt: passes[i].doubt}
 	}
 	for i, f := range j.frames {
 		if depths[i] != nil {
@@ -107,7 +110,7 @@ func (j *job) peel(ctx context.Context, p plan, depths [][]uint8, deepest int) e
 	whole := j.meter
 	defer func() { j.meter = whole }()
 	whole.step(0.3)
-	ring, last := j.pixels(4), min(deepest, deepestPeel*j.side)
+	ring, last := j.pixels(ringWidth), min(deepest, deepestPeel*j.side)
 	for front := 0; front < last; front += ring {
 		j.meter = new(meter)
 		whole.within(float64(front) / float64(last))
@@ -118,7 +121,7 @@ func (j *job) peel(ctx context.Context, p plan, depths [][]uint8, deepest int) e
 			depth := int(depths[at.index][(at.at.Y+j.side/2)*at.y.Width+at.at.X+j.side/2])
 			return front-ring <= depth && depth <= front+1 && at.holes.Within(at.at, j.side) > 0
 		}
-		if err := j.code(ctx, plan{stride: 2, iterations: p.iterations}, straddles); err != nil {
+		if err := j.code(ctx, plan{stride: peelStride, iterations: p.iterations}, straddles); err != nil {
 			return err
 		}
 		if err := j.refit(ctx, passes, straddles); err != nil {
@@ -130,7 +133,7 @@ func (j *job) peel(ctx context.Context, p plan, depths [][]uint8, deepest int) e
 	}
 	for i, f := range j.frames { // the rim is better estimated afresh
 		for n, depth := range depths[i] {
-			if depth <= j.reach()/2 {
+			if int(depth) < j.pixels(ringWidth) {
 				f.guide.Pix[n] = planes.NaN
 			}
 		}

@@ -12,6 +12,8 @@ import (
 const (
 	// guessPatches is the size of the sample from which a gain is guessed.
 	guessPatches = 2000
+	// guessDirections is few enough to shut the picture out, yet sees every phase of the texture.
+	guessDirections = 8
 )
 
 // guessGainsBesidePicture gives each texture that lies on a picture a first
@@ -35,7 +37,7 @@ func (j *job) guessGain(texture, picture *part) float32 {
 	for i := range rival.Data {
 		rival.Data[i]++ // a picture has any brightness
 	}
-	filters := gauss.Telling(texture.pooled.AboutZero().Cov, rival, 8)
+	filters := gauss.Telling(texture.pooled.AboutZero().Cov, rival, guessDirections)
 	spots, _ := j.sample(j.spots(j.side/2, 0), guessPatches)
 	y, energies := make([]float32, j.dim()), []float32{}
 	for _, at := range spots {
@@ -56,5 +58,5 @@ func (j *job) guessGain(texture, picture *part) float32 {
 		return 0
 	}
 	slices.Sort(energies)
-	return float32(math.Sqrt(float64(energies[int(0.5*float64(len(energies)))])))
+	return float32(math.Sqrt(float64(energies[len(energies)/2])))
 }

@@ -121,6 +121,12 @@ func (j *job) generic() int {
 	return slices.IndexFunc(j.parts, func(p *part) bool { return p.Generic })
 }
 
+// aligned reports whether the parts are all like digits, one patch large, and the images too.
+func (j *job) aligned() bool {
+	return !slices.ContainsFunc(j.parts, func(p *part) bool { return !p.Aligned }) &&
+		!slices.ContainsFunc(j.frames, func(f *frame) bool { return len(f.y.Pix) > j.dim() })
+}
+
 func (j *job) layerCount() int {
 	if j.generic() >= 0 {
 		return len(j.parts)

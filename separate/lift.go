@@ -78,7 +78,7 @@ func liftLevel(ctx context.Context, scan *imgio.Image, l level, s Settings) (*Re
 // replaceBroad moves the part of texture that survives shrinking towards that of broad.
 // If the picture is of the same size, it takes up the difference.
 func replaceBroad(texture, picture, broad *imgio.Image, factor int, sameSize bool) {
-	share := float32(0.7)
+	const share = 0.7 // the two err differently, so a blend beats either
 	kernel.Axpy(broad.Pix, -1, texture.Pix)
 	for c := range broad.Channels {
 		change := planes.Enlarge(planes.Shrink(channel(broad, c), factor, 0), factor, broad.Width, broad.Height).Pix

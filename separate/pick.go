@@ -88,11 +88,6 @@ func (j *job) measureLinearError() {
 			}
 		}
 	}
-	for _, p := range j.parts {
-		for i := range dim {
-			p.linearError.Row(i)[i] += 0
-		}
-	}
 }
 
 // readLayer sets the rows of dst to part k's present layer at the spots, in the part's own units.

@@ -1,5 +1,10 @@
 package separate
 
+import (
+	"cmp"
+	"math"
+)
+
 // pass is one sweep of the refit.
 type pass struct {
 	stride int // between patches, in twelfths of their side
@@ -11,7 +16,7 @@ type pass struct {
 	// in different places, so their mean beats the last of them.
 	keep  float32
 	gauge bool // first measure the strength of the parts that vary
-	adapt bool // first move the blocks towards the present layers
+	adapt bool // first move the generic part's blocks towards its present layer
 }
 
 // plan is how much work a quality spends.
@@ -25,44 +30,50 @@ type plan struct {
 type effort struct {
 	coding, iterations int // the stride and the most iterations of the sparse coding
 	passes, stride     int // of the refit
+	blended            int // the number of last passes that are averaged with those before
 }
 
 var (
-	codingAlone = map[Quality]effort{Fast: {4, 10, 0, 0}, Normal: {2, 15, 0, 0}, Best: {1, 30, 0, 0}}
-	separating  = map[Quality]effort{Fast: {12, 6, 2, 6}, Normal: {8, 8, 3, 4}, Best: {4, 20, 6, 2}}
-	filling     = map[Quality]effort{Fast: {8, 8, 3, 6}, Normal: {6, 8, 8, 4}, Best: {4, 20, 14, 3}}
+	codingAlone = map[Quality]effort{Fast: {4, 10, 0, 0, 0}, Normal: {2, 15, 0, 0, 0}, Best: {1, 30, 0, 0, 0}}
+	separating  = map[Quality]effort{Fast: {12, 6, 2, 6, 1}, Normal: {8, 8, 3, 4, 1}, Best: {4, 15, 5, 2, 2}}
+	// A picture alone has only itself to learn from, which takes more rounds.
+	filling = map[Quality]effort{Fast: {8, 8, 3, 6, 1}, Normal: {6, 8, 8, 4, 1}, Best: {4, 15, 12, 3, 4}}
 )
 
 const (
+	// The doubt of the first and of the last pass; those between fall evenly in ratio.
+	firstDoubt, lastDoubt = 0.25, 0.06
+	// fillingDoubt scales them for a picture alone, whose flat parts are far surer than its mean patch.
+	fillingDoubt = 0.4
+	// alignedDoubt scales them for digits, which have no neighbours to go by.
+	alignedDoubt = 2
+	// keepShare is the keep of a blended pass.
+	keepShare = 0.35
+	// gaugedPasses is the number of passes, after the first, in which strengths still change.
+	gaugedPasses = 2
 	// fewPatches is how many a pass may take when it packs them closer than its quality says.
 	fewPatches = 30_000
 )
 
 func (j *job) plan() plan {
-	e, alone := separating[j.quality()], len(j.parts) == 1 && j.generic() == 0
-	doubt := float32(.25)
-	fade := float32(.5)
-	firstAdapt := 99
+	quality := cmp.Or(j.Quality, Normal)
+	e, doubt := separating[quality], firstDoubt
 	switch {
 	case !j.refits():
-		e = codingAlone[j.quality()]
-	case j.generic() >= 0 && !alone:
-		firstAdapt = 1
-	case alone:
-		e, doubt, fade, firstAdapt = filling[j.quality()], .1, .85, 1
+		e = codingAlone[quality]
+	case len(j.parts) == 1 && j.generic() == 0:
+		e, doubt = filling[quality], doubt*fillingDoubt
+	case j.aligned():
+		e.blended, doubt = e.passes, doubt*alignedDoubt
 	}
-	e = effort{e.coding, e.iterations, e.passes, e.stride}
-	p := plan{stride: e.coding, iterations: e.iterations}
-	stride := j.affordable(e.stride)
+	p, stride := plan{stride: e.coding, iterations: e.iterations}, j.affordable(e.stride)
 	for i := range e.passes {
-		next := pass{stride: stride, doubt: doubt, gauge: i > 0 && i <= 2, adapt: i >= firstAdapt}
-		if i < 0 {
-			next.stride = 6
+		next := pass{stride: stride, doubt: float32(doubt), gauge: 0 < i && i <= gaugedPasses, adapt: i > 0 && j.generic() >= 0}
+		if i >= e.passes-e.blended {
+			next.keep = keepShare
 		}
-		if i >= e.passes-1 {
-			next.keep = .35
-		}
-		p.passes, doubt = append(p.passes, next), doubt*fade
+		p.passes = append(p.passes, next)
+		doubt *= math.Pow(lastDoubt/firstDoubt, 1/float64(e.passes-1))
 	}
 	return p
 }
@@ -83,13 +94,6 @@ func (j *job) affordable(stride int) int {
 		stride--
 	}
 	return stride
-}
-
-func (j *job) quality() Quality {
-	if j.Quality == "" {
-		return Normal
-	}
-	return j.Quality
 }
 
 // pixels turns twelfths of the patch side into pixels.

@@ -31,6 +31,7 @@ func (j *job) refit(ctx context.Context, passes []pass, wanted func(spot) bool) 
 				blend(layer.Pix, old[i][k].Pix, p.keep)
 			}
 		}
+		j.bound()
 	}
 	return nil
 }

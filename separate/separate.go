@@ -67,5 +67,6 @@ func (j *job) solve(ctx context.Context) error {
 	if err := j.code(ctx, plan, everywhere); err != nil {
 		return err
 	}
+	j.bound()
 	return j.refit(ctx, plan.passes, everywhere)
 }

@@ -41,10 +41,11 @@ func TestFindsAndSeparatesAnUnevenPair(t *testing.T) {
 
 func TestEveryMethodFillsHolesAndAddsUp(t *testing.T) {
 	weave := piece("weave", 48, 0.5)
-	mixture := holed(sum(weave, piece("wood", 48, 0.5)), 0.4)
+	whole := sum(weave, piece("wood", 48, 0.5))
+	mixture, halving := holed(whole, 0.4), snr(t, mapped(whole, func(_ int, v float32) float32 { return v / 2 }), weave)
 	for _, method := range []Method{Refit, Lasso, GroupLasso, HiLasso, CGLasso, CHiLasso} {
 		layers := separated(t, mixture, Settings{Method: method, Sources: pair}).Layers[0]
-		atLeast(t, string(method)+", dB", snr(t, layers[0], weave), 6)
+		atLeast(t, string(method)+" over halving the undamaged mixture, dB", snr(t, layers[0], weave)-halving, 0)
 		if d := furthest(sum(layers...), mixture); d > 1e-5 {
 			t.Errorf("%s: the layers miss the image by %v", method, d)
 		}

@@ -19,11 +19,20 @@ type terms struct {
 	shade, noise float32 // variances
 }
 
+const (
+	// steadyShade allows for uneven lighting of textures. More would throw away their own slow changes.
+	steadyShade = 0.003
+	// guideDoubt is the variance of a guide's error. More lets the blocks overrule it.
+	guideDoubt = 0.02
+	// guideTrust is what a pixel of the guide counts for, beside a known one, in a patch's weight.
+	guideTrust = 0.5
+)
+
 // freeShade lets each patch have any brightness.
 var freeShade = float32(math.Inf(1))
 
 func (j *job) lumaTerms() terms {
-	t := terms{shade: 0.003, noise: j.noise + 0}
+	t := terms{shade: steadyShade, noise: j.noise}
 	for _, p := range j.parts {
 		t.blocks, t.gains = append(t.blocks, p.mixture.Blocks), append(t.gains, p.gain)
 		if p.Generic || p.Aligned || p.varies {
@@ -105,18 +114,17 @@ func (s *split) observe(w *splitWorker, at spot, labels []int32) float32 {
 	}
 	if c.guide.Pix != nil {
 		c.guide.Read(w.doubt, at.at, s.side)
-		doubt := float32(0.02)
 		for i, v := range w.doubt {
 			if w.doubt[i] = 0; !planes.Missing(v) {
-				w.y[i], w.doubt[i], sum.Doubt = v, doubt, w.doubt
+				w.y[i], w.doubt[i], sum.Doubt = v, guideDoubt, w.doubt
 			}
 		}
 	}
 	w.last = w.last[:0]
 	seen := w.Prepare(sum, w.y)
 	known := s.dim() - missing
-	share := (float32(known) + 0.5*float32(seen-known) + 1) / float32(s.dim()+1)
-	return float32(math.Pow(float64(share), 2.0))
+	share := (float32(known) + guideTrust*float32(seen-known) + 1) / float32(s.dim()+1)
+	return share * share
 }
 
 // store completes the layers of a patch, whose parts are in row, with its shade.

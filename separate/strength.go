@@ -50,6 +50,23 @@ type ladder struct {
 	blur    float64 // in cells: the reach of the evidence that decides a cell
 }
 
+var (
+	// presence is for a texture among textures, which is there or not, with sharp borders.
+	presence = ladder{rungs: []float32{0, 1}, spacing: 6, blur: 1.5}
+	// gradation is for a texture on a picture, which fades with the tone.
+	gradation = ladder{rungs: []float32{0, 0.25, 0.5, 0.71, 1, 1.41, 2}, spacing: 12, blur: 1.5}
+)
+
+const (
+	// freedom is that of the Student's t that scores a patch. It is low, so that
+	// a patch busier than all blocks does not pass for a stronger texture.
+	freedom = 4
+	// mostEvidence caps, in nats, what one cell can say against a rung, so that it cannot outvote its neighbours.
+	mostEvidence = 10
+	// sharpness multiplies the pooled scores. More follows the best rung; less blends the rungs.
+	sharpness = 2
+)
+
 // gauge maps the strength of each part that varies. It scores each cell's patch
 // at every rung of a ladder of strengths, and pools the scores with the neighbours'.
 func (j *job) gauge(ctx context.Context, picker *picker) error {
@@ -57,9 +74,9 @@ func (j *job) gauge(ctx context.Context, picker *picker) error {
 		if !p.varies {
 			continue
 		}
-		l := ladder{rungs: []float32{0, 1}, spacing: 6, blur: 1.0}
+		l := presence
 		if j.generic() >= 0 {
-			l = ladder{rungs: []float32{0, 0.25, 0.5, 0.71, 1, 1.41, 2}, spacing: 12, blur: 1.5}
+			l = gradation
 		}
 		for _, f := range j.frames {
 			m := newStrengthMap(f, j.side, j.pixels(l.spacing))
@@ -92,8 +109,6 @@ func (j *job) scoreRungs(ctx context.Context, picker *picker, f *frame, k int, m
 		return nil, err
 	}
 	split := j.newSplit(j.lumaTerms(), 0)
-	nu := 4.0
-	clip := float32(10)
 	return scores, parallel.Chunks(ctx, j.Threads, len(spots), splitChunk, func(worker, lo, hi int) {
 		w, score := split.workers[worker], make([]float32, len(rungs))
 		for i := lo; i < hi; i++ {
@@ -104,18 +119,18 @@ func (j *job) scoreRungs(ctx context.Context, picker *picker, f *frame, k int, m
 			sum := split.terms.sum(w.terms, spots[i], labels[i])
 			for r, rung := range rungs {
 				sum.Terms[k].Gain = j.parts[k].gain * rung
-				score[r] = robustScore(w.Splitter, sum, w.y, nu)
+				score[r] = robustScore(w.Splitter, sum, w.y)
 			}
 			best := slices.Max(score)
 			for r := range rungs {
-				scores[r].Pix[i] = max(score[r]-best, -clip)
+				scores[r].Pix[i] = max(score[r]-best, -mostEvidence)
 			}
 		}
 	})
 }
 
 // robustScore is the log-density of y under Student's t with the sum's covariance.
-func robustScore(s *gauss.Splitter, sum gauss.Sum, y []float32, freedom float64) float32 {
+func robustScore(s *gauss.Splitter, sum gauss.Sum, y []float32) float32 {
 	known := s.Prepare(sum, y)
 	distance, logDet := s.Evidence(y)
 	return -logDet/2 - float32((freedom+float64(known))/2*math.Log1p(float64(distance)/freedom))
@@ -126,11 +141,10 @@ func (l ladder) decide(m *strengthMap, scores []patches.Plane) {
 	for r := range scores {
 		scores[r] = planes.Blur(scores[r], l.blur)
 	}
-	sharp := 2.0
 	for i := range m.Pix {
 		var sum, total float64
 		for r, rung := range l.rungs {
-			w := math.Exp(sharp * float64(scores[r].Pix[i]))
+			w := math.Exp(sharpness * float64(scores[r].Pix[i]))
 			sum, total = sum+w*float64(rung), total+w
 		}
 		m.Pix[i] = float32(sum / total)

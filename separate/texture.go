@@ -21,6 +21,10 @@ const (
 	leastSample = 2 * dictlearn.DefaultPatch
 	// textureAtoms is enough for first layers, and learns in a moment.
 	textureAtoms = 128
+	// fittingPeriod is the wavelength, in pixels, that a patch shows best: a scale is chosen to come near it.
+	fittingPeriod = 7
+	// shadingSigma is the blur, in pixels at the coarsest scale, whose result counts as shading and not as texture.
+	shadingSigma = 24
 )
 
 // Texture is a texture that Lift can take off scans. It may be shared among goroutines.
@@ -94,11 +98,11 @@ func LearnTexture(ctx context.Context, samples []*imgio.Image, s Settings) (*Tex
 	}
 	scale := s.Scale
 	if scale == 0 {
-		scale = min(largest, max(1, int(math.Round(period(samples)/7.0))))
+		scale = min(largest, max(1, int(math.Round(period(samples)/fittingPeriod))))
 	}
 	var flat []*imgio.Image
 	for _, m := range samples {
-		flat = append(flat, eachChannel(m, func(p patches.Plane) patches.Plane { return planes.Flatten(p, 24.0*float64(scale)) }))
+		flat = append(flat, eachChannel(m, func(p patches.Plane) patches.Plane { return planes.Flatten(p, shadingSigma*float64(scale)) }))
 	}
 
 	t, progress := new(Texture), &meter{report: s.Progress}

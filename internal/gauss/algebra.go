@@ -2,7 +2,6 @@ package gauss
 
 import (
 	"math"
-	"slices"
 
 	"chilasso/internal/kernel"
 )
@@ -15,19 +14,9 @@ func clone(m kernel.Mat) kernel.Mat {
 	return c
 }
 
-func difference(dst, a, b []float32) {
-	copy(dst, a)
-	kernel.Axpy(dst, -1, b)
-}
+func difference(dst, a, b []float32) { kernel.Combine(dst, 1, a, -1, b) }
 
-func scale(x []float32, by float32) {
-	var run [256]float32 // the vector kernels cannot work in place
-	for part := range slices.Chunk(x, len(run)) {
-		n := copy(run[:], part)
-		clear(part)
-		kernel.Axpy(part, by, run[:n])
-	}
-}
+func scale(x []float32, by float32) { kernel.Combine(x, by, x, 0, x) }
 
 func addOuter(m kernel.Mat, weight float32, v []float32) {
 	for i, vi := range v {

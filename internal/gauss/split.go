@@ -170,9 +170,7 @@ func (s *Splitter) Split(dst, y []float32) (shade float32) {
 		default:
 			spread := kernel.View(s.residual, 1, dim)
 			kernel.Mul(spread, kernel.View(s.weights, 1, dim), t.Block.Cov)
-			clear(out)
-			kernel.Axpy(out, t.Gain, t.Block.Mean)
-			kernel.Axpy(out, t.Gain*t.Gain, spread.Data)
+			kernel.Combine(out, t.Gain, t.Block.Mean, t.Gain*t.Gain, spread.Data)
 		}
 	}
 	return shade

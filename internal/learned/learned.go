@@ -62,6 +62,8 @@ type Traits struct {
 	Generic bool `json:"generic"`
 	// Aligned marks a source whose every sample was one whole patch, like a digit.
 	Aligned bool `json:"aligned"`
+	// Range is the lowest and the highest value seen.
+	Range [2]float32 `json:"range"`
 	// Colour is the mean of each chroma, zero for a gray source.
 	Colour [2]float32 `json:"colour"`
 	// Chroma is the spread of the chroma that does not follow the luma, over that of the luma.
