@@ -11,12 +11,16 @@ import (
 	"chilasso/hilasso"
 	"chilasso/imgio"
 	"chilasso/internal/dataset"
+	"chilasso/internal/kernel"
 )
 
 var (
 	measureDigitError   = measure{key: "amse", meaning: "Mean squared error of a pixel of a source (AMSE)", decimals: 4}
 	measureDigitRecoded = measure{key: "recoded_amse", meaning: "AMSE after recoding on the chosen groups", decimals: 4}
 )
+
+// leastInk is the standard deviation above which a layer counts as a digit. A whole one has about 0.35.
+const leastInk = 0.1
 
 // digitCase is a kind of collection of mixtures.
 type digitCase struct {
@@ -89,8 +93,8 @@ func (e *Experiment) planDigits(ctx context.Context) error {
 	e.notef("The five models code the images without their means, on %d atoms a digit with non-negative codes, and a mixture's mean is "+
 		"shared evenly among its true digits. The last tenth of the training set is held back to choose their weights, for the AMSE and "+
 		"for the Hamming distance apart. To recode, each image keeps the groups found at the second weights, and is coded on those by the Lasso.", atoms)
-	e.notef("The refit is the separate command with --together, which finds the digits by itself. It names them for the whole " +
-		"collection, and that is what its Hamming distance counts. Its layers add up to the input, so a single digit comes back as it went in.")
+	e.notef("The refit is the separate command with --together, which finds the digits by itself. A digit counts as active "+
+		"in an image where its layer has a deviation above %v. The layers add up to the input, so a single digit comes back as it went in.", leastInk)
 	e.notes = append(e.notes, data.Notes...)
 	for _, c := range digitCases {
 		for _, method := range models {
@@ -170,8 +174,10 @@ func (t *digitTrials) runModel(ctx context.Context, out *outcome, c digitCase, m
 		if k > 0 || !c.isShown() || method != hilasso.Lasso && method != hilasso.CHiLasso {
 			continue
 		}
-		out.addHeatMap(c.name, chosen.activeSets("Active sets of "+method.String(), "mixtures"))
-		if method == hilasso.Lasso {
+		out.addHeatMap(c.name, chosen.activeSets("Active sets of "+method.String()+" at the weights for the Hamming distance", "mixtures"))
+		if method == hilasso.CHiLasso {
+			out.addHeatMap(c.name, separated.activeSets("The same at the weights for the AMSE", "mixtures"))
+		} else {
 			err = t.show(out, c, "the truth", &one, func(digit int) []float32 { return one.sources[digit] })
 		}
 		if err := errors.Join(err, t.show(out, c, method.String()+", recoded", &one, one.parts(recoded))); err != nil {
@@ -199,7 +205,7 @@ func (t *digitTrials) runRefit(ctx context.Context, out *outcome, c digitCase) e
 		part := func(digit int) []float32 { return layers[digit] }
 		mean.addShare(values{
 			measureDigitError.key: one.errorOf(part),
-			measureHamming.key:    one.hamming(func(_, digit int) bool { return layers[digit] != nil }),
+			measureHamming.key:    one.hamming(func(i, digit int) bool { return t.showsDigit(layers[digit], i) }),
 		}, len(test))
 		if k == 0 && c.isShown() {
 			if err := t.show(out, c, refit, &one, part); err != nil {
@@ -209,6 +215,15 @@ func (t *digitTrials) runRefit(ctx context.Context, out *outcome, c digitCase) e
 	}
 	out.add(c.name, refit, mean)
 	return nil
+}
+
+// showsDigit reports whether image i of a layer holds more than a trace.
+func (t *digitTrials) showsDigit(layer []float32, i int) bool {
+	if layer == nil {
+		return false
+	}
+	image, _ := centred(layer[i*t.side*t.side:(i+1)*t.side*t.side], t.side*t.side)
+	return float64(kernel.Dot(image, image)) > leastInk*leastInk*float64(len(image))
 }
 
 // show adds a picture of some mixtures, at half their brightness, above their parts.

@@ -67,6 +67,10 @@ func (o *outcome) addHeatMap(heading string, h report.HeatMap) {
 }
 
 func (o *outcome) addPicture(heading, caption string, m *imgio.Image) error {
+	m = m.Clone() // cut to 0..1, so that all pictures are shown in one tone
+	for i, v := range m.Pix {
+		m.Pix[i] = min(1, max(0, v))
+	}
 	var encoded bytes.Buffer
 	if err := png.Encode(&encoded, report.Preview(m)); err != nil {
 		return err

@@ -20,9 +20,9 @@ const (
 
 var (
 	measureCodeError   = measure{key: "error", meaning: "Squared error of a signal's code, times 1000"}
-	measureRecoded     = measure{key: "recoded_error", meaning: "That error after recoding on the chosen groups"}
+	measureRecoded     = measure{key: "recoded_error", meaning: "Squared error, times 1000, after recoding on the chosen groups"}
 	measureAtomHamming = measure{key: "hamming", meaning: "Hamming distance of a signal's active atoms", decimals: 1}
-	measureAtomsAfter  = measure{key: "recoded_hamming", meaning: "That distance after recoding", decimals: 1}
+	measureAtomsAfter  = measure{key: "recoded_hamming", meaning: "Hamming distance after recoding", decimals: 1}
 	measureChoice1     = measure{key: "choice_lambda1", meaning: "lambda1 when choosing groups to recode on"}
 	measureChoice2     = measure{key: "choice_lambda2", meaning: "lambda2 when choosing groups to recode on"}
 	measureRecoding    = measure{key: "recoding_lambda1", meaning: "lambda1 of the recoding"}
@@ -78,7 +78,7 @@ func (e *Experiment) planSynthetic(context.Context) error {
 }
 
 func (e *Experiment) syntheticCounts() (test, validation int) {
-	return e.size(200, 0, 16), e.size(64, 0, 8)
+	return e.size(200, 0, 16), e.size(40, 0, 8)
 }
 
 func (e *Experiment) runSetting(ctx context.Context, out *outcome, s setting, method hilasso.Method) error {
@@ -112,7 +112,7 @@ func (e *Experiment) runSetting(ctx context.Context, out *outcome, s setting, me
 		}
 		return l.recode(ctx, p.signals, chosen.uses, second)
 	}
-	first, err := out.tune(out.Job+", choosing groups", method, gridPoint{-4, -2}, func(w weights) (float64, error) { return lossOf(twoSteps(validation, w)) })
+	first, err := out.tuneChoice(out.Job+", choosing groups", method, gridPoint{-4, -3}, func(w weights) (float64, error) { return lossOf(twoSteps(validation, w)) })
 	if err != nil {
 		return err
 	}
@@ -139,6 +139,9 @@ func (e *Experiment) runSetting(ctx context.Context, out *outcome, s setting, me
 			out.addHeatMap(heading, test.truth.activeSets("The truth", "signals"))
 		}
 		out.addHeatMap(heading, coded.activeSets(method.String(), "signals"))
+		if method == hilasso.CHiLasso {
+			out.addHeatMap(heading, recoded.activeSets(method.String()+", recoded", "signals"))
+		}
 	}
 	return nil
 }

@@ -232,7 +232,8 @@ func (t *textureTrials) pairName(pair []int) string {
 	return t.names[pair[0]] + " + " + t.names[pair[1]]
 }
 
-func (t *textureTrials) shownPair() []int { return t.pairs[len(t.pairs)/2] }
+// shownPair is D53 and D3 among the paper's textures.
+func (t *textureTrials) shownPair() []int { return t.pairs[len(t.pairs)*15/28] }
 
 func (t *textureTrials) hamming(pair []int, signals int, uses func(signal, texture int) bool) float64 {
 	return hamming(signals, len(t.names), uses, func(_, g int) bool { return slices.Contains(pair, g) })

@@ -2,6 +2,7 @@ package experiment
 
 import (
 	"context"
+	"fmt"
 	"math"
 
 	"chilasso/hilasso"
@@ -12,12 +13,13 @@ const (
 	lowestPower, highestPower = -11, 7
 	// leastGain is the share by which a neighbour must be better to be moved to. Less chases noise down flat valleys.
 	leastGain = 0.003
-	// hammingStep is the finest grid for the Hamming distance, which can go from all groups to none within one doubling.
-	hammingStep = 0.25
+	// choiceStep is the finest grid for choosing groups, which can go from all groups to none within one doubling.
+	choiceStep = 0.25
 
 	tuningNote = "Each weight was chosen on validation data from the powers of two between 2^-11 and 2^7, " +
 		"by moving to the best neighbour on that grid until none was 0.3% better. " +
-		"For the Hamming distance of groups, it began from a scan over all heavier weights in the same ratio, and went on in half and quarter steps."
+		"Where the aim was to choose groups, it began from a scan of heavier weights, and went down to half steps, or quarter steps for a collaborative model. " +
+		"results.csv has those weights too."
 )
 
 // weights are those of a model. That of a collaborative model's groups is for
@@ -82,6 +84,34 @@ func (o *outcome) tuneDownTo(finest float64, what string, method hilasso.Method,
 	return best.weights(method), nil
 }
 
+// tuneChoice is tune for a loss that depends on which groups are chosen. That is
+// flat while all are, and again once none is, so a scan upward finds the dip between.
+// Of a flat bottom it takes the middle, which is the likeliest to hold for other data.
+func (o *outcome) tuneChoice(what string, method hilasso.Method, from gridPoint, loss func(weights) (float64, error)) (weights, error) {
+	step := 2 * choiceStep
+	if method.Collaborative() { // all signals drop a group at once, so the dip is narrow
+		step = choiceStep
+	}
+	var bottom []gridPoint
+	least := math.Inf(1)
+	for p := from; max(p[0], p[1]) <= highestPower; p = (gridPoint{p[0] + step, p[1] + step}) {
+		l, err := loss(p.weights(method))
+		if err != nil {
+			return weights{}, err
+		}
+		if l < least {
+			bottom, least = nil, l
+		}
+		if l == least {
+			bottom = append(bottom, gridPoint{max(p[0], lowestPower), max(p[1], lowestPower)})
+		}
+	}
+	if bottom == nil {
+		return weights{}, fmt.Errorf("%s: no weights give a result that can be scored", what)
+	}
+	return o.tuneDownTo(step, what, method, bottom[len(bottom)/2], loss)
+}
+
 // tuned are a model's weights for separating and for finding the active groups.
 // The second takes heavier ones, which shrink the layers too much for the first.
 type tuned struct{ forError, forHamming weights }
@@ -114,19 +144,8 @@ func (o *outcome) tuneBoth(method hilasso.Method, start gridPoint, validate func
 		}
 		return distances[w], err
 	}
-	// The distance is flat while all groups are used, and again once none is. A scan finds the dip between.
-	least := math.Inf(1)
 	from := gridPoint{math.Round(math.Log2(t.forError.lambda1)), math.Round(math.Log2(t.forError.lambda2))}
-	for p := from; max(p[0], p[1]) <= highestPower; p = (gridPoint{p[0] + 0.5, p[1] + 0.5}) {
-		distance, err := distanceAt(p.weights(method))
-		if err != nil {
-			return t, err
-		}
-		if distance < least {
-			start, least = gridPoint{max(p[0], lowestPower), max(p[1], lowestPower)}, distance
-		}
-	}
-	t.forHamming, err = o.tuneDownTo(hammingStep, o.Job+", for the Hamming distance", method, start, distanceAt)
+	t.forHamming, err = o.tuneChoice(o.Job+", for the Hamming distance", method, from, distanceAt)
 	return t, err
 }
 
