@@ -29,7 +29,7 @@ const (
 
 	// Only this share of the windows, those that are explained best, gives evidence.
 	// More lets sounds that no speaker was trained on count for whoever is nearest; fewer misses faint speakers.
-	trustedShare = 0.4
+	trustedShare = 0.5
 	// Such a window speaks for its best speaker by the logarithm of how many times
 	// better they explain it than the next best, less this margin for chance.
 	margin = 0.1
