@@ -20,11 +20,15 @@ test:
 demo: build
 	bin/chilasso demo --force
 
-# The first run builds the linter, which takes a few minutes.
-lint:
+# Unoptimised, the linter's many checkers compile in a fraction of the time.
+bin/golangci-lint: .ci/lint.mod .ci/lint.sum
+	$(GO) build -modfile=.ci/lint.mod -gcflags='github.com/...=-N -l -dwarf=false' -ldflags='-s -w' -o $@ \
+		github.com/golangci/golangci-lint/v2/cmd/golangci-lint
+
+lint: bin/golangci-lint
 	$(GO) vet ./...
 	$(GO) vet -C internal/kernel/gen ./...
-	$(GO) tool -modfile=.ci/lint.mod golangci-lint run --allow-serial-runners
+	bin/golangci-lint run --allow-serial-runners
 
 # The assembly kernels.
 generate:
