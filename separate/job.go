@@ -99,6 +99,7 @@ func newJob(images []*imgio.Image, side int, s Settings) (*job, error) {
 		}
 		lumas, j.frames = append(lumas, y), append(j.frames, f)
 	}
+	j.OnlyHoles = s.OnlyHoles && slices.ContainsFunc(j.frames, func(f *frame) bool { return f.holes != nil })
 	_, j.mean, j.spread = planes.Stats(lumas...)
 	for _, y := range lumas {
 		planes.Standardize(y, j.mean, j.unit())

@@ -3,7 +3,6 @@ package separate
 import (
 	"context"
 	"errors"
-	"math"
 
 	"chilasso/dictlearn"
 	"chilasso/imgio"
@@ -35,12 +34,13 @@ func Lift(ctx context.Context, scan *imgio.Image, texture *Texture, s Settings) 
 	)
 	s.Progress = progress.within
 	for _, l := range texture.levels {
-		if min(scan.Width, scan.Height) < l.scale*dictlearn.DefaultPatch {
+		small := shrink(scan, l.scale)
+		if small == nil || min(small.Width, small.Height) < dictlearn.DefaultPatch {
 			continue
 		}
-		progress.step(0.8/float64(l.scale*l.scale) + 0.2/math.Pow(float64(l.scale), 8))
+		progress.step(1 / float64(l.scale*l.scale))
 		var err error
-		if r, err = liftLevel(ctx, scan, l, s); err != nil {
+		if r, err = liftLevel(ctx, small, l, s); err != nil {
 			return nil, err
 		}
 		lifted := r.Layers[0][1]
@@ -57,14 +57,14 @@ func Lift(ctx context.Context, scan *imgio.Image, texture *Texture, s Settings) 
 	return r, nil
 }
 
-// liftLevel splits the scan, shrunk to a level's scale, into a picture and a texture around zero.
+// liftLevel splits a scan, shrunk to a level's scale, into a picture and a texture around zero.
 func liftLevel(ctx context.Context, scan *imgio.Image, l level, s Settings) (*Result, error) {
 	model := &dictlearn.Model{Kind: dictlearn.Images, Patch: dictlearn.DefaultPatch, Sources: []*dictlearn.Source{l.source}}
 	s.Sources, s.Count, s.Normalize = []string{dictlearn.PictureName, TextureName}, 0, false
 	if s.Noise != nil {
 		s.Noise = new(*s.Noise / float64(l.scale))
 	}
-	j, choice, err := begin(ctx, []*imgio.Image{shrink(scan, l.scale)}, model, s)
+	j, choice, err := begin(ctx, []*imgio.Image{scan}, model, s)
 	if err != nil {
 		return nil, err
 	}

@@ -62,6 +62,13 @@ func TestCoarseTextureIsLiftedAtASmallerScale(t *testing.T) {
 	atLeast(t, "gain from the scale, dB", snr(t, chosen.Layers[0][0], picture)-snr(t, forced.Layers[0][0], picture), 1)
 }
 
+func TestScaleIsSkippedWhenTooFewPixelsAreKnown(t *testing.T) {
+	r := lift(t, holed(samples.Leaves(48, 48, 1, 5), 0.95), piece("weave", 48, 1), Settings{Quality: Fast, Scale: 2})
+	if r.Scale != 1 || planes.HasHoles(r.Layers[0][0].Pix) {
+		t.Errorf("scale %d, or holes are left", r.Scale)
+	}
+}
+
 func TestUselessSwatchesAreRefused(t *testing.T) {
 	scan := mapped(piece("wood", 80, 1), func(i int, v float32) float32 { return v * float32(i/80/40) })
 	for want, region := range map[string]image.Rectangle{

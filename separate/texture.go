@@ -109,7 +109,12 @@ func LearnTexture(ctx context.Context, samples []*imgio.Image, s Settings) (*Tex
 	for ; scale > 0; scale = finer(scale) {
 		var shrunk []*imgio.Image
 		for _, m := range flat {
-			shrunk = append(shrunk, shrink(m, scale))
+			if small := shrink(m, scale); small != nil {
+				shrunk = append(shrunk, small)
+			}
+		}
+		if shrunk == nil {
+			continue
 		}
 		progress.step(1 / float64(scale))
 		source, err := dictlearn.Learn(ctx, TextureName, shrunk,
@@ -168,11 +173,16 @@ func eachChannel(m *imgio.Image, change func(patches.Plane) patches.Plane) *imgi
 	return out
 }
 
-// shrink returns m smaller by a factor. A pixel stays known if a fair part of it is.
+// shrink returns m smaller by a factor, or nil if too little of that would be known.
 func shrink(m *imgio.Image, factor int) *imgio.Image {
 	if factor == 1 {
 		return m
 	}
-	const leastKnown = 0.6
-	return eachChannel(m, func(p patches.Plane) patches.Plane { return planes.Shrink(p, factor, leastKnown) })
+	// The share that must be known, of a shrunken pixel and of the image. Less lets in noisier pixels.
+	const leastKnown = 0.35
+	small := eachChannel(m, func(p patches.Plane) patches.Plane { return planes.Shrink(p, factor, leastKnown) })
+	if known, _, _ := planes.Stats(channel(small, 0)); float64(known) < leastKnown*float64(small.Width*small.Height) {
+		return nil
+	}
+	return small
 }
