@@ -14,6 +14,9 @@ const (
 	guessPatches = 2000
 	// guessDirections is few enough to shut the picture out, yet sees every phase of the texture.
 	guessDirections = 8
+	// strongQuantile marks the patches that the ladder of strengths must reach, even
+	// if most are clean. Higher finds smaller textured areas, and busy picture too.
+	strongQuantile = 0.85
 )
 
 // guessGainsBesidePicture gives each texture that lies on a picture a first
@@ -58,5 +61,27 @@ func (j *job) guessGain(texture, picture *part) float32 {
 		return 0
 	}
 	slices.Sort(energies)
-	return float32(math.Sqrt(float64(energies[len(energies)/2])))
+	typical, strong := energies[len(energies)/2], energies[int(strongQuantile*float64(len(energies)))]
+	top := slices.Max(gradation.rungs)
+	return float32(math.Sqrt(float64(max(typical, strong/(top*top)))))
+}
+
+// recentre sets the gain of part k to its median where the part is present, so
+// that the ladder of strengths fits it, and notes how much the part covers.
+func (j *job) recentre(k int) {
+	var all []float32
+	for _, f := range j.frames {
+		all = append(all, f.strength[k].Pix...)
+	}
+	slices.Sort(all)
+	absent, _ := slices.BinarySearch(all, faintest)
+	j.parts[k].coverage = 1 - float64(absent)/float64(len(all))
+	if absent == len(all) {
+		return
+	}
+	typical := all[(absent+len(all))/2]
+	j.parts[k].gain *= typical
+	for _, f := range j.frames {
+		kernel.Combine(f.strength[k].Pix, 1/typical, f.strength[k].Pix, 0, f.strength[k].Pix)
+	}
 }

@@ -47,6 +47,16 @@ func TestLiftFollowsStrengthAndSparesCleanAreas(t *testing.T) {
 	atLeast(t, "the texture over what is taken off clean areas, dB", 20*math.Log10(spreadOf(piece("weave", size, 0.5))/spreadOf(clean)), 30)
 }
 
+func TestLiftFindsATextureOnAQuarterOfTheScan(t *testing.T) {
+	picture := samples.Leaves(128, 128, 1, 78)
+	scan := overlaid(picture, piece("weave", 128, 1), func(x int) float32 { return 0.4 * float32(max(0, 1-x/32)) })
+	r := lift(t, scan, must(samples.Texture("weave", 64, 64, 1)), Settings{})
+	atLeast(t, "improvement, dB", snr(t, r.Layers[0][0], picture)-snr(t, scan, picture), 6)
+	if found := r.Sources[1]; math.Abs(found.Gain-0.4) > 0.12 || math.Abs(found.Coverage-0.25) > 0.15 {
+		t.Errorf("found %+v, want gain 0.4 on a quarter", found)
+	}
+}
+
 func TestCoarseTextureIsLiftedAtASmallerScale(t *testing.T) {
 	const size, zoom = 192, 4
 	coarse := func(seed uint64) *imgio.Image {

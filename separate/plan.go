@@ -47,6 +47,8 @@ const (
 	fillingDoubt = 0.4
 	// alignedDoubt scales them for digits, which have no neighbours to go by.
 	alignedDoubt = 2
+	// firstStride is enough for the first pass, which only readies the layers for picking.
+	firstStride = 6
 	// keepShare is the keep of a blended pass.
 	keepShare = 0.35
 	// gaugedPasses is the number of passes, after the first, in which strengths still change.
@@ -69,6 +71,9 @@ func (j *job) plan() plan {
 	p, stride := plan{stride: e.coding, iterations: e.iterations}, j.affordable(e.stride)
 	for i := range e.passes {
 		next := pass{stride: stride, doubt: float32(doubt), gauge: 0 < i && i <= gaugedPasses, adapt: i > 0 && j.generic() >= 0}
+		if i == 0 {
+			next.stride = max(stride, min(e.coding, firstStride))
+		}
 		if i >= e.passes-e.blended {
 			next.keep = keepShare
 		}

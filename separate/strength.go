@@ -65,6 +65,8 @@ const (
 	mostEvidence = 10
 	// sharpness multiplies the pooled scores. More follows the best rung; less blends the rungs.
 	sharpness = 2
+	// absenceBonus, in nats, leaves a cell alone when the evidence is slight. More misses faint texture.
+	absenceBonus = 0.7
 )
 
 // gauge maps the strength of each part that varies. It scores each cell's patch
@@ -89,6 +91,9 @@ func (j *job) gauge(ctx context.Context, picker *picker) error {
 				f.strength = make([]*strengthMap, len(j.parts))
 			}
 			f.strength[k] = m
+		}
+		if j.generic() >= 0 {
+			j.recentre(k)
 		}
 	}
 	return nil
@@ -142,6 +147,7 @@ func (l ladder) decide(m *strengthMap, scores []patches.Plane) {
 		scores[r] = planes.Blur(scores[r], l.blur)
 	}
 	for i := range m.Pix {
+		scores[0].Pix[i] += absenceBonus
 		var sum, total float64
 		for r, rung := range l.rungs {
 			w := math.Exp(sharpness * float64(scores[r].Pix[i]))

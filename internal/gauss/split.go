@@ -80,37 +80,27 @@ func (s *Splitter) Prepare(sum Sum, y []float32) int {
 }
 
 // fillCovariance writes the upper triangle of the known entries' covariance,
-// in units of the first term's squared gain, which lets that term be copied.
+// in units of the first term's squared gain, which spares scaling that term.
+//
+// Matrices are added whole, although half would do: the blocks do not fit in
+// the cache, and memory delivers one long run faster than many short ones.
 func (s *Splitter) fillCovariance() {
-	n, whole := s.u.Rows, s.u.Rows == len(s.weights)
-	s.unit = 0
+	var sum []float32 // so far; it lies in s.u unless it is a block's own matrix
+	s.unit = 1
 	for _, t := range s.sum.Terms {
 		switch {
 		case t.Gain == 0:
-		case s.unit == 0 && whole:
-			s.unit = t.Gain * t.Gain
-			for i := range n {
-				copy(s.u.Row(i)[i&^15:], t.Block.Cov.Row(i)[i&^15:])
-			}
-		case s.unit == 0:
-			s.unit = t.Gain * t.Gain
-			kernel.Submatrix(s.u, t.Block.Cov, s.known)
+		case sum == nil:
+			s.unit, sum = t.Gain*t.Gain, s.knownPart(t.Block.Cov, s.factors)
 		default:
-			cov := t.Block.Cov
-			if !whole {
-				cov = s.u
-				cov.Data = s.gathered
-				kernel.Submatrix(cov, t.Block.Cov, s.known)
-			}
-			ratio := t.Gain * t.Gain / s.unit
-			for i := range n {
-				kernel.Axpy(s.u.Row(i)[i&^15:], ratio, cov.Row(i)[i&^15:])
-			}
+			kernel.Combine(s.u.Data, 1, sum, t.Gain*t.Gain/s.unit, s.knownPart(t.Block.Cov, s.gathered))
+			sum = s.u.Data
 		}
 	}
-	if s.unit == 0 {
-		s.unit = 1
+	if sum == nil {
 		s.u.Clear()
+	} else if &sum[0] != &s.u.Data[0] {
+		copy(s.u.Data, sum)
 	}
 	addDiagonal(s.u, s.sum.Noise/s.unit)
 	if s.sum.Doubt != nil {
@@ -118,6 +108,17 @@ func (s *Splitter) fillCovariance() {
 			s.u.Data[i*s.u.Stride+i] += s.sum.Doubt[at] / s.unit
 		}
 	}
+}
+
+// knownPart returns the known entries' part of cov, laid out like s.u, in storage if it has to be gathered.
+func (s *Splitter) knownPart(cov kernel.Mat, storage []float32) []float32 {
+	part := s.u
+	if part.Rows == cov.Rows && part.Stride == cov.Stride {
+		return cov.Data[:len(part.Data)]
+	}
+	part.Data = storage[:len(part.Data)]
+	kernel.Submatrix(part, cov, s.known)
+	return part.Data
 }
 
 // whiten leaves in s.residual what y holds beyond the terms' means and the
