@@ -14,7 +14,7 @@ const (
 	adaptMargin = 2
 	// adaptPrior is the weight, in patches, of a block as it was learned. Less
 	// follows the image's own patterns better, and the errors in its layer too.
-	adaptPrior = 40
+	adaptPrior = 30
 )
 
 // adapt moves the blocks of the generic part towards the patches of its present

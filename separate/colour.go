@@ -84,7 +84,7 @@ func componentOf(m *imgio.Image, axis int) patches.Plane {
 }
 
 func (j *job) chromaTerms() terms {
-	t := terms{shade: freeShade, noise: j.noise}
+	t := terms{shade: freeShade, noise: j.noise, guide: coarseDoubt * pictureChroma * pictureChroma}
 	for _, p := range j.parts {
 		var blocks []gauss.Block
 		for _, b := range p.mixture.Blocks {

@@ -83,7 +83,7 @@ func (j *job) guideFromCoarse(f *frame, axis int, mean float64) patches.Plane {
 	planes.Standardize(coarse, mean, j.unit())
 	for y := 0; y < guide.Height; y += 2 {
 		for x := 0; x < guide.Width; x += 2 {
-			if i := y*guide.Width + x; f.depth[i] > uint8(j.pixels(ringWidth)) {
+			if i := y*guide.Width + x; int(f.depth[i]) >= j.pixels(rimReach) {
 				guide.Pix[i] = planes.Bilinear(coarse, float32(x)/2-0.25, float32(y)/2-0.25)
 			}
 		}

@@ -43,8 +43,6 @@ var (
 const (
 	// The doubt of the first and of the last pass; those between fall evenly in ratio.
 	firstDoubt, lastDoubt = 0.25, 0.06
-	// fillingDoubt scales them for a picture alone, whose flat parts are far surer than its mean patch.
-	fillingDoubt = 0.4
 	// alignedDoubt scales them for digits, which have no neighbours to go by.
 	alignedDoubt = 2
 	// firstStride is enough for the first pass, which only readies the layers for picking.
@@ -64,11 +62,14 @@ func (j *job) plan() plan {
 	case !j.refits():
 		e = codingAlone[quality]
 	case len(j.parts) == 1 && j.generic() == 0:
-		e, doubt = filling[quality], doubt*fillingDoubt
+		e = filling[quality]
 	case j.aligned():
 		e.blended, doubt = e.passes, doubt*alignedDoubt
 	}
 	p, stride := plan{stride: e.coding, iterations: e.iterations}, j.affordable(e.stride)
+	if stride < e.stride { // few holes leave little to learn in later passes
+		e.passes -= e.passes / 4
+	}
 	for i := range e.passes {
 		next := pass{stride: stride, doubt: float32(doubt), gauge: 0 < i && i <= gaugedPasses, adapt: i > 0 && j.generic() >= 0}
 		if i == 0 {

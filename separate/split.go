@@ -14,16 +14,17 @@ import (
 
 // terms is what one component of the images, luma or chroma, is a sum of.
 type terms struct {
-	blocks       [][]gauss.Block // of each part
-	gains        []float32
-	shade, noise float32 // variances
+	blocks              [][]gauss.Block // of each part
+	gains               []float32
+	shade, noise, guide float32 // variances
 }
 
 const (
 	// steadyShade allows for uneven lighting of textures. More would throw away their own slow changes.
 	steadyShade = 0.003
-	// guideDoubt is the variance of a guide's error. More lets the blocks overrule it.
-	guideDoubt = 0.02
+	// The variance of a guide's error, for one made ring by ring and for one from
+	// a coarse fill. More lets the blocks overrule it.
+	ringDoubt, coarseDoubt = 0.02, 0.3
 	// guideTrust is what a pixel of the guide counts for, beside a known one, in a patch's weight.
 	guideTrust = 0.5
 )
@@ -32,7 +33,10 @@ const (
 var freeShade = float32(math.Inf(1))
 
 func (j *job) lumaTerms() terms {
-	t := terms{shade: steadyShade, noise: j.noise}
+	t := terms{shade: steadyShade, noise: j.noise, guide: ringDoubt}
+	if j.generic() >= 0 {
+		t.guide = coarseDoubt
+	}
 	for _, p := range j.parts {
 		t.blocks, t.gains = append(t.blocks, p.mixture.Blocks), append(t.gains, p.gain)
 		if p.Generic || p.Aligned || p.varies {
@@ -116,7 +120,7 @@ func (s *split) observe(w *splitWorker, at spot, labels []int32) float32 {
 		c.guide.Read(w.doubt, at.at, s.side)
 		for i, v := range w.doubt {
 			if w.doubt[i] = 0; !planes.Missing(v) {
-				w.y[i], w.doubt[i], sum.Doubt = v, guideDoubt, w.doubt
+				w.y[i], w.doubt[i], sum.Doubt = v, s.terms.guide, w.doubt
 			}
 		}
 	}
