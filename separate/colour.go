@@ -4,7 +4,6 @@ import (
 	"context"
 	"slices"
 
-	"chilasso/imgio"
 	"chilasso/internal/gauss"
 	"chilasso/internal/kernel"
 	"chilasso/internal/planes"
@@ -38,7 +37,7 @@ func (j *job) chromaAxes() []int {
 func (j *job) splitChroma(ctx context.Context, axis int) (float32, error) {
 	var all []patches.Plane
 	for _, f := range j.frames {
-		f.chroma = component{y: componentOf(f.image, axis)}
+		f.chroma = component{y: planes.Component(f.image, axis)}
 		all = append(all, f.chroma.y)
 	}
 	_, mean, _ := planes.Stats(all...)
@@ -70,17 +69,6 @@ func (j *job) splitChroma(ctx context.Context, axis int) (float32, error) {
 		}
 	}
 	return float32(mean), err
-}
-
-// componentOf is planes.Component for a collection that may hold gray images too.
-func componentOf(m *imgio.Image, axis int) patches.Plane {
-	p := planes.Component(m, axis)
-	if m.Channels == 1 && axis > 0 {
-		for i := range p.Pix {
-			p.Pix[i] *= 0 // keeps the holes
-		}
-	}
-	return p
 }
 
 func (j *job) chromaTerms() terms {

@@ -79,7 +79,7 @@ func (j *job) fillCoarse(ctx context.Context, f *frame) error {
 // guideFromCoarse returns a guide with one value for each deep pixel of the
 // coarse fill. Leaving the pixels between them open lets edges come out sharp.
 func (j *job) guideFromCoarse(f *frame, axis int, mean float64) patches.Plane {
-	coarse, guide := componentOf(f.coarse, axis), f.emptyGuide()
+	coarse, guide := planes.Component(f.coarse, axis), f.emptyGuide()
 	planes.Standardize(coarse, mean, j.unit())
 	for y := 0; y < guide.Height; y += 2 {
 		for x := 0; x < guide.Width; x += 2 {

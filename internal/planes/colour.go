@@ -20,13 +20,15 @@ var axes = [3][3]float32{
 }
 
 // Component returns a new plane with an image's luma, the mean of its channels
-// (axis 0), or for a colour image one of its two chromas (axes 1 and 2).
+// (axis 0), or one of its two chromas (axes 1 and 2), which are zero for a gray image.
 // A pixel is missing if it is not finite in every channel.
 func Component(m *imgio.Image, axis int) patches.Plane {
 	p := patches.NewPlane(m.Width, m.Height)
 	if m.Channels == 1 {
 		for i, v := range m.Pix {
-			p.Pix[i] = v + 0*v // turns an infinity into NaN
+			if p.Pix[i] = 0 * v; axis == 0 { // 0*v keeps a NaN, and makes one of an infinity
+				p.Pix[i] += v
+			}
 		}
 		return p
 	}
