@@ -10,10 +10,10 @@ import (
 	"os"
 	"slices"
 
+	"chilasso/internal/format/npy"
 	"chilasso/internal/gauss"
 	"chilasso/internal/identify"
 	"chilasso/internal/learned"
-	"chilasso/internal/npy"
 )
 
 // The limits of a model file. Its size is checked before any array is read.

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"chilasso/internal/npy"
+	"chilasso/internal/format/npy"
 )
 
 func read(file []byte) (*Model, error) { return ReadModel(bytes.NewReader(file), int64(len(file))) }

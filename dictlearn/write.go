@@ -9,8 +9,8 @@ import (
 	"maps"
 	"slices"
 
+	"chilasso/internal/format/npy"
 	"chilasso/internal/learned"
-	"chilasso/internal/npy"
 )
 
 // formatVersion is the version of the model file that Write makes.

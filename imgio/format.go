@@ -9,15 +9,15 @@ import (
 	"slices"
 	"strings"
 
-	"chilasso/internal/bmp"
-	"chilasso/internal/gif"
-	"chilasso/internal/jpeg"
-	"chilasso/internal/netpbm"
-	"chilasso/internal/npy"
-	"chilasso/internal/png"
-	"chilasso/internal/raster"
-	"chilasso/internal/tiff"
-	"chilasso/internal/webp"
+	"chilasso/internal/format/bmp"
+	"chilasso/internal/format/gif"
+	"chilasso/internal/format/jpeg"
+	"chilasso/internal/format/netpbm"
+	"chilasso/internal/format/npy"
+	"chilasso/internal/format/png"
+	"chilasso/internal/format/raster"
+	"chilasso/internal/format/tiff"
+	"chilasso/internal/format/webp"
 )
 
 // A format is a kind of file that can be read.

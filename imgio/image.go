@@ -6,7 +6,7 @@ import (
 	"image/color"
 	"slices"
 
-	"chilasso/internal/raster"
+	"chilasso/internal/format/raster"
 )
 
 // Image is a gray or RGB picture.

@@ -19,9 +19,9 @@ import (
 	"strings"
 	"testing"
 
-	"chilasso/internal/ifd"
-	"chilasso/internal/raster"
-	"chilasso/internal/raster/rastertest"
+	"chilasso/internal/format/ifd"
+	"chilasso/internal/format/raster"
+	"chilasso/internal/format/raster/rastertest"
 )
 
 // noise returns an image of random stored samples, as if it had been read from a file.

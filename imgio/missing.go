@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"chilasso/internal/raster"
+	"chilasso/internal/format/raster"
 )
 
 var nan = float32(math.NaN())

@@ -15,10 +15,10 @@ import (
 	"golang.org/x/image/bmp"
 	"pgregory.net/rapid"
 
-	"chilasso/internal/ifd"
-	"chilasso/internal/npy"
-	"chilasso/internal/raster"
-	"chilasso/internal/raster/rastertest"
+	"chilasso/internal/format/ifd"
+	"chilasso/internal/format/npy"
+	"chilasso/internal/format/raster"
+	"chilasso/internal/format/raster/rastertest"
 )
 
 const maskWidth, maskHeight = 24, 16

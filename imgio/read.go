@@ -10,7 +10,7 @@ import (
 	"os"
 	"slices"
 
-	"chilasso/internal/raster"
+	"chilasso/internal/format/raster"
 )
 
 // DefaultMaxPixels is the largest image that is read unless [Limits] say otherwise: 16384 x 16384.

@@ -7,12 +7,12 @@ import (
 	"math"
 
 	"chilasso/internal/atomicfile"
-	"chilasso/internal/jpeg"
-	"chilasso/internal/netpbm"
-	"chilasso/internal/npy"
-	"chilasso/internal/png"
-	"chilasso/internal/raster"
-	"chilasso/internal/tiff"
+	"chilasso/internal/format/jpeg"
+	"chilasso/internal/format/netpbm"
+	"chilasso/internal/format/npy"
+	"chilasso/internal/format/png"
+	"chilasso/internal/format/raster"
+	"chilasso/internal/format/tiff"
 )
 
 // A target is a kind of file that can be written, and what it can hold.

@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"chilasso/hilasso"
-	"chilasso/internal/npy"
+	"chilasso/internal/format/npy"
 )
 
 type codeOptions struct {

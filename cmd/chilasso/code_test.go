@@ -9,7 +9,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"chilasso/internal/npy"
+	"chilasso/internal/format/npy"
 )
 
 func init() {

@@ -1,0 +1,216 @@
+// Package ifd reads and writes the image file directories that make up TIFF files and EXIF blocks.
+package ifd
+
+import (
+	"io"
+
+	"chilasso/internal/format/raster"
+)
+
+// The types of field that have names here.
+const (
+	ASCII     = 2
+	Short     = 3
+	Long      = 4
+	Rational  = 5
+	Undefined = 7
+	Long8     = 16
+)
+
+// sizes holds the bytes in one value of each type, or 0 for an unknown type.
+var sizes = [...]int{1: 1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8, 4, 16: 8, 8, 8}
+
+// Size returns the bytes in one value of a type, or 0 if the type is unknown.
+func Size(fieldType uint16) int {
+	if int(fieldType) >= len(sizes) {
+		return 0
+	}
+	return sizes[fieldType]
+}
+
+// maxEntries is all that a classic directory can count.
+const maxEntries = 1<<16 - 1
+
+// A File is a chain of directories.
+type File struct {
+	Order raster.Order
+	First int64 // the offset of the first directory
+
+	src  *io.SectionReader
+	word int // bytes in an offset: 4, or 8 in BigTIFF
+}
+
+// Open reads the header of a TIFF or BigTIFF structure.
+func Open(src *io.SectionReader) (*File, error) {
+	start, err := raster.ReadAt(src, 0, 4)
+	if err != nil {
+		return nil, err
+	}
+	f := &File{src: src, Order: start[0] == 'M'}
+	switch string(start) {
+	case "II*\x00", "MM\x00*":
+		f.word = 4
+	case "II+\x00", "MM\x00+":
+		f.word = 8
+	default:
+		return nil, raster.Malformed("no TIFF header")
+	}
+	first, err := raster.ReadAt(src, int64(f.word), int64(f.word))
+	if err != nil {
+		return nil, err
+	}
+	f.First = int64(f.number(first))
+	return f, nil
+}
+
+func (f *File) number(data []byte) uint64 {
+	var v [1]uint64
+	raster.Unpack(v[:], data, 8*len(data), f.Order)
+	return v[0]
+}
+
+// A Directory holds fields by their tags. Its methods return a default for
+// a field that is absent or unreadable; Err tells the two apart.
+type Directory struct {
+	Next int64 // the offset of the next directory, or 0
+	Err  error // why the first unreadable field was so
+
+	file   *File
+	fields map[uint16]field
+}
+
+type field struct {
+	kind  uint16
+	count uint64
+	value []byte // the values if they fit, otherwise their offset
+}
+
+// Directory reads the directory at an offset, but not yet the values that it points to.
+func (f *File) Directory(offset int64) (*Directory, error) {
+	countSize, entrySize := int64(2), 4+2*f.word
+	if f.word == 8 {
+		countSize = 8
+	}
+	data, err := raster.ReadAt(f.src, offset, countSize)
+	if err != nil {
+		return nil, err
+	}
+	count := f.number(data)
+	if count > maxEntries {
+		return nil, raster.Malformed("a directory claims %d fields", count)
+	}
+	if data, err = raster.ReadAt(f.src, offset+countSize, int64(count)*int64(entrySize)); err != nil {
+		return nil, err
+	}
+	d := &Directory{file: f, fields: make(map[uint16]field)}
+	if next, err := raster.ReadAt(f.src, offset+countSize+int64(len(data)), int64(f.word)); err == nil {
+		d.Next = int64(f.number(next))
+	}
+	for ; len(data) > 0; data = data[entrySize:] {
+		tag := uint16(f.number(data[:2]))
+		e := field{uint16(f.number(data[2:4])), f.number(data[4 : 4+f.word]), data[4+f.word : entrySize]}
+		if Size(e.kind) > 0 && e.count > 0 && !d.Has(tag) {
+			d.fields[tag] = e
+		}
+	}
+	return d, nil
+}
+
+// Has reports whether a field is present.
+func (d *Directory) Has(tag uint16) bool {
+	_, ok := d.fields[tag]
+	return ok
+}
+
+// read returns up to limit values of a field, as they are stored.
+func (d *Directory) read(tag uint16, limit int) []byte {
+	e, ok := d.fields[tag]
+	if !ok {
+		return nil
+	}
+	size := uint64(Size(e.kind))
+	length := min(e.count, uint64(limit)) * size
+	if e.count <= uint64(len(e.value))/size {
+		return e.value[:length]
+	}
+	data, err := raster.ReadAt(d.file.src, int64(d.file.number(e.value)), int64(length))
+	if d.Err == nil {
+		d.Err = err
+	}
+	return data
+}
+
+// Bytes returns the values of a field as they are stored, or nil if they take over raster.MaxMetadata bytes.
+func (d *Directory) Bytes(tag uint16) []byte {
+	e, ok := d.fields[tag]
+	if !ok || e.count > uint64(raster.MaxMetadata/Size(e.kind)) {
+		return nil
+	}
+	return d.read(tag, int(e.count))
+}
+
+// Uints returns up to limit values of an integer field.
+func (d *Directory) Uints(tag uint16, limit int) []uint64 {
+	return d.unpack(tag, d.read(tag, limit))
+}
+
+// partBits returns the size of the numbers that a field is made of; a rational is two.
+func (d *Directory) partBits(tag uint16) int {
+	const signedRational = 10
+	kind := d.fields[tag].kind
+	if kind == Rational || kind == signedRational {
+		return 32
+	}
+	return 8 * Size(kind)
+}
+
+func (d *Directory) unpack(tag uint16, data []byte) []uint64 {
+	if data == nil {
+		return nil
+	}
+	values := make([]uint64, 8*len(data)/d.partBits(tag))
+	raster.Unpack(values, data, d.partBits(tag), d.file.Order)
+	return values
+}
+
+// Int returns the first value of an integer field, held to the range of uint32.
+func (d *Directory) Int(tag uint16, absent int) int {
+	if values := d.Uints(tag, 1); len(values) > 0 {
+		return int(min(values[0], 1<<32-1))
+	}
+	return absent
+}
+
+// Floats returns up to limit values of a numeric field. A rational over 0 is 0.
+func (d *Directory) Floats(tag uint16, limit int) []float64 {
+	const float, double = 11, 12
+	parts, sample := d.Uints(tag, limit), raster.Uint(64)
+	kind := d.fields[tag].kind
+	if kind == float || kind == double {
+		sample = raster.Real(d.partBits(tag))
+	}
+	var values []float64
+	for i := 0; i < len(parts); i++ {
+		v := sample.Number(parts[i])
+		if d.partBits(tag) < 8*Size(kind) {
+			if i++; parts[i] == 0 {
+				v = 0
+			} else {
+				v /= float64(parts[i])
+			}
+		}
+		values = append(values, v)
+	}
+	return values
+}
+
+// Tag returns a field in a form that can be written to another file.
+func (d *Directory) Tag(tag uint16) (t raster.Tag, ok bool) {
+	values := d.unpack(tag, d.Bytes(tag))
+	if values == nil {
+		return t, false
+	}
+	t = raster.Tag{ID: tag, Type: d.fields[tag].kind, Data: make([]byte, len(values)*d.partBits(tag)/8)}
+	raster.Pack(t.Data, values, d.partBits(tag), raster.LittleEndian)
+	return t, true
+}

@@ -1,0 +1,151 @@
+package tiff
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"chilasso/internal/format/raster"
+)
+
+// colors says how the samples of a pixel become gray or RGB, and alpha.
+type colors struct {
+	photometric   int
+	alphaAt       int // the sample that is alpha, or 0 for none
+	premultiplied bool
+	palette       [3][]uint64
+}
+
+func (p *page) readColors(f *raster.File) error {
+	usual := photometricMinIsBlack
+	if p.isFax() {
+		usual = photometricMinIsWhite
+	} else if p.samples >= 3 {
+		usual = photometricRGB
+	}
+	p.photometric, f.Sample = p.Int(tagPhotometric, usual), p.sample
+	used, err := p.readModel(f)
+	if err != nil {
+		return err
+	}
+	if p.samples < used {
+		return raster.Malformed("the TIFF has %d samples a pixel and its colours need %d", p.samples, used)
+	}
+	extra := p.Uints(tagExtraSamples, p.samples-used)
+	if !p.Has(tagExtraSamples) && p.samples == used+1 {
+		extra = []uint64{alphaStraight}
+	}
+	if i := slices.IndexFunc(extra, func(v uint64) bool { return v == alphaPremultiplied || v == alphaStraight }); i >= 0 {
+		f.HasAlpha, p.alphaAt, p.premultiplied = true, used+i, extra[i] == alphaPremultiplied
+		used++
+	}
+	if p.samples > used {
+		f.Warnings = append(f.Warnings, fmt.Sprintf("only %d of its %d bands were read; save the others as files of their own", used, p.samples))
+	}
+	return nil
+}
+
+// readModel sets the channels of f and returns how many samples make up a colour.
+func (p *page) readModel(f *raster.File) (int, error) {
+	f.Channels = 3
+	switch p.photometric {
+	case photometricMinIsWhite, photometricMinIsBlack:
+		if p.photometric == photometricMinIsWhite && p.sample.Kind == raster.Float {
+			p.photometric = photometricMinIsBlack
+			f.Warnings = append(f.Warnings, "it is marked as white at zero, but floats are taken as they are")
+		}
+		f.Channels = 1
+		return 1, nil
+	case photometricRGB:
+		return 3, nil
+	case photometricPalette:
+		return 1, p.readPalette(f)
+	case photometricCMYK:
+		if p.Int(tagInkSet, 1) != 1 || p.samples < 4 {
+			return 0, raster.Unsupported("TIFF with inks other than CMYK")
+		}
+		f.Warnings = append(f.Warnings, raster.CMYKWarning)
+		return 4, nil
+	case photometricYCbCr:
+		if p.samples == 1 {
+			f.Channels, p.photometric = 1, photometricMinIsBlack
+			return 1, nil
+		}
+		if p.samples != 3 || p.planes > 1 || p.compression != compressionJPEG && p.sample != raster.Uint(8) {
+			return 0, raster.Unsupported("YCbCr TIFF with separate planes, alpha or deep samples")
+		}
+		return 3, nil
+	}
+	name := cmp.Or(otherPhotometrics[p.photometric], fmt.Sprint("colour model ", p.photometric))
+	return 0, fmt.Errorf("TIFF with %s is %w; save it as RGB or gray", name, raster.ErrUnsupported)
+}
+
+func (p *page) readPalette(f *raster.File) error {
+	if p.sample.Kind != raster.Unsigned || p.sample.Bits > 16 {
+		return raster.Unsupported("a palette for %v samples", p.sample)
+	}
+	n := 1 << p.sample.Bits
+	levels := p.Uints(tagColorMap, 3*n)
+	if len(levels) < 3*n || slices.Max(levels) > 0xffff {
+		return raster.Malformed("the TIFF's palette does not have %d colours", n)
+	}
+	// Levels should span 16 bits. Writers of 8-bit colours repeat the byte, shift it or leave it low.
+	f.Sample = raster.Uint(8)
+	if slices.ContainsFunc(levels, func(v uint64) bool { return v%257 != 0 && v%256 != 0 }) {
+		if slices.Max(levels) > 255 {
+			f.Sample = raster.Uint(16)
+		}
+	} else {
+		for i := range levels {
+			levels[i] >>= 8
+		}
+	}
+	p.palette = [3][]uint64{levels[:n], levels[n : 2*n], levels[2*n:]}
+	if slices.Equal(p.palette[0], p.palette[1]) && slices.Equal(p.palette[1], p.palette[2]) && !p.Has(tagProfile) {
+		f.Channels = 1
+	}
+	return nil
+}
+
+// store puts n pixels of interleaved samples into m, from (x, y) onwards. Scratch holds n samples.
+func (p *page) store(m *raster.Image, x, y, n int, raw, scratch []uint64) {
+	for c := range m.Channels {
+		if p.photometric == photometricMinIsWhite || p.photometric == photometricPalette || p.photometric == photometricCMYK || p.premultiplied {
+			for i := range n {
+				scratch[i] = p.channel(raw[i*p.samples:], c, m.Sample)
+			}
+			m.Set(c, x, y, n, scratch, 1)
+		} else {
+			m.Set(c, x, y, n, raw[c:], p.samples)
+		}
+	}
+	if m.HasAlpha {
+		alpha := m.Alpha[y*m.Width+x:][:n]
+		for i := range alpha {
+			alpha[i] = p.sample.Value(raw[i*p.samples+p.alphaAt])
+		}
+	}
+}
+
+// channel returns channel c of a pixel as a raw sample of type s.
+func (p *page) channel(pixel []uint64, c int, s raster.Sample) uint64 {
+	if p.photometric == photometricPalette {
+		return p.palette[c][pixel[0]]
+	}
+	cover := float32(1)
+	if p.premultiplied {
+		cover = cmp.Or(s.Value(pixel[p.alphaAt]), 1)
+	}
+	raw := pixel[c]
+	switch {
+	case p.photometric == photometricCMYK:
+		raw, _ = s.Raw((1 - s.Value(raw)/cover) * (1 - s.Value(pixel[3])/cover))
+		return raw
+	case cover != 1:
+		raw, _ = s.Raw(s.Value(raw) / cover)
+	}
+	if p.photometric == photometricMinIsWhite {
+		raw ^= raster.Uint(s.Bits).Max
+	}
+	return raw
+}
