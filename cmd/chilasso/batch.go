@@ -5,9 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
-	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/spf13/cobra"
+
+	"chilasso/internal/batch"
 )
 
 // batchFlags let a long batch be continued, and spread over machines.
@@ -25,16 +28,49 @@ func (f *batchFlags) addShard(cmd *cobra.Command) {
 	cmd.Flags().Var(&f.shard, "shard", "take only the I-th of N shares of the inputs, counting from 1")
 }
 
-// share returns the inputs of this shard. Only a file's name decides, since
-// machines may reach its folder by different paths.
-func (f *batchFlags) share(inputs []string) []string {
-	return slices.DeleteFunc(slices.Clone(inputs), func(path string) bool {
-		return !f.shard.takes(composed(filepath.Base(path)))
-	})
+// shard is the flag --shard I/N.
+type shard struct{ batch.Shard }
+
+func (s *shard) Set(text string) error {
+	first, second, _ := strings.Cut(text, "/")
+	index, indexErr := strconv.Atoi(first)
+	count, countErr := strconv.Atoi(second)
+	if indexErr != nil || countErr != nil || index < 1 || index > count {
+		return errors.New("it must be I/N with I from 1 to N, such as 2/8")
+	}
+	s.Shard = batch.Shard{Index: index, Count: count}
+	return nil
 }
 
-// batch is a command's work on many inputs.
-type batch struct {
+func (s *shard) String() string {
+	if s.Count == 0 {
+		return ""
+	}
+	return fmt.Sprintf("%d/%d", s.Index, s.Count)
+}
+
+func (*shard) Type() string { return "I/N" }
+
+// newPlan checks the outputs of a batch. others are the files that the command
+// reads besides the inputs, and report one more that it writes.
+func (a *app) newPlan(l batch.Layout, inputs []string, flags batchFlags, others []string, report string) (*batch.Plan, error) {
+	if extension := strings.ToLower(filepath.Ext(report)); report != "" && extension != ".html" && extension != ".htm" {
+		return nil, usagef("the report %s is a web page; end its name in .html", report)
+	}
+	p, err := batch.NewPlan(batch.Request{
+		Layout: l, Inputs: inputs, AlsoRead: others, AlsoWrites: []string{report},
+		Shard: flags.shard.Shard, Replace: a.force, Resume: flags.resume, Limits: a.limits(),
+	})
+	if err == nil && len(p.Inputs) == 0 {
+		a.notef("none of the inputs is in shard %v", &flags.shard)
+	}
+	return p, withWayOut(err)
+}
+
+func workOf(p *batch.Plan, label string) workList { return workList{label, p.Inputs, p.Finished} }
+
+// workList is a command's work on many inputs.
+type workList struct {
 	label    string // for the progress bar, such as "separating"
 	inputs   []string
 	finished map[string]bool // inputs that take no time, because --resume skips them
@@ -42,7 +78,7 @@ type batch struct {
 
 // eachInput calls do for one input after another, under one progress bar. A
 // failure is reported and the rest are done; the result is then errReported.
-func (a *app) eachInput(ctx context.Context, b batch, do func(input string, progress func(float64)) error) error {
+func (a *app) eachInput(ctx context.Context, b workList, do func(input string, progress func(float64)) error) error {
 	bar := a.startProgress(b.label)
 	defer bar.stop()
 	done, failed := 0, 0
@@ -96,7 +132,7 @@ func (j collectionJob) alone(input string, progress func(float64)) error {
 }
 
 // together runs the job once, on all the inputs that can be read.
-func (a *app) together(ctx context.Context, b batch, j collectionJob) error {
+func (a *app) together(ctx context.Context, b workList, j collectionJob) error {
 	var images []damaged
 	failures := map[string]error{}
 	for _, input := range b.inputs {
@@ -116,7 +152,7 @@ func (a *app) together(ctx context.Context, b batch, j collectionJob) error {
 		}
 	}
 	next := -1
-	return a.eachInput(ctx, batch{label: "writing", inputs: b.inputs}, func(input string, _ func(float64)) error {
+	return a.eachInput(ctx, workList{label: "writing", inputs: b.inputs}, func(input string, _ func(float64)) error {
 		if err := failures[input]; err != nil {
 			return err
 		}

@@ -7,6 +7,8 @@ import (
 	"io"
 	"strings"
 	"sync"
+
+	"chilasso/internal/batch"
 )
 
 var errCannotPrint = errors.New("cannot write to standard output")
@@ -37,7 +39,7 @@ func (c *console) emit(record any, text string) error {
 		_, err = fmt.Fprintln(c.stdout, text)
 	}
 	if err != nil {
-		return fmt.Errorf("%w: %w", errCannotPrint, cause(err))
+		return fmt.Errorf("%w: %w", errCannotPrint, batch.Cause(err))
 	}
 	return nil
 }

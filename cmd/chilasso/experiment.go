@@ -80,7 +80,7 @@ func (a *app) experiment(ctx context.Context, name string, o experimentOptions) 
 	folder := cmp.Or(o.folder, "experiment-"+name)
 	runner := experiment.Runner{
 		Folder: folder, Resume: o.resume, Replace: a.force, Save: a.writeFile,
-		Takes: func(i int) bool { return o.shard.count == 0 || i%o.shard.count == o.shard.index-1 },
+		Takes: func(i int) bool { return o.shard.Count == 0 || i%o.shard.Count == o.shard.Index-1 },
 	}
 	record := experimentRecord{
 		Experiment: name, Generated: e.Generated,

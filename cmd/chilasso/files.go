@@ -51,12 +51,10 @@ func (a *app) writeFile(ctx context.Context, path string, fill func(io.Writer) e
 
 // writeFiles writes all the files, or none if one fails or ctx ends.
 func (a *app) writeFiles(ctx context.Context, outputs ...output) error {
-	a.writing.RLock()
-	defer a.writing.RUnlock()
-	var batch atomicfile.Batch
-	defer batch.Discard()
+	var files atomicfile.Batch
+	defer files.Discard()
 	for _, o := range outputs {
-		err := batch.Add(o.path, func(w io.Writer) error { return o.fill(cancellableWriter{ctx, w}) })
+		err := files.Add(o.path, func(w io.Writer) error { return o.fill(cancellableWriter{ctx, w}) })
 		if err != nil {
 			return err
 		}
@@ -64,7 +62,7 @@ func (a *app) writeFiles(ctx context.Context, outputs ...output) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	return batch.Commit()
+	return files.Commit()
 }
 
 type cancellableWriter struct {

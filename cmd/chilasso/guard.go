@@ -3,108 +3,39 @@ package main
 import (
 	"errors"
 	"fmt"
-	"io/fs"
-	"os"
-	"path/filepath"
-	"runtime"
-	"strings"
 
 	"chilasso/imgio"
-	"chilasso/internal/atomicfile"
+	"chilasso/internal/batch"
 )
 
-var errExists = errors.New("exists; add --force to replace it")
-
-// guard decides, before any long work, whether outputs may be written.
+// guard is a batch.Guard that knows the flags.
 type guard struct {
-	app *app
-	// inputs are grouped by size and time, which links to one file share, so that
-	// a batch of thousands does not compare each output with each input.
-	inputs   map[fileKey][]inputFile
-	writable map[string]bool // folders that have been tried
+	outputs *batch.Guard
+	force   bool
 }
 
-type fileKey struct{ size, modified int64 }
+// newGuard protects the given inputs.
+func (a *app) newGuard(inputs ...string) guard { return guard{batch.NewGuard(inputs...), a.force} }
 
-type inputFile struct {
-	path string
-	info fs.FileInfo
-}
-
-func keyOf(info fs.FileInfo) fileKey { return fileKey{info.Size(), info.ModTime().UnixNano()} }
-
-// newGuard protects the given inputs. Empty paths and missing files are passed over.
-func (a *app) newGuard(inputs ...string) *guard {
-	g := &guard{app: a, inputs: map[fileKey][]inputFile{}, writable: map[string]bool{}}
-	for _, path := range inputs {
-		if info, err := os.Stat(path); err == nil {
-			g.inputs[keyOf(info)] = append(g.inputs[keyOf(info)], inputFile{path, info})
-		}
-	}
-	return g
-}
-
-// check refuses outputs that are the same file twice, are inputs, exist without
-// --force, or lie in a folder that cannot be written. Empty paths are passed over.
-func (g *guard) check(outputs ...string) error {
-	return g.checkReplacing(g.app.force, outputs...)
-}
+// check refuses outputs that cannot be written, or exist without --force.
+func (g guard) check(outputs ...string) error { return g.checkReplacing(g.force, outputs...) }
 
 // checkReplacing is check with the caller's word in place of --force.
-func (g *guard) checkReplacing(replace bool, outputs ...string) error {
-	seen := map[string]bool{}
-	for _, path := range outputs {
-		if path == "" {
-			continue
-		}
-		key := canonical(path)
-		if seen[key] {
-			return usagef("two outputs would both be written to %s; give them different names", path)
-		}
-		seen[key] = true
-		if err := g.checkFile(path, replace); err != nil {
-			return err
-		}
-		if err := g.checkFolder(path); err != nil {
-			return err
-		}
-	}
-	return nil
+func (g guard) checkReplacing(replace bool, outputs ...string) error {
+	return withWayOut(g.outputs.Check(replace, outputs...))
 }
 
-func (g *guard) checkFile(path string, replace bool) error {
-	info, err := os.Stat(path)
-	if err == nil && info.IsDir() || os.IsPathSeparator(path[len(path)-1]) {
-		return fmt.Errorf("the output %s is a folder; name a file", path)
+// withWayOut adds to the refusal of an output the flags that would lift it.
+func withWayOut(err error) error {
+	switch {
+	case errors.Is(err, batch.ErrEarlierRun):
+		return fmt.Errorf("%w; add --force to replace it, or --resume to skip what is finished", err)
+	case errors.Is(err, batch.ErrExists):
+		return fmt.Errorf("%w; add --force to replace it", err)
+	case errors.Is(err, batch.ErrSameOutput):
+		return usageError{err}
 	}
-	if err == nil {
-		for _, input := range g.inputs[keyOf(info)] {
-			if os.SameFile(info, input.info) {
-				return fmt.Errorf("the output %s is the input %s, and an input is never replaced; choose another name or folder", path, input.path)
-			}
-		}
-		if !info.Mode().IsRegular() {
-			return fmt.Errorf("the output %s is a device or a pipe; name an ordinary file", path)
-		}
-	}
-	if _, err := os.Lstat(path); err == nil && !replace {
-		return fmt.Errorf("%s %w", path, errExists)
-	}
-	return nil
-}
-
-// checkFolder tries to make a file where the output will go, once for each folder.
-func (g *guard) checkFolder(path string) error {
-	if g.writable[filepath.Dir(path)] {
-		return nil
-	}
-	g.app.writing.RLock()
-	defer g.app.writing.RUnlock()
-	if err := atomicfile.Check(path); err != nil {
-		return fmt.Errorf("%w; choose another folder", err)
-	}
-	g.writable[filepath.Dir(path)] = true
-	return nil
+	return err
 }
 
 // checkImageName refuses a name whose extension is not that of a format that can be written.
@@ -113,23 +44,4 @@ func checkImageName(path string) error {
 		return usageError{err}
 	}
 	return nil // the guard has more to say about other faults
-}
-
-// canonical spells a path so that two names of one future file are equal.
-func canonical(path string) string {
-	if absolute, err := filepath.Abs(path); err == nil {
-		path = absolute
-	}
-	if runtime.GOOS == "darwin" || runtime.GOOS == "windows" {
-		return strings.ToLower(composed(path))
-	}
-	return path
-}
-
-// cause strips the operation and path from a system error, for messages that name the file themselves.
-func cause(err error) error {
-	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
-		return pathError.Err
-	}
-	return err
 }

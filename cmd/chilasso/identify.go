@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"chilasso/dictlearn"
+	"chilasso/internal/batch"
 	"chilasso/separate"
 )
 
@@ -52,11 +53,11 @@ func (a *app) identify(ctx context.Context, args []string, o *identifyOptions) e
 	if err != nil {
 		return err
 	}
-	inputs, err := expandInputs(args, isImageOrWAVName)
+	inputs, err := batch.Expand(args, isImageOrWAVName)
 	if err != nil {
 		return err
 	}
-	b := batch{label: "identifying", inputs: o.batch.share(inputs)}
+	b := workList{label: "identifying", inputs: o.batch.shard.Take(inputs)}
 	if model.Kind == dictlearn.Speech {
 		return a.identifySpeakers(ctx, b, model, o)
 	}

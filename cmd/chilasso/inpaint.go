@@ -11,6 +11,7 @@ import (
 	"chilasso/dictlearn"
 	"chilasso/imgio"
 	"chilasso/inpaint"
+	"chilasso/internal/batch"
 	"chilasso/separate"
 )
 
@@ -48,13 +49,13 @@ if neither flag is given, those that are transparent.`,
 }
 
 // layout takes the output as a folder unless it can only be meant as a file.
-func (o *inpaintOptions) layout(args, inputs []string) (layout, error) {
-	l := layout{folder: o.output, layers: []string{""}, certain: true}
+func (o *inpaintOptions) layout(args, inputs []string) (batch.Layout, error) {
+	l := batch.Layout{Folder: o.output, Layers: []string{""}, Certain: true}
 	switch {
-	case isFolder(o.output) || os.IsPathSeparator(o.output[len(o.output)-1]) || filepath.Ext(o.output) == "":
+	case batch.IsFolder(o.output) || os.IsPathSeparator(o.output[len(o.output)-1]) || filepath.Ext(o.output) == "":
 		return l, nil
-	case len(inputs) == 1 && !isFolder(args[0]):
-		l.file = o.output
+	case len(inputs) == 1 && !batch.IsFolder(args[0]):
+		l.File = o.output
 		return l, checkImageName(o.output)
 	case imgio.IsImageName(filepath.Base(o.output)):
 		return l, usagef("with several inputs or a folder of them, -o must name a folder, not the file %s", o.output)
@@ -68,7 +69,7 @@ type repair struct {
 	masks    maskFlags
 	model    *dictlearn.Model // may be nil
 	settings separate.Settings
-	plan     *plan
+	plan     *batch.Plan
 	page     *reportPage
 }
 
@@ -76,7 +77,7 @@ func (a *app) inpaint(ctx context.Context, args []string, o *inpaintOptions) err
 	if err := o.masks.check(); err != nil {
 		return err
 	}
-	inputs, err := expandInputs(args, imgio.IsImageName)
+	inputs, err := batch.Expand(args, imgio.IsImageName)
 	if err != nil {
 		return err
 	}
@@ -92,8 +93,8 @@ func (a *app) inpaint(ctx context.Context, args []string, o *inpaintOptions) err
 		return err
 	}
 	r.page = a.newReportPage(o.report, "Inpainting", o.model.path, r.settings)
-	return r.page.finish(ctx, a.eachInput(ctx, r.plan.batch("inpainting"), func(input string, progress func(float64)) error {
-		if r.plan.finished[input] {
+	return r.page.finish(ctx, a.eachInput(ctx, workOf(r.plan, "inpainting"), func(input string, progress func(float64)) error {
+		if r.plan.Finished[input] {
 			return r.skip(input)
 		}
 		return r.fill(ctx, input, progress)
@@ -125,7 +126,7 @@ func (r *repair) fill(ctx context.Context, input string, progress func(float64))
 	}
 	r.warnOfDoubt([]damaged{d}, &result.Choice)
 
-	path := r.plan.path(input, "")
+	path := r.plan.Path(input, "")
 	if err := r.writeFiles(ctx, r.imageOutput(ctx, path, result.Image)); err != nil {
 		return err
 	}
@@ -149,5 +150,5 @@ func (r *repair) skip(input string) error {
 		Input   string `json:"input"`
 		Skipped bool   `json:"skipped"`
 		Output  string `json:"output"`
-	}{input, true, r.plan.path(input, "")}, input+": finished earlier")
+	}{input, true, r.plan.Path(input, "")}, input+": finished earlier")
 }

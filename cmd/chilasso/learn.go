@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"chilasso/dictlearn"
+	"chilasso/internal/batch"
 )
 
 type learnOptions struct {
@@ -104,7 +105,7 @@ func (a *app) startModel(sources []sourceFiles, o *learnOptions) (*dictlearn.Mod
 	for _, s := range sources {
 		inputs = append(inputs, s.files...)
 	}
-	if err := a.newGuard(inputs...).checkReplacing(a.force || o.append, o.output); errors.Is(err, errExists) {
+	if err := a.newGuard(inputs...).checkReplacing(a.force || o.append, o.output); errors.Is(err, batch.ErrExists) {
 		return nil, fmt.Errorf("%w, or --append to add to it", err)
 	} else if err != nil {
 		return nil, err

@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"chilasso/imgio"
+	"chilasso/internal/atomicfile"
 )
 
 // Exit statuses.
@@ -70,9 +71,8 @@ func (a *app) run(ctx context.Context, args []string) int {
 		select {
 		case <-status:
 		case <-time.After(interruptGrace):
-			// The command is in a step that cannot be cancelled, such as decoding a
-			// large file. It may be abandoned as soon as it has no file half written.
-			a.writing.Lock()
+			// The command is in a step that cannot be cancelled, such as decoding a large file.
+			atomicfile.Abandon()
 		}
 	}
 	a.failf("interrupted")

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"chilasso/imgio"
+	"chilasso/internal/batch"
 )
 
 // maskFlags are the ways of marking pixels as missing.
@@ -30,14 +31,14 @@ func (f *maskFlags) check() error {
 		return usageError{err}
 	}
 	if _, err := os.Stat(f.Mask); f.Mask != "" && err != nil {
-		return fmt.Errorf("mask %s: %w", f.Mask, cause(err))
+		return fmt.Errorf("mask %s: %w", f.Mask, batch.Cause(err))
 	}
 	return nil
 }
 
 // files lists the masks, so that no output replaces one.
 func (f *maskFlags) files() []string {
-	if files, err := filesIn(f.Mask, imgio.IsImageName); err == nil {
+	if files, err := batch.FilesIn(f.Mask, imgio.IsImageName); err == nil {
 		return files
 	}
 	return []string{f.Mask}

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"chilasso/dictlearn"
+	"chilasso/internal/batch"
 	"chilasso/separate"
 )
 
@@ -89,12 +90,12 @@ func (a *app) loadForImages(f *modelFlags) (*dictlearn.Model, separate.Settings,
 func sourceNames(values []string, model *dictlearn.Model) []string {
 	var names []string
 	for _, value := range values {
-		if slices.Contains(model.Names(), composed(value)) {
-			names = append(names, composed(value))
+		if slices.Contains(model.Names(), batch.Composed(value)) {
+			names = append(names, batch.Composed(value))
 			continue
 		}
 		for name := range strings.SplitSeq(value, ",") {
-			names = append(names, composed(strings.TrimSpace(name)))
+			names = append(names, batch.Composed(strings.TrimSpace(name)))
 		}
 	}
 	return names

@@ -5,7 +5,6 @@ import (
 	"io"
 	"runtime"
 	"runtime/debug"
-	"sync"
 
 	"github.com/spf13/cobra"
 
@@ -27,9 +26,8 @@ type app struct {
 	seed      uint64
 	maxPixels int64
 
-	args    []string     // the command line, for reports
-	parsed  bool         // cobra accepted the command line
-	writing sync.RWMutex // held for reading while a temporary file exists
+	args   []string // the command line, for reports
+	parsed bool     // cobra accepted the command line
 }
 
 func newApp(stdout, stderr io.Writer) *app {

@@ -8,6 +8,7 @@ import (
 
 	"chilasso/dictlearn"
 	"chilasso/imgio"
+	"chilasso/internal/batch"
 	"chilasso/separate"
 )
 
@@ -58,7 +59,7 @@ func (o *separateOptions) check() error {
 		return usagef("--scale goes with --swatch or --texture; for a model, learn with a larger --patch")
 	case o.together && o.lift.given():
 		return usagef("--together needs a model; with --swatch or --texture each image stands alone")
-	case o.together && (o.batch.resume || o.batch.shard.count > 0):
+	case o.together && (o.batch.resume || o.batch.shard.Count > 0):
 		return usagef("--together works on all inputs at once, so it cannot be split by --resume or --shard")
 	}
 	return o.masks.check()
@@ -71,7 +72,7 @@ type separation struct {
 	loaded   *dictlearn.Model // nil when lifting
 	lifter   *lifter          // nil with a model
 	settings separate.Settings
-	plan     *plan
+	plan     *batch.Plan
 	page     *reportPage
 }
 
@@ -80,7 +81,7 @@ func (a *app) separate(ctx context.Context, args []string, o *separateOptions) e
 	if err != nil {
 		return err
 	}
-	b := s.plan.batch("separating")
+	b := workOf(s.plan, "separating")
 	if o.lift.given() && len(b.inputs) > len(b.finished) {
 		if s.lifter, err = a.newLifter(ctx, &o.lift, s.settings); err != nil {
 			return err
@@ -123,11 +124,11 @@ func (a *app) newSeparation(args []string, o *separateOptions) (*separation, err
 	if err := s.settings.Check(); err != nil {
 		return nil, usageError{err}
 	}
-	inputs, err := expandInputs(args, imgio.IsImageName)
+	inputs, err := batch.Expand(args, imgio.IsImageName)
 	if err != nil {
 		return nil, err
 	}
-	if o.lift.samples, err = expandInputs(o.lift.samples, imgio.IsImageName); err != nil {
+	if o.lift.samples, err = batch.Expand(o.lift.samples, imgio.IsImageName); err != nil {
 		return nil, err
 	}
 	others := slices.Concat(o.masks.files(), o.lift.samples, []string{o.model.path})
@@ -139,28 +140,28 @@ func (a *app) newSeparation(args []string, o *separateOptions) (*separation, err
 }
 
 // layout lists every layer that could be written.
-func (s *separation) layout() layout {
-	l := layout{folder: s.folder, certain: true}
+func (s *separation) layout() batch.Layout {
+	l := batch.Layout{Folder: s.folder, Certain: true}
 	switch {
 	case s.loaded == nil:
-		l.layers = []string{dictlearn.PictureName, separate.TextureName}
+		l.Layers = []string{dictlearn.PictureName, separate.TextureName}
 	case s.settings.Sources != nil:
-		l.layers = slices.Clone(s.settings.Sources)
+		l.Layers = slices.Clone(s.settings.Sources)
 	default:
-		l.layers, l.certain = s.loaded.Names(), false
+		l.Layers, l.Certain = s.loaded.Names(), false
 	}
 	if s.settings.Noise != nil {
 		name := "noise"
-		for slices.Contains(l.layers, name) {
+		for slices.Contains(l.Layers, name) {
 			name += "_"
 		}
-		l.layers = append(l.layers, name)
+		l.Layers = append(l.Layers, name)
 	}
 	return l
 }
 
 // noiseLayer is the name of the last layer, which exists with --noise.
-func (s *separation) noiseLayer() string { return s.plan.layers[len(s.plan.layers)-1] }
+func (s *separation) noiseLayer() string { return s.plan.Layers[len(s.plan.Layers)-1] }
 
 func (s *separation) split(ctx context.Context, images []damaged, progress func(float64)) (*separate.Result, error) {
 	if s.lifter != nil {
@@ -183,11 +184,11 @@ func (s *separation) deliver(ctx context.Context, d damaged, result *separate.Re
 	}
 	var outputs []output
 	for k := range v.Sources {
-		v.Sources[k].Output = s.plan.path(d.path, v.Sources[k].Name)
+		v.Sources[k].Output = s.plan.Path(d.path, v.Sources[k].Name)
 		outputs = append(outputs, s.imageOutput(ctx, v.Sources[k].Output, result.Layers[i][k]))
 	}
 	if result.Remainders != nil {
-		v.NoiseOutput = s.plan.path(d.path, s.noiseLayer())
+		v.NoiseOutput = s.plan.Path(d.path, s.noiseLayer())
 		outputs = append(outputs, s.imageOutput(ctx, v.NoiseOutput, result.Remainders[i]))
 	}
 	if err := s.writeFiles(ctx, outputs...); err != nil {
@@ -204,8 +205,8 @@ func (s *separation) warnOfStale(v verdict) {
 		return
 	}
 	for _, name := range s.loaded.Names() {
-		if !slices.ContainsFunc(v.Sources, func(f foundSource) bool { return f.Name == name }) && s.plan.exists(v.Input, name) {
-			s.warnf("%s is left from an earlier run, and is not one of these layers", s.plan.path(v.Input, name))
+		if !slices.ContainsFunc(v.Sources, func(f foundSource) bool { return f.Name == name }) && s.plan.Exists(v.Input, name) {
+			s.warnf("%s is left from an earlier run, and is not one of these layers", s.plan.Path(v.Input, name))
 		}
 	}
 }
@@ -222,11 +223,11 @@ func (s *separation) skip(input string) error {
 		Sources     []layer `json:"sources"`
 		NoiseOutput string  `json:"noise_output,omitempty"`
 	}{Input: input, Skipped: true}
-	for _, name := range s.plan.written(input) {
+	for _, name := range s.plan.Written(input) {
 		if s.settings.Noise != nil && name == s.noiseLayer() {
-			record.NoiseOutput = s.plan.path(input, name)
+			record.NoiseOutput = s.plan.Path(input, name)
 		} else {
-			record.Sources = append(record.Sources, layer{name, s.plan.path(input, name)})
+			record.Sources = append(record.Sources, layer{name, s.plan.Path(input, name)})
 		}
 	}
 	return s.emit(record, input+": finished earlier")

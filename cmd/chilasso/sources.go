@@ -10,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"chilasso/imgio"
+	"chilasso/internal/batch"
 )
 
 // sourceFiles is one source to learn.
@@ -50,16 +51,16 @@ func parseSources(args []string) ([]sourceFiles, error) {
 func splitSource(arg string) []sourceFiles {
 	if _, err := os.Stat(arg); err != nil {
 		if name, path, ok := strings.Cut(arg, "="); ok {
-			return []sourceFiles{{name: composed(name), path: path, named: true}}
+			return []sourceFiles{{name: batch.Composed(name), path: path, named: true}}
 		}
 	}
 	var sources []sourceFiles
-	for _, path := range matchesOf(arg) {
-		name := stem(path)
-		if absolute, err := filepath.Abs(path); err == nil && isFolder(path) {
+	for _, path := range batch.Matches(arg) {
+		name := batch.Stem(path)
+		if absolute, err := filepath.Abs(path); err == nil && batch.IsFolder(path) {
 			name = filepath.Base(absolute)
 		}
-		sources = append(sources, sourceFiles{name: composed(name), path: path})
+		sources = append(sources, sourceFiles{name: batch.Composed(name), path: path})
 	}
 	return sources
 }
@@ -68,11 +69,11 @@ func (s *sourceFiles) findFiles() (err error) {
 	if s.path == "" {
 		return usagef("the source %q has no path; write NAME=PATH", s.name)
 	}
-	if s.files, err = expandInputs([]string{s.path}, isImageOrWAVName); err != nil {
+	if s.files, err = batch.Expand([]string{s.path}, isImageOrWAVName); err != nil {
 		return err
 	}
 	if _, err := os.Stat(s.files[0]); err != nil {
-		return fmt.Errorf("%s: %w", s.path, cause(err))
+		return fmt.Errorf("%s: %w", s.path, batch.Cause(err))
 	}
 	unfit := func(r rune) bool { return r == '/' || r == '\\' || r == utf8.RuneError || unicode.IsControl(r) }
 	if strings.Trim(s.name, ". ") == "" || strings.ContainsFunc(s.name, unfit) {

@@ -129,7 +129,7 @@ type listener struct {
 }
 
 // identifySpeakers is identify with a model of speakers.
-func (a *app) identifySpeakers(ctx context.Context, b batch, model *dictlearn.Model, o *identifyOptions) error {
+func (a *app) identifySpeakers(ctx context.Context, b workList, model *dictlearn.Model, o *identifyOptions) error {
 	if err := o.speakers.check(); err != nil {
 		return err
 	}
@@ -201,7 +201,7 @@ func (l listener) hear(ctx context.Context, input string, progress func(float64)
 }
 
 // hearTogether names the speakers of all the recordings that can be read.
-func (l listener) hearTogether(ctx context.Context, b batch) error {
+func (l listener) hearTogether(ctx context.Context, b workList) error {
 	var envelopes []float32
 	seconds, failures := map[string]float64{}, map[string]error{}
 	for _, input := range b.inputs {

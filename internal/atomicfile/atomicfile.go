@@ -4,7 +4,6 @@ package atomicfile
 
 import (
 	"bufio"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
@@ -42,7 +41,7 @@ func (b *Batch) Add(path string, fill func(io.Writer) error) error {
 	}
 	b.staged = append(b.staged, staged{f.Name(), path}) // first, so that Discard cleans up if fill panics
 	if err := finish(f, fill); err != nil {
-		_ = os.Remove(f.Name()) // the failure to write is the one to report
+		_ = remove(f.Name()) // the failure to write is the one to report
 		b.staged = b.staged[:len(b.staged)-1]
 		return failure(path, err)
 	}
@@ -51,10 +50,13 @@ func (b *Batch) Add(path string, fill func(io.Writer) error) error {
 
 // Commit gives the files their names, in the order in which they were added.
 func (b *Batch) Commit() error {
+	pending.Lock()
+	defer pending.Unlock()
 	for ; len(b.staged) > 0; b.staged = b.staged[1:] {
 		if err := os.Rename(b.staged[0].temporary, b.staged[0].path); err != nil {
 			return failure(b.staged[0].path, err)
 		}
+		delete(pending.files, b.staged[0].temporary)
 	}
 	return nil
 }
@@ -62,7 +64,7 @@ func (b *Batch) Commit() error {
 // Discard removes the files that have not been committed.
 func (b *Batch) Discard() {
 	for _, s := range b.staged {
-		_ = os.Remove(s.temporary) // nothing more can be done about a file that stays
+		_ = remove(s.temporary) // nothing more can be done about a file that stays
 	}
 	b.staged = nil
 }
@@ -84,7 +86,7 @@ func Check(path string) error {
 	if err != nil {
 		return failure(path, err)
 	}
-	if err := errors.Join(f.Close(), os.Remove(f.Name())); err != nil {
+	if err := errors.Join(f.Close(), remove(f.Name())); err != nil {
 		return failure(path, err)
 	}
 	return nil
@@ -119,12 +121,6 @@ func create(path string) (*os.File, error) {
 		_ = f.Chmod(old.Mode().Perm()) // some file systems have no permissions
 	}
 	return f, err
-}
-
-// temporary is os.CreateTemp with the permissions of an ordinary new file.
-func temporary(folder string) (*os.File, error) {
-	name := filepath.Join(folder, ".chilasso-"+rand.Text()+".tmp")
-	return os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 }
 
 func finish(f *os.File, fill func(io.Writer) error) error {

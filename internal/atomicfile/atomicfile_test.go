@@ -95,3 +95,14 @@ func TestCheck(t *testing.T) {
 	}
 	holds(t, dir, "file=1")
 }
+
+func TestAbandonRemovesWhatIsHalfWritten(t *testing.T) {
+	dir := t.TempDir()
+	var b Batch
+	if err := b.Add(filepath.Join(dir, "a"), text("1")); err != nil {
+		t.Fatal(err)
+	}
+	Abandon()
+	pending.Unlock() // for the other tests
+	holds(t, dir)
+}

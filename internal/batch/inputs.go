@@ -1,4 +1,4 @@
-package main
+package batch
 
 import (
 	"fmt"
@@ -9,16 +9,16 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-// expandInputs replaces each folder with the files in it that accept takes, in
+// Expand replaces each folder with the files in it that accept takes, in
 // order of their names. A path that does not exist is kept, to fail in its turn.
-func expandInputs(args []string, accept func(name string) bool) ([]string, error) {
+func Expand(args []string, accept func(name string) bool) ([]string, error) {
 	var paths []string
 	for _, arg := range args {
-		if !isFolder(arg) {
-			paths = append(paths, matchesOf(arg)...)
+		if !IsFolder(arg) {
+			paths = append(paths, Matches(arg)...)
 			continue
 		}
-		files, err := filesIn(arg, accept)
+		files, err := FilesIn(arg, accept)
 		if err != nil {
 			return nil, err
 		}
@@ -27,8 +27,8 @@ func expandInputs(args []string, accept func(name string) bool) ([]string, error
 	return paths, nil
 }
 
-// matchesOf expands * and ? in a name that no file has, as the shells of Windows do not.
-func matchesOf(pattern string) []string {
+// Matches expands * and ? in a name that no file has, as the shells of Windows do not.
+func Matches(pattern string) []string {
 	if _, err := os.Stat(pattern); err != nil && strings.ContainsAny(pattern, "*?") {
 		if matches, err := filepath.Glob(pattern); err == nil && len(matches) > 0 {
 			return matches
@@ -37,14 +37,15 @@ func matchesOf(pattern string) []string {
 	return []string{pattern}
 }
 
-func filesIn(folder string, accept func(name string) bool) ([]string, error) {
+// FilesIn lists the files of a folder that accept takes. It is an error if there are none.
+func FilesIn(folder string, accept func(name string) bool) ([]string, error) {
 	entries, err := os.ReadDir(folder)
 	if err != nil {
-		return nil, fmt.Errorf("cannot read the folder %s: %w", folder, cause(err))
+		return nil, fmt.Errorf("cannot read the folder %s: %w", folder, Cause(err))
 	}
 	var files []string
 	for _, entry := range entries {
-		if path := filepath.Join(folder, entry.Name()); accept(entry.Name()) && !isFolder(path) {
+		if path := filepath.Join(folder, entry.Name()); accept(entry.Name()) && !IsFolder(path) {
 			files = append(files, path)
 		}
 	}
@@ -54,13 +55,14 @@ func filesIn(folder string, accept func(name string) bool) ([]string, error) {
 	return files, nil
 }
 
-func isFolder(path string) bool {
+// IsFolder reports whether path is a folder, or a link to one.
+func IsFolder(path string) bool {
 	info, err := os.Stat(path)
 	return err == nil && info.IsDir()
 }
 
-// stem is a file's name without its folder and extension.
-func stem(path string) string {
+// Stem is a file's name without its folder and extension.
+func Stem(path string) string {
 	name := filepath.Base(path)
 	if bare := strings.TrimSuffix(name, filepath.Ext(name)); bare != "" {
 		return bare
@@ -68,6 +70,6 @@ func stem(path string) string {
 	return name
 }
 
-// composed spells accents as one character each. macOS spells them apart in
+// Composed spells accents as one character each. macOS spells them apart in
 // file names, while keyboards and other systems do not.
-func composed(name string) string { return norm.NFC.String(name) }
+func Composed(name string) string { return norm.NFC.String(name) }

@@ -1,4 +1,4 @@
-package main
+package batch
 
 import (
 	"fmt"
@@ -16,8 +16,8 @@ func TestEveryLayerIsWrittenInsideItsFolder(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		name := strings.Join(rapid.SliceOfN(pieces, 0, 6).Draw(t, "name"), "")
 		input := rapid.SampledFrom([]string{"in/a.png", "...png", "..png", ".png"}).Draw(t, "input")
-		p := plan{layout: layout{folder: "out"}, extensions: map[string]string{input: ".png"}}
-		if path := p.path(input, name); filepath.Dir(path) != "out" || strings.ContainsAny(filepath.Base(path), "\\:*\x00\n") {
+		p := Plan{Layout: Layout{Folder: "out"}, extensions: map[string]string{input: ".png"}}
+		if path := p.Path(input, name); filepath.Dir(path) != "out" || strings.ContainsAny(filepath.Base(path), "\\:*\x00\n") {
 			t.Fatalf("the layer goes to %q", path)
 		}
 		if back, err := url.PathUnescape(fileSafe(name)); err != nil || back != name {
@@ -33,13 +33,13 @@ func TestShardsAreEvenAndDependOnTheNameAlone(t *testing.T) {
 		there = append(there, fmt.Sprintf("/mnt/e\u0301%03d.tif", 999-i))
 	}
 	for index := 1; index <= 4; index++ {
-		flags := batchFlags{shard: shard{index, 4}}
-		share := flags.share(here)
+		shard := Shard{index, 4}
+		share := shard.Take(here)
 		if len(share) < 200 || len(share) > 300 {
 			t.Errorf("shard %d has %d of 1000 inputs", index, len(share))
 		}
-		for _, path := range flags.share(there[:500]) {
-			if !slices.Contains(share, "scans/"+composed(filepath.Base(path))) {
+		for _, path := range shard.Take(there[:500]) {
+			if !slices.Contains(share, "scans/"+Composed(filepath.Base(path))) {
 				t.Errorf("%s moved to shard %d", path, index)
 			}
 		}

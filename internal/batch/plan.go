@@ -1,0 +1,159 @@
+package batch
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"unicode"
+
+	"chilasso/imgio"
+)
+
+// Layout says where a batch writes: FOLDER/STEM.LAYER.EXT for each input and
+// layer, or FOLDER/STEM.EXT for the layer with no name.
+type Layout struct {
+	Folder string
+	File   string // if set, the one output of the one input
+	Layers []string
+	// Certain is set when every layer will be written, and not only those that are found.
+	Certain bool
+}
+
+// Request describes a batch.
+type Request struct {
+	Layout
+	Inputs     []string // of all shards
+	AlsoRead   []string // masks, models and the like, which no output may replace either
+	AlsoWrites []string // outputs that belong to no one input, such as a report
+	Shard      Shard
+	Replace    bool // outputs that exist may be replaced
+	Resume     bool // inputs whose outputs exist are finished
+	Limits     imgio.Limits
+}
+
+// Plan is the inputs of one run, with their outputs checked before any long work.
+type Plan struct {
+	Layout
+	Inputs   []string        // of this shard
+	Finished map[string]bool // inputs to skip
+
+	limits     imgio.Limits
+	extensions map[string]string
+}
+
+// ErrEarlierRun is the ErrExists of an output that a Request with Resume would accept.
+var ErrEarlierRun = errors.New("left by an earlier run")
+
+// earlierRun adds ErrEarlierRun to an error, and nothing to its text.
+type earlierRun struct{ error }
+
+func (e earlierRun) Unwrap() []error { return []error{e.error, ErrEarlierRun} }
+
+// NewPlan refuses a batch whose outputs would collide, replace an input, exist
+// without Replace or Resume, or could not be written.
+func NewPlan(r Request) (*Plan, error) {
+	p := &Plan{Layout: r.Layout, limits: r.Limits, Inputs: r.Shard.Take(r.Inputs), Finished: map[string]bool{}, extensions: map[string]string{}}
+	if err := p.refuseCollisions(r.Inputs); err != nil { // all of them: shards write to one folder
+		return nil, err
+	}
+	guard := NewGuard(slices.Concat(r.Inputs, r.AlsoRead)...)
+	if err := guard.Check(r.Replace, r.AlsoWrites...); err != nil {
+		return nil, err
+	}
+	outputs := slices.Clone(r.AlsoWrites)
+	for _, input := range p.Inputs {
+		if written := len(p.Written(input)); r.Resume && (written == len(p.Layers) || written > 0 && !p.Certain) {
+			p.Finished[input] = true
+		}
+		if err := guard.checkFolder(p.Path(input, p.Layers[0])); err != nil {
+			return nil, err
+		}
+		if p.extension(input) == "" {
+			continue // it fails in its turn, and the rest are done
+		}
+		for _, layer := range p.Layers {
+			outputs = append(outputs, p.Path(input, layer))
+		}
+	}
+	err := guard.Check(r.Replace || r.Resume, outputs...)
+	if errors.Is(err, ErrExists) && len(r.Inputs) > 1 {
+		err = earlierRun{err}
+	}
+	return p, err
+}
+
+func (p *Plan) refuseCollisions(inputs []string) error {
+	users := map[string][]string{} // by output without its extension, which takes opening the input
+	for _, input := range inputs {
+		for _, layer := range p.Layers {
+			key := canonical(p.base(input, layer))
+			for _, other := range users[key] {
+				if p.extension(input) != "" && p.extension(other) == p.extension(input) {
+					return fmt.Errorf("%s and %s would both be written to %s; rename one, or run them into different folders",
+						other, input, p.Path(input, layer))
+				}
+			}
+			users[key] = append(users[key], input)
+		}
+	}
+	return nil
+}
+
+// Path returns the output for one layer of an input.
+func (p *Plan) Path(input, layer string) string {
+	if p.File != "" {
+		return p.File
+	}
+	return p.base(input, layer) + p.extension(input)
+}
+
+func (p *Plan) base(input, layer string) string {
+	name := Stem(input)
+	if layer != "" {
+		name += "." + fileSafe(layer)
+	}
+	// Join would resolve a stem of ".." as a step out of the folder.
+	return strings.TrimSuffix(filepath.Join(p.Folder, name+"_"), "_")
+}
+
+// extension returns that of an input's outputs, or "" if the input cannot be read.
+func (p *Plan) extension(input string) string {
+	extension, known := p.extensions[input]
+	if !known {
+		if header, err := imgio.ReadHeader(input, p.limits); err == nil {
+			extension = header.Extension
+		}
+		p.extensions[input] = extension
+	}
+	return extension
+}
+
+// Written lists the layers of an input whose files exist.
+func (p *Plan) Written(input string) []string {
+	return slices.DeleteFunc(slices.Clone(p.Layers), func(layer string) bool {
+		return !p.Exists(input, layer)
+	})
+}
+
+// Exists reports whether one layer of an input has its file.
+func (p *Plan) Exists(input, layer string) bool {
+	info, err := os.Stat(p.Path(input, layer))
+	return err == nil && info.Mode().IsRegular() && p.extension(input) != ""
+}
+
+// fileSafe spells a source's name for use in a file name on any system. Models
+// are passed around, so a name in one may hold anything. Different names stay different.
+func fileSafe(name string) string {
+	var safe strings.Builder
+	for _, r := range name {
+		if unicode.IsControl(r) || strings.ContainsRune(`/\:*?"<>|%`, r) {
+			fmt.Fprintf(&safe, "%%%02X", r)
+		} else {
+			safe.WriteRune(r)
+		}
+	}
+	return safe.String()
+}
