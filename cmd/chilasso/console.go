@@ -18,6 +18,7 @@ var errCannotPrint = errors.New("cannot write to standard output")
 type console struct {
 	stdout, stderr io.Writer
 	json, quiet    bool
+	watch          func(done float64) // if not nil, told of all progress, even with --quiet
 
 	mu       sync.Mutex
 	progress *progress // the one under way, or nil

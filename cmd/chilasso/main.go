@@ -47,20 +47,10 @@ func main() {
 	os.Exit(status)
 }
 
-// run carries out one command line and returns the exit status.
+// run is execute for a process that then exits: when ctx ends, it does not wait for a slow step.
 func (a *app) run(ctx context.Context, args []string) int {
-	a.args = args
-	root := a.rootCommand()
-	root.SetArgs(args)
 	status := make(chan int, 1)
-	go func() {
-		cmd, err := root.ExecuteContextC(ctx)
-		if err != nil && ctx.Err() != nil {
-			status <- statusInterrupted
-			return
-		}
-		status <- a.conclude(cmd, err)
-	}()
+	go func() { status <- a.execute(ctx, args) }()
 
 	select {
 	case s := <-status:
@@ -77,6 +67,18 @@ func (a *app) run(ctx context.Context, args []string) int {
 	}
 	a.failf("interrupted")
 	return statusInterrupted
+}
+
+// execute carries out one command line and returns the exit status.
+func (a *app) execute(ctx context.Context, args []string) int {
+	a.args = args
+	root := a.rootCommand()
+	root.SetArgs(args)
+	cmd, err := root.ExecuteContextC(ctx)
+	if err != nil && ctx.Err() != nil {
+		return statusInterrupted
+	}
+	return a.conclude(cmd, err)
 }
 
 // conclude prints a command's error, if any, and returns the exit status for it.

@@ -51,6 +51,9 @@ func (c *console) startProgress(label string) *progress {
 func (p *progress) set(done float64) { p.setAt(done, time.Now()) }
 
 func (p *progress) setAt(done float64, now time.Time) {
+	if watch := p.console.watch; watch != nil {
+		watch(done)
+	}
 	if p.console.quiet {
 		return
 	}
