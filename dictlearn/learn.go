@@ -65,12 +65,12 @@ func Learn(ctx context.Context, name string, images []*imgio.Image, s Settings) 
 		return nil, err
 	}
 	s = s.withDefaults()
-	source := &Source{Name: name, Length: s.Patch * s.Patch, patches: &learned.Patches{Side: s.Patch}}
+	source := &Source{Name: name, Length: s.Patch * s.Patch, holder: learned.Hold(&learned.Patches{Side: s.Patch})}
 	lumas, err := source.measure(images)
 	if err != nil {
 		return nil, err
 	}
-	source.patches.Generic = s.Generic
+	source.patches().Generic = s.Generic
 
 	random := rand.New(rand.NewPCG(s.Seed, 1))
 	samples, err := drawPatches(ctx, lumas, random, s)
@@ -78,13 +78,13 @@ func Learn(ctx context.Context, name string, images []*imgio.Image, s Settings) 
 		return nil, err
 	}
 	source.Samples = samples.Rows
-	blocks, err := fitBlocks(ctx, samples, source.patches.Traits, s)
+	blocks, err := fitBlocks(ctx, samples, source.patches().Traits, s)
 	if err != nil {
 		return nil, err
 	}
-	source.patches.Blocks = blocks.Compact()
+	source.patches().Blocks = blocks.Compact()
 	if !s.Generic {
-		if source.patches.Signature, err = identify.Learn(ctx, planes.Images(lumas), s.Patch, s.Seed, s.Threads); err != nil {
+		if source.patches().Signature, err = identify.Learn(ctx, planes.Images(lumas), s.Patch, s.Seed, s.Threads); err != nil {
 			return nil, err
 		}
 	}
@@ -116,15 +116,15 @@ func LearnSignals(ctx context.Context, name string, signals []float32, length in
 
 // measure sets the source's plain statistics and returns its standardized lumas.
 func (source *Source) measure(images []*imgio.Image) ([]patches.Plane, error) {
-	side := source.patches.Side
-	source.patches.Aligned = true
+	side := source.patches().Side
+	source.patches().Aligned = true
 	var lumas []patches.Plane
 	for _, m := range images {
 		if err := planes.Check(m, side); err != nil {
 			return nil, err
 		}
 		lumas = append(lumas, planes.Component(m, 0))
-		source.patches.Aligned = source.patches.Aligned && m.Width == side && m.Height == side
+		source.patches().Aligned = source.patches().Aligned && m.Width == side && m.Height == side
 	}
 	var known int
 	if known, source.Mean, source.Spread = planes.Stats(lumas...); known == 0 {
@@ -136,7 +136,7 @@ func (source *Source) measure(images []*imgio.Image) ([]patches.Plane, error) {
 	for _, luma := range lumas {
 		planes.Standardize(luma, source.Mean, source.Spread)
 		for _, v := range luma.Pix {
-			if r := &source.patches.Range; !planes.Missing(v) {
+			if r := &source.patches().Range; !planes.Missing(v) {
 				r[0], r[1] = min(r[0], v), max(r[1], v)
 			}
 		}
@@ -148,7 +148,7 @@ func (source *Source) measure(images []*imgio.Image) ([]patches.Plane, error) {
 // measureColour regresses each chroma on the standardized luma.
 func (source *Source) measureColour(images []*imgio.Image, lumas []patches.Plane) {
 	var loose float64
-	for axis := range source.patches.Colour {
+	for axis := range source.patches().Colour {
 		var n, sum, squares, products float64
 		for i, m := range images {
 			var chroma []float32
@@ -166,10 +166,10 @@ func (source *Source) measureColour(images []*imgio.Image, lumas []patches.Plane
 			}
 		}
 		mean, tint := sum/n, products/n
-		source.patches.Colour[axis] = float32(mean)
+		source.patches().Colour[axis] = float32(mean)
 		loose += max(0, squares/n-mean*mean-tint*tint) / 2
 	}
-	source.patches.Chroma = float32(math.Sqrt(loose) / source.Spread)
+	source.patches().Chroma = float32(math.Sqrt(loose) / source.Spread)
 }
 
 func finite(values []float32) bool {

@@ -81,7 +81,7 @@ func TestMissingPixelsLeaveTheCovarianceRight(t *testing.T) {
 	}
 	covariance := func(m *imgio.Image) []float32 {
 		source := must(Learn(t.Context(), "weave", []*imgio.Image{m}, Settings{Patch: 8, Atoms: 4}))
-		return must(source.patches.Unpack(t.Context(), 0)).Pooled.Cov.Data
+		return must(source.patches().Unpack(t.Context(), 0)).Pooled.Cov.Data
 	}
 	want, miss := covariance(whole), covariance(holed)
 	kernel.Axpy(miss, -1, want)
@@ -92,8 +92,8 @@ func TestMissingPixelsLeaveTheCovarianceRight(t *testing.T) {
 
 func TestOnePatchIsEnoughToLearnFrom(t *testing.T) {
 	source := must(Learn(t.Context(), "one", []*imgio.Image{must(samples.Texture("wood", 12, 12, 1))}, Settings{Atoms: 5}))
-	if _, err := read(written(source)); err != nil || source.Samples != 1 || !source.patches.Aligned {
-		t.Fatalf("%d samples, aligned %v, reading back: %v", source.Samples, source.patches.Aligned, err)
+	if _, err := read(written(source)); err != nil || source.Samples != 1 || !source.patches().Aligned {
+		t.Fatalf("%d samples, aligned %v, reading back: %v", source.Samples, source.patches().Aligned, err)
 	}
 }
 

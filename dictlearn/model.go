@@ -34,19 +34,21 @@ type Source struct {
 	// Samples is the number of patches or signals that it was learned from.
 	Samples int
 
-	patches *learned.Patches // nil for a source that is not an image's
+	holder
 }
 
-func init() {
-	learned.Of = func(source any) *learned.Patches { return source.(*Source).patches }
-}
+// holder is unexported, so that embedding it exports nothing.
+type holder = learned.Holder
+
+// patches returns nil for a source that is not an image's.
+func (s *Source) patches() *learned.Patches { return learned.Of(s) }
 
 // Blocks returns the number of Gaussian blocks in s.
 func (s *Source) Blocks() int {
-	if s.patches == nil {
+	if s.patches() == nil {
 		return 0
 	}
-	return len(s.patches.Blocks.Weights)
+	return len(s.patches().Blocks.Weights)
 }
 
 // Model is a library of sources that can be coded together.
@@ -68,8 +70,8 @@ func (m *Model) Names() []string {
 // Add appends a source. The first one sets the kind and the patch side.
 func (m *Model) Add(s *Source) error {
 	kind, patch := Speech, 0
-	if s.patches != nil {
-		kind, patch = Images, s.patches.Side
+	if s.patches() != nil {
+		kind, patch = Images, s.patches().Side
 	}
 	if len(m.Sources) == 0 {
 		m.Kind, m.Patch = kind, patch

@@ -101,7 +101,9 @@ func (c manifest) read(in *archiveReader) (*Model, error) {
 	for i, record := range c.Sources {
 		s, err := record.read(in, i)
 		if err == nil && c.Kind == Images {
-			s.patches, err = record.readPatches(in, i, c.Patch, s.Length)
+			var p *learned.Patches
+			p, err = record.readPatches(in, i, c.Patch, s.Length)
+			s.holder = learned.Hold(p)
 		}
 		if err != nil {
 			return nil, fmt.Errorf("source %q: %w", record.Name, err)

@@ -45,8 +45,8 @@ func TestRoundTripKeepsEverything(t *testing.T) {
 }
 
 func TestPictureIsSmallAndGeneric(t *testing.T) {
-	if p := Picture(); len(pictureFile) > 3_000_000 || !p.patches.Generic || p.patches.Side != DefaultPatch {
-		t.Fatalf("%d bytes, %+v", len(pictureFile), p.patches.Traits)
+	if p := Picture(); len(pictureFile) > 3_000_000 || !p.patches().Generic || p.patches().Side != DefaultPatch {
+		t.Fatalf("%d bytes, %+v", len(pictureFile), p.patches().Traits)
 	}
 }
 
@@ -124,8 +124,8 @@ func FuzzReadModel(f *testing.F) {
 			return
 		}
 		for _, s := range m.Sources {
-			if s.patches != nil {
-				must(s.patches.Unpack(t.Context(), 1))
+			if s.patches() != nil {
+				must(s.patches().Unpack(t.Context(), 1))
 			}
 		}
 		if _, err := read(written(m.Sources...)); err != nil {

@@ -59,18 +59,18 @@ func (s *Source) write(out *archiveWriter, i int) sourceRecord {
 	record := sourceRecord{Name: s.Name, Mean: s.Mean, Spread: s.Spread, Samples: s.Samples}
 	put(out, arrayName(i, "atoms"), s.Atoms, len(s.Weights), s.Length)
 	put(out, arrayName(i, "weights"), s.Weights, len(s.Weights))
-	if s.patches == nil {
+	if s.patches() == nil {
 		return record
 	}
-	record.Traits = s.patches.Traits
-	b, n := s.patches.Blocks, s.Blocks()
+	record.Traits = s.patches().Traits
+	b, n := s.patches().Blocks, s.Blocks()
 	put(out, arrayName(i, "block_weights"), b.Weights, n)
 	put(out, arrayName(i, "block_means"), b.Means, n, b.Dim)
 	put(out, arrayName(i, "block_factors"), b.Factors, n, len(b.Factors)/n)
 	put(out, arrayName(i, "block_scales"), b.Scales, n, b.Dim)
 	put(out, arrayName(i, "block_basis"), b.Basis, b.Dim, b.Rank)
-	if s.patches.Signature != nil {
-		arrays := s.patches.Signature.Arrays()
+	if s.patches().Signature != nil {
+		arrays := s.patches().Signature.Arrays()
 		record.Signature = slices.Sorted(maps.Keys(arrays))
 		for _, name := range record.Signature {
 			put(out, arrayName(i, "signature_"+name), arrays[name], len(arrays[name]))

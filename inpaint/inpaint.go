@@ -32,7 +32,8 @@ type Result struct {
 // in. The others are returned bit for bit, unless s.Noise asks for denoising.
 // The model may be nil. The time taken grows with the damage, not the image.
 func Fill(ctx context.Context, damaged *imgio.Image, model *dictlearn.Model, s separate.Settings) (*Result, error) {
-	if model == nil {
+	pictureAlone := model == nil
+	if pictureAlone {
 		model = &dictlearn.Model{Kind: dictlearn.Images, Patch: dictlearn.DefaultPatch, Sources: []*dictlearn.Source{dictlearn.Picture()}}
 		if len(s.Sources) == 0 {
 			s.Sources = model.Names()
@@ -52,12 +53,17 @@ func Fill(ctx context.Context, damaged *imgio.Image, model *dictlearn.Model, s s
 	if !denoise {
 		s.Noise = nil
 	}
-	split, err := separate.Separate(ctx, []*imgio.Image{padded(damaged, model.Patch)}, model, s)
+	estimate := fromModel
+	if pictureAlone {
+		estimate = fromPicture
+	}
+	r, err := estimate(ctx, padded(damaged, model.Patch), model, s)
 	if err != nil {
 		return nil, err
 	}
-	r, layers := &Result{Choice: split.Choice, Activity: split.Activity}, split.Layers[0]
+	layers := r.Layers
 	sum := layers[0]
+	r.Layers = nil
 	if len(layers) > 1 {
 		sum = sum.Clone()
 		for _, layer := range layers[1:] {

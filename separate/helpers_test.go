@@ -67,7 +67,7 @@ func holed(m *imgio.Image, share float64) *imgio.Image {
 
 func spreadOf(m *imgio.Image) (spread float64) {
 	for c := range m.Channels {
-		_, _, s := planes.Stats(channel(m, c))
+		_, _, s := planes.Stats(planes.Channel(m, c))
 		spread += s * s / float64(m.Channels)
 	}
 	return math.Sqrt(spread)

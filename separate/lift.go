@@ -6,8 +6,10 @@ import (
 
 	"chilasso/dictlearn"
 	"chilasso/imgio"
+	"chilasso/internal/engine"
 	"chilasso/internal/kernel"
 	"chilasso/internal/planes"
+	"chilasso/internal/progress"
 	"chilasso/patches"
 )
 
@@ -26,26 +28,26 @@ func Lift(ctx context.Context, scan *imgio.Image, texture *Texture, s Settings) 
 		return nil, err
 	}
 	var (
-		r        *Result
-		broad    *imgio.Image // the last level's texture, around zero
-		coarser  int
-		progress = &meter{report: s.Progress}
-		scale    = 1
+		r       *Result
+		broad   *imgio.Image // the last level's texture, around zero
+		coarser int
+		meter   = &progress.Meter{Report: s.Progress}
+		scale   = 1
 	)
-	s.Progress = progress.within
+	s.Progress = meter.Within
 	for _, l := range texture.levels {
 		small := shrink(scan, l.scale)
 		if small == nil || min(small.Width, small.Height) < dictlearn.DefaultPatch {
 			continue
 		}
-		progress.step(1 / float64(l.scale*l.scale))
+		meter.Step(1 / float64(l.scale*l.scale))
 		var err error
 		if r, err = liftLevel(ctx, small, l, s); err != nil {
 			return nil, err
 		}
 		lifted := r.Layers[0][1]
 		if l.scale > 1 {
-			lifted = eachChannel(lifted, func(p patches.Plane) patches.Plane { return planes.Enlarge(p, l.scale, scan.Width, scan.Height) })
+			lifted = planes.EachChannel(lifted, func(p patches.Plane) patches.Plane { return planes.Enlarge(p, l.scale, scan.Width, scan.Height) })
 		}
 		if broad != nil {
 			replaceBroad(lifted, r.Layers[0][0], broad, coarser, l.scale == 1)
@@ -64,15 +66,16 @@ func liftLevel(ctx context.Context, scan *imgio.Image, l level, s Settings) (*Re
 	if s.Noise != nil {
 		s.Noise = new(*s.Noise / float64(l.scale))
 	}
-	j, choice, err := begin(ctx, []*imgio.Image{scan}, model, s)
+	e, verdict, err := begin(ctx, []*imgio.Image{scan}, model, s)
 	if err != nil {
 		return nil, err
 	}
-	j.lifting = true
-	if err := j.solve(ctx); err != nil {
+	recipe := engine.OnPicture(0)
+	recipe.Toneless = true
+	if err := solve(ctx, e, recipe); err != nil {
 		return nil, err
 	}
-	return j.result(ctx, choice)
+	return finish(ctx, e, verdict)
 }
 
 // replaceBroad moves the part of texture that survives shrinking towards that of broad.
@@ -81,7 +84,7 @@ func replaceBroad(texture, picture, broad *imgio.Image, factor int, sameSize boo
 	const share = 0.7 // the two err differently, so a blend beats either
 	kernel.Axpy(broad.Pix, -1, texture.Pix)
 	for c := range broad.Channels {
-		change := planes.Enlarge(planes.Shrink(channel(broad, c), factor, 0), factor, broad.Width, broad.Height).Pix
+		change := planes.Enlarge(planes.Shrink(planes.Channel(broad, c), factor, 0), factor, broad.Width, broad.Height).Pix
 		if kernel.Axpy(texture.Plane(c), share, change); sameSize {
 			kernel.Axpy(picture.Plane(c), -share, change)
 		}

@@ -14,7 +14,7 @@ import (
 
 // overlaid returns a picture with a gray texture on it, at a strength for each column.
 func overlaid(picture, texture *imgio.Image, strength func(x int) float32) *imgio.Image {
-	_, mean, _ := planes.Stats(channel(texture, 0))
+	_, mean, _ := planes.Stats(planes.Channel(texture, 0))
 	scan := mapped(picture, func(i int, v float32) float32 {
 		return v + strength(i%picture.Width)*(texture.Pix[i%len(texture.Pix)]-float32(mean))
 	})
@@ -60,7 +60,7 @@ func TestLiftFindsATextureOnAQuarterOfTheScan(t *testing.T) {
 func TestCoarseTextureIsLiftedAtASmallerScale(t *testing.T) {
 	const size, zoom = 192, 4
 	coarse := func(seed uint64) *imgio.Image {
-		return eachChannel(must(samples.Texture("weave", size/zoom, size/zoom, seed)),
+		return planes.EachChannel(must(samples.Texture("weave", size/zoom, size/zoom, seed)),
 			func(p patches.Plane) patches.Plane { return planes.Enlarge(p, zoom, size, size) })
 	}
 	picture := samples.Leaves(size, size, 1, 77)

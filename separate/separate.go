@@ -2,9 +2,14 @@ package separate
 
 import (
 	"context"
+	"slices"
 
 	"chilasso/dictlearn"
 	"chilasso/imgio"
+	"chilasso/internal/choose"
+	"chilasso/internal/engine"
+	"chilasso/internal/guide"
+	"chilasso/internal/learned"
 )
 
 // Separate returns the layers of images, which form one collection: they share
@@ -12,61 +17,88 @@ import (
 //
 // Each layer is its source as it occurs in the image, and the layers add up to the image.
 func Separate(ctx context.Context, images []*imgio.Image, model *dictlearn.Model, s Settings) (*Result, error) {
-	j, choice, err := begin(ctx, images, model, s)
+	e, verdict, err := begin(ctx, images, model, s)
 	if err != nil {
 		return nil, err
 	}
-	if err := j.solve(ctx); err != nil {
+	if err := solve(ctx, e, recipeFor(e)); err != nil {
 		return nil, err
 	}
-	return j.result(ctx, choice)
+	return finish(ctx, e, verdict)
 }
 
 // Identify returns the sources that the collection of images holds.
 func Identify(ctx context.Context, images []*imgio.Image, model *dictlearn.Model, s Settings) (*Choice, error) {
-	j, choice, err := begin(ctx, images, model, s)
+	e, verdict, err := begin(ctx, images, model, s)
 	if err != nil {
 		return nil, err
 	}
-	if j.generic() >= 0 { // beside a picture, gains only show while separating
-		if err := j.solve(ctx); err != nil {
+	if recipe := recipeFor(e); recipe.Host >= 0 { // beside a picture, gains only show while separating
+		if err := solve(ctx, e, recipe); err != nil {
 			return nil, err
 		}
 	}
-	choice.Sources = j.found()
-	return &choice, nil
+	return new(choiceOf(e, verdict)), nil
 }
 
 // begin prepares the images and finds which sources they hold, and how strongly.
-func begin(ctx context.Context, images []*imgio.Image, model *dictlearn.Model, s Settings) (*job, Choice, error) {
+func begin(ctx context.Context, images []*imgio.Image, model *dictlearn.Model, s Settings) (*engine.Engine, choose.Verdict, error) {
 	if err := s.CheckModel(model); err != nil {
-		return nil, Choice{}, err
+		return nil, choose.Verdict{}, err
 	}
-	j, err := newJob(images, sideOf(model), s)
+	e, err := engine.New(images, learned.Of(model.Sources[0]).Side, s.options())
 	if err != nil {
-		return nil, Choice{}, err
+		return nil, choose.Verdict{}, err
 	}
-	choice, err := j.choose(ctx, model)
-	return j, choice, err
+	verdict, err := choose.Sources(ctx, e, model, s.Sources, s.Count)
+	return e, verdict, err
 }
 
-// solve estimates the luma layers of the chosen parts.
-func (j *job) solve(ctx context.Context) error {
-	if err := j.loadBlocks(ctx); err != nil {
+// recipeFor returns the recipe that suits the sources that were found.
+func recipeFor(e *engine.Engine) engine.Recipe {
+	host := slices.IndexFunc(e.Parts, func(p *engine.Part) bool { return p.Generic })
+	switch {
+	case host >= 0 && len(e.Parts) == 1:
+		return engine.PictureAlone()
+	case host >= 0:
+		return engine.OnPicture(host)
+	case slices.ContainsFunc(e.Parts, func(p *engine.Part) bool { return !p.Aligned }),
+		slices.ContainsFunc(e.Frames, func(f *engine.Frame) bool { return max(f.Image.Width, f.Image.Height) > e.Side }):
+		return engine.Textures()
+	}
+	return engine.Digits()
+}
+
+// solve estimates the luma layers, inside wide holes too.
+func solve(ctx context.Context, e *engine.Engine, recipe engine.Recipe) error {
+	err := e.Start(ctx, recipe)
+	if err != nil {
 		return err
 	}
-	j.guessGainsBesidePicture()
-	j.measureLinearError()
-	plan := j.plan()
-	for _, f := range j.frames {
-		j.startLayers(&f.component)
+	if recipe.Host >= 0 {
+		err = guide.FromCoarse(ctx, e, e.Parts[recipe.Host].Source)
+	} else {
+		err = guide.InRings(ctx, e)
 	}
-	if err := j.guideDeepHoles(ctx, plan); err != nil {
+	if err != nil {
 		return err
 	}
-	if err := j.code(ctx, plan, everywhere); err != nil {
-		return err
+	return e.Estimate(ctx)
+}
+
+// finish turns the layers into images, and says what they are.
+func finish(ctx context.Context, e *engine.Engine, verdict choose.Verdict) (*Result, error) {
+	done, err := e.Finish(ctx)
+	if err != nil {
+		return nil, err
 	}
-	j.bound()
-	return j.refit(ctx, plan.passes, everywhere)
+	return &Result{Choice: choiceOf(e, verdict), Layers: done.Layers, Remainders: done.Remainders, Activity: Activity(e.Activity), Scale: 1}, nil
+}
+
+func choiceOf(e *engine.Engine, v choose.Verdict) Choice {
+	c := Choice{Noise: e.NoiseLevel(), RunnerUp: v.RunnerUp, Clarity: v.Clarity, Close: v.Close, Unexplained: v.Unexplained}
+	for _, found := range e.Found() {
+		c.Sources = append(c.Sources, Found(found))
+	}
+	return c
 }

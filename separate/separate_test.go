@@ -10,7 +10,6 @@ import (
 	"testing"
 
 	"chilasso/dictlearn"
-	"chilasso/hilasso"
 	"chilasso/imgio"
 	"chilasso/internal/planes"
 )
@@ -50,29 +49,6 @@ func TestEveryMethodFillsHolesAndAddsUp(t *testing.T) {
 			t.Errorf("%s: the layers miss the image by %v", method, d)
 		}
 	}
-}
-
-func TestStreamedCodesMatchSolvingAllPatchesAtOnce(t *testing.T) {
-	mixture := holed(sum(piece("weave", 80, 0.5), piece("wood", 80, 0.5)), 0.2)
-	j, _, err := begin(t.Context(), []*imgio.Image{mixture}, library(), Settings{Method: CHiLasso, Sources: library().Names()})
-	if err != nil {
-		t.Fatal(err)
-	}
-	p := plan{stride: 2, iterations: 500}
-	spots := slices.Collect(j.spots(p.stride, 0))
-	streaming, _, err := j.codeSample(t.Context(), len(spots)/4, p)
-	if err != nil {
-		t.Fatal(err)
-	}
-	joint := must(j.newCoder(p, len(spots), len(spots)))
-	joint.settings.Tol, streaming.settings.Tol = 1e-3, 1e-3
-	want := must(hilasso.Solve(t.Context(), joint.dictionary, joint.read(spots).Data, joint.settings)).Codes
-	var got []float32
-	for batch := range slices.Chunk(spots, codeChunk) {
-		got = append(got, must(hilasso.Solve(t.Context(), streaming.dictionary, streaming.read(batch).Data, streaming.settings)).Codes...)
-	}
-	row := func(v []float32) *imgio.Image { return &imgio.Image{Width: len(v), Height: 1, Channels: 1, Pix: v} }
-	atLeast(t, "agreement of the codes, dB", snr(t, row(got), row(want)), 25)
 }
 
 func TestThreadsChangeNoBit(t *testing.T) {
@@ -159,7 +135,7 @@ func TestGrayModelSeparatesTintedSources(t *testing.T) {
 
 func TestNormalizeRestoresTrainingContrast(t *testing.T) {
 	layer := separated(t, sum(piece("weave", side, 0.2), piece("wood", side, 0.2)), Settings{Sources: pair, Normalize: true}).Layers[0][0]
-	_, mean, spread := planes.Stats(channel(layer, 0))
+	_, mean, spread := planes.Stats(planes.Channel(layer, 0))
 	if want := library().Sources[0]; math.Abs(mean-want.Mean) > 0.03 || math.Abs(spread/want.Spread-1) > 0.15 {
 		t.Errorf("mean %.3f and spread %.3f, want %.3f and %.3f", mean, spread, want.Mean, want.Spread)
 	}

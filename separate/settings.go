@@ -5,6 +5,10 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"chilasso/dictlearn"
+	"chilasso/internal/choose"
+	"chilasso/internal/engine"
 )
 
 // Method is the way that layers are estimated. The zero value means Refit.
@@ -91,4 +95,17 @@ func (s Settings) Check() error {
 	return nil
 }
 
-func (s Settings) refits() bool { return s.Method == "" || s.Method == Refit }
+// CheckModel is Check, and also reports what does not fit the model.
+func (s Settings) CheckModel(model *dictlearn.Model) error {
+	if err := s.Check(); err != nil {
+		return err
+	}
+	return choose.Check(model, s.Sources, s.Count)
+}
+
+func (s Settings) options() engine.Options {
+	return engine.Options{
+		Method: string(s.Method), Quality: string(s.Quality), Lambda1: s.Lambda1, Lambda2: s.Lambda2, Noise: s.Noise,
+		Normalize: s.Normalize, AroundHoles: s.OnlyHoles, Seed: s.Seed, Threads: s.Threads, Progress: s.Progress,
+	}
+}

@@ -10,6 +10,7 @@ import (
 	"chilasso/dictlearn"
 	"chilasso/imgio"
 	"chilasso/internal/planes"
+	"chilasso/internal/progress"
 	"chilasso/patches"
 )
 
@@ -102,10 +103,10 @@ func LearnTexture(ctx context.Context, samples []*imgio.Image, s Settings) (*Tex
 	}
 	var flat []*imgio.Image
 	for _, m := range samples {
-		flat = append(flat, eachChannel(m, func(p patches.Plane) patches.Plane { return planes.Flatten(p, shadingSigma*float64(scale)) }))
+		flat = append(flat, planes.EachChannel(m, func(p patches.Plane) patches.Plane { return planes.Flatten(p, shadingSigma*float64(scale)) }))
 	}
 
-	t, progress := new(Texture), &meter{report: s.Progress}
+	t, meter := new(Texture), &progress.Meter{Report: s.Progress}
 	for ; scale > 0; scale = finer(scale) {
 		var shrunk []*imgio.Image
 		for _, m := range flat {
@@ -116,9 +117,9 @@ func LearnTexture(ctx context.Context, samples []*imgio.Image, s Settings) (*Tex
 		if shrunk == nil {
 			continue
 		}
-		progress.step(1 / float64(scale))
+		meter.Step(1 / float64(scale))
 		source, err := dictlearn.Learn(ctx, TextureName, shrunk,
-			dictlearn.Settings{Atoms: textureAtoms, Seed: s.Seed, Threads: s.Threads, Progress: progress.within})
+			dictlearn.Settings{Atoms: textureAtoms, Seed: s.Seed, Threads: s.Threads, Progress: meter.Within})
 		if err != nil {
 			return nil, err
 		}
@@ -159,20 +160,6 @@ func period(samples []*imgio.Image) float64 {
 	return wavelength
 }
 
-func channel(m *imgio.Image, c int) patches.Plane {
-	return patches.Plane{Width: m.Width, Height: m.Height, Pix: m.Plane(c)}
-}
-
-// eachChannel returns the image that a function makes of m's channels.
-func eachChannel(m *imgio.Image, change func(patches.Plane) patches.Plane) *imgio.Image {
-	out := &imgio.Image{Channels: m.Channels}
-	for c := range m.Channels {
-		p := change(channel(m, c))
-		out.Width, out.Height, out.Pix = p.Width, p.Height, append(out.Pix, p.Pix...)
-	}
-	return out
-}
-
 // shrink returns m smaller by a factor, or nil if too little of that would be known.
 func shrink(m *imgio.Image, factor int) *imgio.Image {
 	if factor == 1 {
@@ -180,8 +167,8 @@ func shrink(m *imgio.Image, factor int) *imgio.Image {
 	}
 	// The share that must be known, of a shrunken pixel and of the image. Less lets in noisier pixels.
 	const leastKnown = 0.35
-	small := eachChannel(m, func(p patches.Plane) patches.Plane { return planes.Shrink(p, factor, leastKnown) })
-	if known, _, _ := planes.Stats(channel(small, 0)); float64(known) < leastKnown*float64(small.Width*small.Height) {
+	small := planes.EachChannel(m, func(p patches.Plane) patches.Plane { return planes.Shrink(p, factor, leastKnown) })
+	if known, _, _ := planes.Stats(planes.Channel(small, 0)); float64(known) < leastKnown*float64(small.Width*small.Height) {
 		return nil
 	}
 	return small

@@ -1,5 +1,5 @@
 // Package learned holds what an image source knows beyond its atoms. It lets
-// dictlearn hand that to separate without making it part of the public API.
+// dictlearn hand that to the engine without making it part of the public API.
 package learned
 
 import (
@@ -70,6 +70,16 @@ type Traits struct {
 	Chroma float32 `json:"chroma"`
 }
 
-// Of returns the Patches of a *dictlearn.Source, or nil if it is not an image's.
-// Package dictlearn sets it.
-var Of func(source any) *Patches
+// Holder is what a source embeds to carry its Patches without exporting them.
+type Holder struct{ patches *Patches }
+
+// Hold returns a Holder of p.
+func Hold(p *Patches) Holder { return Holder{p} }
+
+func (h Holder) held() *Patches { return h.patches }
+
+// Source is a type that embeds a Holder, as dictlearn.Source does.
+type Source interface{ held() *Patches }
+
+// Of returns the Patches of a source, or nil if it is not an image's.
+func Of(source Source) *Patches { return source.held() }

@@ -1,4 +1,4 @@
-package separate
+package engine
 
 import (
 	"context"
@@ -33,9 +33,9 @@ const (
 	unshrink = 1.2
 )
 
-// coder codes patches on the atoms of a job's parts.
+// coder codes patches on the atoms of the engine's parts.
 type coder struct {
-	*job
+	*Engine
 	dictionary *hilasso.Dictionary
 	settings   hilasso.Settings
 }
@@ -44,24 +44,30 @@ type coder struct {
 //
 // Patches are coupled only through each source's norm over all of them. A
 // sample fixes those, and then the patches are streamed and their codes dropped.
-func (j *job) code(ctx context.Context, p plan, wanted func(spot) bool) error {
-	j.meter.step(1 / (float64(len(p.passes)) + 1.1))
-	c, _, err := j.codeSample(ctx, normPatches, p)
+func (e *Engine) code(ctx context.Context, p plan, wanted func(spot) bool) error {
+	e.Meter.Step(1 / (float64(len(p.passes)) + 1.1))
+	c, _, err := e.codeSample(ctx, normPatches, p)
 	if err != nil {
 		return err
 	}
 	margin := 0
-	if len(j.parts) > 1 { // the refit moves its patches, and reads layers where they land
-		margin = j.side / 2
+	if len(e.Parts) > 1 { // the refit moves its patches, and reads layers where they land
+		margin = e.Side / 2
 	}
-	return c.stream(ctx, filtered(j.spotsAround(j.pixels(p.stride), 0, margin), wanted))
+	return c.stream(ctx, filtered(e.spotsAround(e.Pixels(p.stride), 0, margin), wanted))
+}
+
+// Compete codes about n of the patches on all parts together, and returns the norm of each part's codes.
+func (e *Engine) Compete(ctx context.Context, n int) ([]float64, error) {
+	_, norms, err := e.codeSample(ctx, n, e.plan())
+	return norms, err
 }
 
 // codeSample codes about n of the patches together. It returns a coder that
 // treats any other patch as those were, and the norm of each part's codes.
-func (j *job) codeSample(ctx context.Context, n int, p plan) (*coder, []float64, error) {
-	spots, total := j.sample(j.spots(j.pixels(p.stride), 0), n)
-	c, err := j.newCoder(p, len(spots), total)
+func (e *Engine) codeSample(ctx context.Context, n int, p plan) (*coder, []float64, error) {
+	spots, total := e.sample(e.spots(e.Pixels(p.stride), 0), n)
+	c, err := e.newCoder(p, len(spots), total)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -69,10 +75,10 @@ func (j *job) codeSample(ctx context.Context, n int, p plan) (*coder, []float64,
 	if err != nil {
 		return nil, nil, err
 	}
-	if j.activity.Codes == nil {
-		j.activity = Activity{Atoms: c.dictionary.Groups(), Codes: coded.Codes}
-		for _, p := range j.parts {
-			j.activity.Sources = append(j.activity.Sources, p.Name)
+	if e.Activity.Codes == nil {
+		e.Activity = Activity{Atoms: c.dictionary.Groups(), Codes: coded.Codes}
+		for _, p := range e.Parts {
+			e.Activity.Sources = append(e.Activity.Sources, p.Name)
 		}
 	}
 	if c.settings.Threads = 1; c.settings.Method.Collaborative() {
@@ -82,37 +88,45 @@ func (j *job) codeSample(ctx context.Context, n int, p plan) (*coder, []float64,
 }
 
 // newCoder returns a coder for a sample of n out of total patches.
-func (j *job) newCoder(p plan, n, total int) (*coder, error) {
-	var (
-		atoms, weights []float32
-		groups         []int
-	)
-	for _, p := range j.parts {
-		atoms, weights, groups = append(atoms, p.Atoms...), append(weights, p.Weights...), append(groups, len(p.Weights))
-	}
-	dictionary, err := hilasso.NewDictionary(atoms, j.dim(), groups, weights)
+func (e *Engine) newCoder(p plan, n, total int) (*coder, error) {
+	dictionary, err := e.jointDictionary()
 	if err != nil {
 		return nil, err
 	}
-	settings, err := j.penalties(n, total)
-	settings.NonNegative, settings.Tol, settings.MaxIterations, settings.Threads = true, codeTolerance, p.iterations, j.Threads
-	return &coder{j, dictionary, settings}, err
+	settings, err := e.penalties(n, total)
+	settings.NonNegative, settings.Tol, settings.MaxIterations, settings.Threads = true, codeTolerance, p.iterations, e.Threads
+	return &coder{e, dictionary, settings}, err
+}
+
+// jointDictionary returns the atoms of all parts side by side. It is built once for each set of parts.
+func (e *Engine) jointDictionary() (_ *hilasso.Dictionary, err error) {
+	if e.dictionary == nil {
+		var (
+			atoms, weights []float32
+			groups         []int
+		)
+		for _, p := range e.Parts {
+			atoms, weights, groups = append(atoms, p.Atoms...), append(weights, p.Weights...), append(groups, len(p.Weights))
+		}
+		e.dictionary, err = hilasso.NewDictionary(atoms, e.dim(), groups, weights)
+	}
+	return e.dictionary, err
 }
 
 // penalties returns the sparse model with its weights, for a sample of n out of total patches.
-func (j *job) penalties(n, total int) (hilasso.Settings, error) {
+func (e *Engine) penalties(n, total int) (hilasso.Settings, error) {
 	s := hilasso.Settings{Method: hilasso.CHiLasso}
-	if !j.refits() {
-		s.Method, _ = hilasso.ParseMethod(string(j.Method)) // Check has passed it
+	if !e.refits() {
+		s.Method, _ = hilasso.ParseMethod(e.Method) // the caller has checked it
 	}
 	// An atom meets a patch's known pixels only, and must stand out from the noise.
 	var known, pixels float64
-	for _, f := range j.frames {
-		if known, pixels = known+float64(len(f.y.Pix)), pixels+float64(len(f.y.Pix)); f.holes != nil {
-			known -= float64(f.holes.Count)
+	for _, f := range e.Frames {
+		if known, pixels = known+float64(len(f.y.Pix)), pixels+float64(len(f.y.Pix)); f.Holes != nil {
+			known -= float64(f.Holes.Count)
 		}
 	}
-	level := known / pixels * float64(j.side) * math.Sqrt(1+noiseWeight*float64(j.noise))
+	level := known / pixels * float64(e.Side) * math.Sqrt(1+noiseWeight*float64(e.NoiseVariance))
 	s.Lambda1, s.Lambda2 = atomPenalty*level, groupPenalty*level
 	if !s.Method.UsesLambda1() {
 		s.Lambda2 = groupPenaltyAlone * level
@@ -120,11 +134,11 @@ func (j *job) penalties(n, total int) (hilasso.Settings, error) {
 	if s.Method.Collaborative() {
 		s.Lambda2 *= math.Sqrt(float64(n))
 	}
-	if j.Lambda1 != nil {
-		s.Lambda1 = *j.Lambda1 / j.unit()
+	if e.Lambda1 != nil {
+		s.Lambda1 = *e.Lambda1 / e.Unit()
 	}
-	if j.Lambda2 != nil {
-		if s.Lambda2 = *j.Lambda2 / j.unit(); s.Method.Collaborative() {
+	if e.Lambda2 != nil {
+		if s.Lambda2 = *e.Lambda2 / e.Unit(); s.Method.Collaborative() {
 			s.Lambda2 *= math.Sqrt(float64(n) / float64(total))
 		}
 	}
@@ -136,17 +150,10 @@ func (j *job) penalties(n, total int) (hilasso.Settings, error) {
 
 // read returns the patches at the spots as the coder sees them.
 func (c *coder) read(spots []spot) kernel.Mat {
-	x, guide := kernel.NewMat(len(spots), c.dim()), make([]float32, c.dim())
+	x, guided := kernel.NewMat(len(spots), c.dim()), make([]float32, c.dim())
 	for i, at := range spots {
-		if at.y.Read(x.Row(i), at.at, c.side); at.guide.Pix != nil {
-			at.guide.Read(guide, at.at, c.side)
-			for n, v := range guide {
-				if !planes.Missing(v) {
-					x.Row(i)[n] = v
-				}
-			}
-		}
-		if c.generic() >= 0 {
+		at.component.read(x.Row(i), guided, at.at, c.Side, 0)
+		if c.recipe.Host >= 0 {
 			planes.Centre(x.Row(i))
 		}
 	}
@@ -157,10 +164,10 @@ func (c *coder) read(spots []spot) kernel.Mat {
 func (c *coder) stream(ctx context.Context, spots iter.Seq[spot]) error {
 	// What the codes leave is shared by the parts' covariances, so that the layers add up.
 	rest := c.lumaTerms()
-	for k, p := range c.parts {
+	for k, p := range c.Parts {
 		rest.blocks[k] = []gauss.Block{p.pooled.AboutZero()}
 	}
-	split, first := c.newSplit(rest, 0), make([]int32, len(c.parts))
+	split, first := c.newSplit(rest, 0), make([]int32, len(c.Parts))
 	return c.sweep(ctx, spots, 0, func(s *strip) error {
 		var (
 			failure error
@@ -172,7 +179,7 @@ func (c *coder) stream(ctx context.Context, spots iter.Seq[spot]) error {
 				once.Do(func() { failure = err })
 				return
 			}
-			w, shares := split.workers[worker], make([]float32, len(c.parts)*c.dim())
+			w, shares := split.workers[worker], make([]float32, len(c.Parts)*c.dim())
 			for i, at := range s.spots[lo:hi] {
 				row := values.Row(i)
 				s.weights[lo+i] = split.observe(w, at, first)
@@ -199,7 +206,7 @@ func (c *coder) rebuild(ctx context.Context, dst kernel.Mat, spots []spot) error
 	}
 	codes, from := kernel.View(coded.Codes, len(spots), c.dictionary.Atoms()), 0
 	kernel.Combine(codes.Data, unshrink, codes.Data, 0, codes.Data)
-	for k, p := range c.parts {
+	for k, p := range c.Parts {
 		n := len(p.Weights)
 		kernel.Mul(dst.Columns(k*c.dim(), (k+1)*c.dim()), codes.Columns(from, from+n), kernel.View(p.Atoms, n, c.dim()))
 		from += n

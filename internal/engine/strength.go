@@ -1,4 +1,4 @@
-package separate
+package engine
 
 import (
 	"context"
@@ -19,7 +19,7 @@ type strengthMap struct {
 	last image.Point // the corner of the last patch
 }
 
-func newStrengthMap(f *frame, side, spacing int) *strengthMap {
+func newStrengthMap(f *Frame, side, spacing int) *strengthMap {
 	last := image.Pt(f.y.Width-side, f.y.Height-side)
 	return &strengthMap{patches.NewPlane((last.X+spacing-1)/spacing+1, (last.Y+spacing-1)/spacing+1), last}
 }
@@ -48,13 +48,14 @@ type ladder struct {
 	rungs   []float32
 	spacing int     // of the map's cells, in twelfths of a patch
 	blur    float64 // in cells: the reach of the evidence that decides a cell
+	centred bool    // whether the gain then moves to the typical strength
 }
 
 var (
 	// presence is for a texture among textures, which is there or not, with sharp borders.
 	presence = ladder{rungs: []float32{0, 1}, spacing: 6, blur: 1.5}
 	// gradation is for a texture on a picture, which fades with the tone.
-	gradation = ladder{rungs: []float32{0, 0.25, 0.5, 0.71, 1, 1.41, 2}, spacing: 12, blur: 1.5}
+	gradation = ladder{rungs: []float32{0, 0.25, 0.5, 0.71, 1, 1.41, 2}, spacing: 12, blur: 1.5, centred: true}
 )
 
 const (
@@ -71,29 +72,26 @@ const (
 
 // gauge maps the strength of each part that varies. It scores each cell's patch
 // at every rung of a ladder of strengths, and pools the scores with the neighbours'.
-func (j *job) gauge(ctx context.Context, picker *picker) error {
-	for k, p := range j.parts {
-		if !p.varies {
+func (e *Engine) gauge(ctx context.Context, picker *picker) error {
+	for k, p := range e.Parts {
+		if !p.Varies {
 			continue
 		}
-		l := presence
-		if j.generic() >= 0 {
-			l = gradation
-		}
-		for _, f := range j.frames {
-			m := newStrengthMap(f, j.side, j.pixels(l.spacing))
-			scores, err := j.scoreRungs(ctx, picker, f, k, m, l.rungs)
+		l := e.recipe.ladder
+		for _, f := range e.Frames {
+			m := newStrengthMap(f, e.Side, e.Pixels(l.spacing))
+			scores, err := e.scoreRungs(ctx, picker, f, k, m, l.rungs)
 			if err != nil {
 				return err
 			}
 			l.decide(m, scores)
 			if f.strength == nil {
-				f.strength = make([]*strengthMap, len(j.parts))
+				f.strength = make([]*strengthMap, len(e.Parts))
 			}
 			f.strength[k] = m
 		}
-		if j.generic() >= 0 {
-			j.recentre(k)
+		if l.centred {
+			e.recentre(k)
 		}
 	}
 	return nil
@@ -101,7 +99,7 @@ func (j *job) gauge(ctx context.Context, picker *picker) error {
 
 // scoreRungs returns for each rung the log-likelihood of each cell's patch with
 // part k at that strength, measured from the cell's best rung.
-func (j *job) scoreRungs(ctx context.Context, picker *picker, f *frame, k int, m *strengthMap, rungs []float32) ([]patches.Plane, error) {
+func (e *Engine) scoreRungs(ctx context.Context, picker *picker, f *Frame, k int, m *strengthMap, rungs []float32) ([]patches.Plane, error) {
 	spots, scores := make([]spot, len(m.Pix)), make([]patches.Plane, len(rungs))
 	for i := range spots {
 		spots[i] = spot{f, m.corner(i)}
@@ -113,17 +111,17 @@ func (j *job) scoreRungs(ctx context.Context, picker *picker, f *frame, k int, m
 	if err != nil {
 		return nil, err
 	}
-	split := j.newSplit(j.lumaTerms(), 0)
-	return scores, parallel.Chunks(ctx, j.Threads, len(spots), splitChunk, func(worker, lo, hi int) {
+	split := e.newSplit(e.lumaTerms(), 0)
+	return scores, parallel.Chunks(ctx, e.Threads, len(spots), splitChunk, func(worker, lo, hi int) {
 		w, score := split.workers[worker], make([]float32, len(rungs))
 		for i := lo; i < hi; i++ {
-			if j.OnlyHoles && f.holes.Within(spots[i].at, j.side) == 0 {
+			if e.AroundHoles && f.Holes.Within(spots[i].at, e.Side) == 0 {
 				continue
 			}
-			f.y.Read(w.y, spots[i].at, j.side)
+			f.y.Read(w.y, spots[i].at, e.Side)
 			sum := split.terms.sum(w.terms, spots[i], labels[i])
 			for r, rung := range rungs {
-				sum.Terms[k].Gain = j.parts[k].gain * rung
+				sum.Terms[k].Gain = e.Parts[k].Gain * rung
 				score[r] = robustScore(w.Splitter, sum, w.y)
 			}
 			best := slices.Max(score)

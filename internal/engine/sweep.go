@@ -1,4 +1,4 @@
-package separate
+package engine
 
 import (
 	"context"
@@ -19,7 +19,7 @@ const stripValues = 4096 * 144
 
 // spot is where a patch lies.
 type spot struct {
-	*frame
+	*Frame
 	at image.Point
 }
 
@@ -32,19 +32,19 @@ type strip struct {
 
 // spots yields the patches of a grid that need work. Each turn moves the grid,
 // so that successive sweeps see different patches.
-func (j *job) spots(stride, turn int) iter.Seq[spot] { return j.spotsAround(stride, turn, 0) }
+func (e *Engine) spots(stride, turn int) iter.Seq[spot] { return e.spotsAround(stride, turn, 0) }
 
 // spotsAround is spots, with those added that lie within a margin of needing work.
-func (j *job) spotsAround(stride, turn, margin int) iter.Seq[spot] {
+func (e *Engine) spotsAround(stride, turn, margin int) iter.Seq[spot] {
 	return func(yield func(spot) bool) {
-		for _, f := range j.frames {
-			if j.OnlyHoles && f.holes == nil {
+		for _, f := range e.Frames {
+			if e.AroundHoles && f.Holes == nil {
 				continue
 			}
-			grid, _ := patches.NewGrid(f.y.Width, f.y.Height, j.side, stride) // newJob has checked the size
+			grid, _ := patches.NewGrid(f.y.Width, f.y.Height, e.Side, stride) // New has checked the size
 			shift := image.Pt(turn/2*(stride+2)/4, turn*(stride/2)+turn/2)
 			for at := range grid.Shifted(shift).Corners() {
-				if (!j.OnlyHoles || f.holes.Within(at.Sub(image.Pt(margin, margin)), j.side+2*margin) > 0) && !yield(spot{f, at}) {
+				if (!e.AroundHoles || f.Holes.Within(at.Sub(image.Pt(margin, margin)), e.Side+2*margin) > 0) && !yield(spot{f, at}) {
 					return
 				}
 			}
@@ -72,9 +72,9 @@ func count(spots iter.Seq[spot]) (n int) {
 
 // sample returns at most n of the spots, spread evenly over them and in their
 // order, and how many there were.
-func (j *job) sample(spots iter.Seq[spot], n int) (chosen []spot, total int) {
+func (e *Engine) sample(spots iter.Seq[spot], n int) (chosen []spot, total int) {
 	total = count(spots)
-	random, wanted, left := rand.New(rand.NewPCG(j.Seed, 2)), min(n, total), total
+	random, wanted, left := rand.New(rand.NewPCG(e.Seed, 2)), min(n, total), total
 	for s := range spots {
 		if random.IntN(left) < wanted-len(chosen) {
 			chosen = append(chosen, s)
@@ -86,19 +86,19 @@ func (j *job) sample(spots iter.Seq[spot], n int) (chosen []spot, total int) {
 
 // sweep streams the spots through estimate, strip by strip, and averages the
 // estimates into the layers of the component on an axis.
-func (j *job) sweep(ctx context.Context, spots iter.Seq[spot], axis int, estimate func(*strip) error) error {
-	total, layers := count(spots), j.layerCount()
-	size := min(total, stripValues/j.dim())
+func (e *Engine) sweep(ctx context.Context, spots iter.Seq[spot], axis int, estimate func(*strip) error) error {
+	total, layers := count(spots), e.layerCount()
+	size := min(total, stripValues/e.dim())
 	var (
-		owner     *frame
+		owner     *Frame
 		average   *patches.Average
 		averaging sync.WaitGroup
 	)
 	defer averaging.Wait()
 	gather := func(s *strip) {
 		for i, p := range s.spots {
-			if p.frame != owner {
-				owner, average = p.frame, patches.NewAverage(j.side, p.on(axis).layers...)
+			if p.Frame != owner {
+				owner, average = p.Frame, patches.NewAverage(e.Side, p.on(axis).layers...)
 			}
 			average.Add(p.at, s.weights[i], s.values.Row(i))
 		}
@@ -111,7 +111,7 @@ func (j *job) sweep(ctx context.Context, spots iter.Seq[spot], axis int, estimat
 			continue
 		}
 		if filling.weights == nil {
-			filling.values, filling.weights = kernel.NewMat(size, layers*j.dim()), slices.Repeat([]float32{1}, size)
+			filling.values, filling.weights = kernel.NewMat(size, layers*e.dim()), slices.Repeat([]float32{1}, size)
 		}
 		if err := estimate(filling); err != nil {
 			return err
@@ -119,12 +119,12 @@ func (j *job) sweep(ctx context.Context, spots iter.Seq[spot], axis int, estimat
 		averaging.Wait()
 		full := filling
 		averaging.Go(func() { gather(full) })
-		if parallel.Workers(j.Threads) == 1 {
+		if parallel.Workers(e.Threads) == 1 {
 			averaging.Wait()
 		}
 		filling, spare = spare, full
 		filling.spots = filling.spots[:0]
-		j.meter.within(float64(done) / float64(total))
+		e.Meter.Within(float64(done) / float64(total))
 	}
 	return ctx.Err()
 }

@@ -1,4 +1,4 @@
-package separate
+package engine
 
 import (
 	"context"
@@ -10,28 +10,28 @@ import (
 // refit improves the layers pass by pass. For each patch it picks each part's
 // most likely Gaussian block from the present layers, and takes the conditional
 // mean of the parts given the image's known pixels.
-func (j *job) refit(ctx context.Context, passes []pass, wanted func(spot) bool) error {
+func (e *Engine) refit(ctx context.Context, passes []pass, wanted func(spot) bool) error {
 	var old [][]patches.Plane
 	for turn, p := range passes {
-		j.meter.step(1 / (float64(len(passes)-turn) + 0.1))
-		picker, err := j.prepare(ctx, p)
+		e.Meter.Step(1 / (float64(len(passes)-turn) + 0.1))
+		picker, err := e.prepare(ctx, p)
 		if err != nil {
 			return err
 		}
 		// The sweep overwrites the layers while the picker still needs them.
-		old = j.copyLayers(old)
-		picker.layers = func(f *frame) []patches.Plane { return old[f.index] }
-		split := j.newSplit(j.lumaTerms(), 0)
-		err = j.sweep(ctx, filtered(j.spots(j.pixels(p.stride), turn+1), wanted), 0, func(s *strip) error { return split.estimate(ctx, picker, s) })
+		old = e.copyLayers(old)
+		picker.layers = func(f *Frame) []patches.Plane { return old[f.Index] }
+		split := e.newSplit(e.lumaTerms(), 0)
+		err = e.sweep(ctx, filtered(e.spots(e.Pixels(p.stride), turn+1), wanted), 0, func(s *strip) error { return split.estimate(ctx, picker, s) })
 		if err != nil {
 			return err
 		}
-		for i, f := range j.frames {
+		for i, f := range e.Frames {
 			for k, layer := range f.layers {
 				blend(layer.Pix, old[i][k].Pix, p.keep)
 			}
 		}
-		j.bound()
+		e.bound()
 	}
 	return nil
 }
@@ -39,25 +39,25 @@ func (j *job) refit(ctx context.Context, passes []pass, wanted func(spot) bool) 
 func everywhere(spot) bool { return true }
 
 // prepare brings blocks and strengths up to date as far as a pass asks, and returns its picker.
-func (j *job) prepare(ctx context.Context, p pass) (*picker, error) {
+func (e *Engine) prepare(ctx context.Context, p pass) (*picker, error) {
 	if p.adapt {
-		if err := j.adapt(ctx, p.doubt); err != nil {
+		if err := e.adapt(ctx, p.doubt); err != nil {
 			return nil, err
 		}
 	}
-	picker := j.newPicker(p.doubt)
+	picker := e.newPicker(p.doubt)
 	if p.gauge {
-		return picker, j.gauge(ctx, picker)
+		return picker, e.gauge(ctx, picker)
 	}
 	return picker, nil
 }
 
 // copyLayers copies the layers of each frame into storage, which may be nil.
-func (j *job) copyLayers(storage [][]patches.Plane) [][]patches.Plane {
+func (e *Engine) copyLayers(storage [][]patches.Plane) [][]patches.Plane {
 	if storage == nil {
-		storage = make([][]patches.Plane, len(j.frames))
+		storage = make([][]patches.Plane, len(e.Frames))
 	}
-	for i, f := range j.frames {
+	for i, f := range e.Frames {
 		for k, layer := range f.layers {
 			if k == len(storage[i]) {
 				storage[i] = append(storage[i], planes.Clone(layer))

@@ -1,4 +1,4 @@
-package separate
+package engine
 
 import (
 	"cmp"
@@ -9,7 +9,6 @@ import (
 	"chilasso/internal/gauss"
 	"chilasso/internal/kernel"
 	"chilasso/internal/parallel"
-	"chilasso/internal/planes"
 )
 
 // terms is what one component of the images, luma or chroma, is a sum of.
@@ -22,9 +21,6 @@ type terms struct {
 const (
 	// steadyShade allows for uneven lighting of textures. More would throw away their own slow changes.
 	steadyShade = 0.003
-	// The variance of a guide's error, for one made ring by ring and for one from
-	// a coarse fill. More lets the blocks overrule it.
-	ringDoubt, coarseDoubt = 0.02, 0.3
 	// guideTrust is what a pixel of the guide counts for, beside a known one, in a patch's weight.
 	guideTrust = 0.5
 )
@@ -32,14 +28,11 @@ const (
 // freeShade lets each patch have any brightness.
 var freeShade = float32(math.Inf(1))
 
-func (j *job) lumaTerms() terms {
-	t := terms{shade: steadyShade, noise: j.noise, guide: ringDoubt}
-	if j.generic() >= 0 {
-		t.guide = coarseDoubt
-	}
-	for _, p := range j.parts {
-		t.blocks, t.gains = append(t.blocks, p.mixture.Blocks), append(t.gains, p.gain)
-		if p.Generic || p.Aligned || p.varies {
+func (e *Engine) lumaTerms() terms {
+	t := terms{shade: steadyShade, noise: e.NoiseVariance, guide: e.guideDoubt}
+	for _, p := range e.Parts {
+		t.blocks, t.gains = append(t.blocks, p.mixture.Blocks), append(t.gains, p.Gain)
+		if p.Generic || p.Aligned || p.Varies {
 			t.shade = freeShade
 		}
 	}
@@ -57,7 +50,7 @@ func (t terms) sum(into []gauss.Term, at spot, labels []int32) gauss.Sum {
 
 // split estimates the patches of one component by conditional means.
 type split struct {
-	*job
+	*Engine
 	terms   terms
 	axis    int
 	workers []*splitWorker
@@ -70,12 +63,12 @@ type splitWorker struct {
 	last     []gauss.Term // what the Splitter is prepared for, if that was a complete patch
 }
 
-func (j *job) newSplit(t terms, axis int) *split {
-	s := &split{job: j, terms: t, axis: axis}
-	for range parallel.Workers(j.Threads) {
+func (e *Engine) newSplit(t terms, axis int) *split {
+	s := &split{Engine: e, terms: t, axis: axis}
+	for range parallel.Workers(e.Threads) {
 		s.workers = append(s.workers, &splitWorker{
-			Splitter: gauss.NewSplitter(j.dim()), y: make([]float32, j.dim()), doubt: make([]float32, j.dim()),
-			terms: make([]gauss.Term, len(j.parts)),
+			Splitter: gauss.NewSplitter(e.dim()), y: make([]float32, e.dim()), doubt: make([]float32, e.dim()),
+			terms: make([]gauss.Term, len(e.Parts)),
 		})
 	}
 	return s
@@ -107,22 +100,17 @@ func (s *split) estimate(ctx context.Context, picker *picker, strip *strip) erro
 // observe reads a patch into w.y and readies w to split it under the given
 // blocks. It returns the weight that the patch deserves in the average.
 func (s *split) observe(w *splitWorker, at spot, labels []int32) float32 {
-	c, sum, missing := at.on(s.axis), s.terms.sum(w.terms, at, labels), at.holes.Within(at.at, s.side)
-	c.y.Read(w.y, at.at, s.side)
+	c, sum, missing := at.on(s.axis), s.terms.sum(w.terms, at, labels), at.Holes.Within(at.at, s.Side)
 	if missing == 0 {
+		c.y.Read(w.y, at.at, s.Side)
 		if !slices.Equal(w.last, sum.Terms) {
 			w.Prepare(sum, w.y)
 			w.last = append(w.last[:0], sum.Terms...)
 		}
 		return 1
 	}
-	if c.guide.Pix != nil {
-		c.guide.Read(w.doubt, at.at, s.side)
-		for i, v := range w.doubt {
-			if w.doubt[i] = 0; !planes.Missing(v) {
-				w.y[i], w.doubt[i], sum.Doubt = v, s.terms.guide, w.doubt
-			}
-		}
+	if c.read(w.y, w.doubt, at.at, s.Side, s.terms.guide) {
+		sum.Doubt = w.doubt
 	}
 	w.last = w.last[:0]
 	seen := w.Prepare(sum, w.y)
@@ -132,13 +120,13 @@ func (s *split) observe(w *splitWorker, at spot, labels []int32) float32 {
 }
 
 // store completes the layers of a patch, whose parts are in row, with its shade.
-func (j *job) store(row []float32, shade float32) {
-	k := j.generic()
+func (e *Engine) store(row []float32, shade float32) {
+	k := e.recipe.Host
 	if k < 0 {
-		k = len(j.parts)
-		clear(row[k*j.dim():])
+		k = len(e.Parts)
+		clear(row[k*e.dim():])
 	}
-	layer := kernel.View(row, k+1, j.dim()).Row(k)
+	layer := kernel.View(row, k+1, e.dim()).Row(k)
 	for i := range layer {
 		layer[i] += shade
 	}

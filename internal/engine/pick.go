@@ -1,4 +1,4 @@
-package separate
+package engine
 
 import (
 	"context"
@@ -21,10 +21,10 @@ const (
 
 // picker picks each part's block for a patch from the present layers.
 type picker struct {
-	*job
+	*Engine
 	classifiers []*gauss.Classifier
 	workers     []pickWorker
-	layers      func(*frame) []patches.Plane // where it finds the present layers
+	layers      func(*Frame) []patches.Plane // where it finds the present layers
 }
 
 type pickWorker struct {
@@ -34,9 +34,9 @@ type pickWorker struct {
 }
 
 // loadBlocks unpacks the Gaussian blocks of the parts.
-func (j *job) loadBlocks(ctx context.Context) error {
-	for _, p := range j.parts {
-		u, err := p.Unpack(ctx, j.Threads)
+func (e *Engine) loadBlocks(ctx context.Context) error {
+	for _, p := range e.Parts {
+		u, err := p.Unpack(ctx, e.Threads)
 		if err != nil {
 			return err
 		}
@@ -47,41 +47,41 @@ func (j *job) loadBlocks(ctx context.Context) error {
 
 // newPicker returns a picker that allows for an error in the layers of doubt
 // times that of a linear filter.
-func (j *job) newPicker(doubt float32) *picker {
-	p := &picker{job: j, workers: make([]pickWorker, parallel.Workers(j.Threads)), layers: func(f *frame) []patches.Plane { return f.layers }}
-	for _, part := range j.parts {
-		p.classifiers = append(p.classifiers, part.outline.Classifier(part.linearError, doubt, j.Threads))
+func (e *Engine) newPicker(doubt float32) *picker {
+	p := &picker{Engine: e, workers: make([]pickWorker, parallel.Workers(e.Threads)), layers: func(f *Frame) []patches.Plane { return f.layers }}
+	for _, part := range e.Parts {
+		p.classifiers = append(p.classifiers, part.outline.Classifier(part.linearError, doubt, e.Threads))
 	}
 	for i := range p.workers {
-		p.workers[i] = pickWorker{patches: kernel.NewMat(pickChunk, j.dim()), labels: make([]int32, pickChunk)}
+		p.workers[i] = pickWorker{patches: kernel.NewMat(pickChunk, e.dim()), labels: make([]int32, pickChunk)}
 	}
 	return p
 }
 
 // measureLinearError sets for each part the covariance of the error that the
 // best linear filter makes on its patches, in the part's own units.
-func (j *job) measureLinearError() {
-	dim := j.dim()
+func (e *Engine) measureLinearError() {
+	dim := e.dim()
 	total, own := kernel.NewMat(dim, dim), kernel.NewMat(dim, dim)
-	spots, _ := j.sample(j.spots(j.side, 0), errorMasks)
-	for _, p := range j.parts {
+	spots, _ := e.sample(e.spots(e.Side, 0), errorMasks)
+	for _, p := range e.Parts {
 		p.linearError = kernel.NewMat(dim, dim)
 	}
 	y := make([]float32, dim)
 	for _, at := range spots {
-		at.y.Read(y, at.at, j.side)
+		at.y.Read(y, at.at, e.Side)
 		total.Clear()
-		for _, p := range j.parts {
-			kernel.Axpy(total.Data, p.gain*p.gain, p.pooled.Cov.Data)
+		for _, p := range e.Parts {
+			kernel.Axpy(total.Data, p.Gain*p.Gain, p.pooled.Cov.Data)
 		}
 		const unknown = 1e3 // a variance that drowns any pixel's
 		for i, v := range y {
-			if total.Row(i)[i] += j.noise; planes.Missing(v) {
+			if total.Row(i)[i] += e.NoiseVariance; planes.Missing(v) {
 				total.Row(i)[i] += unknown
 			}
 		}
-		for _, p := range j.parts {
-			if square := p.gain * p.gain; square > 0 {
+		for _, p := range e.Parts {
+			if square := p.Gain * p.Gain; square > 0 {
 				own.Clear()
 				kernel.Axpy(own.Data, square, p.pooled.Cov.Data)
 				kernel.Axpy(p.linearError.Data, 1/(square*float32(len(spots))), gauss.Unexplained(own, total).Data)
@@ -92,15 +92,15 @@ func (j *job) measureLinearError() {
 
 // readLayer sets the rows of dst to part k's present layer at the spots, in the part's own units.
 func (p *picker) readLayer(dst kernel.Mat, k int, spots []spot) {
-	part := p.parts[k]
+	part := p.Parts[k]
 	for i, at := range spots {
 		row := dst.Row(i)
-		p.layers(at.frame)[k].Read(row, at.at, p.side)
+		p.layers(at.Frame)[k].Read(row, at.at, p.Side)
 		var mean float32
 		if part.Generic {
 			mean = kernel.Dot(row, p.flat)
 		}
-		factor := 1 / max(part.gain*max(at.strengthOf(k), faintest), 1e-6)
+		factor := 1 / max(part.Gain*max(at.strengthOf(k), faintest), 1e-6)
 		if mean != 0 || factor != 1 {
 			for x, v := range row {
 				row[x] = (v - mean) * factor
@@ -111,7 +111,7 @@ func (p *picker) readLayer(dst kernel.Mat, k int, spots []spot) {
 
 // pick returns for each spot the block of each part.
 func (p *picker) pick(ctx context.Context, spots []spot) ([][]int32, error) {
-	n := len(p.parts)
+	n := len(p.Parts)
 	labels, all := make([][]int32, len(spots)), make([]int32, len(spots)*n)
 	for i := range labels {
 		labels[i] = all[i*n : (i+1)*n]

@@ -1,4 +1,4 @@
-package separate
+package engine
 
 import (
 	"context"
@@ -22,8 +22,8 @@ const (
 )
 
 // chromaAxes returns the chromas that the images have.
-func (j *job) chromaAxes() []int {
-	if slices.ContainsFunc(j.frames, func(f *frame) bool { return f.image.Channels == 3 }) {
+func (e *Engine) chromaAxes() []int {
+	if slices.ContainsFunc(e.Frames, func(f *Frame) bool { return f.Image.Channels == 3 }) {
 		return []int{1, 2}
 	}
 	return nil
@@ -34,35 +34,35 @@ func (j *job) chromaAxes() []int {
 // Part of a source's chroma follows its luma, as its tint. The rest is split
 // under the blocks that the luma picks, so colour edges lie where luma edges do.
 // It returns the chroma's mean.
-func (j *job) splitChroma(ctx context.Context, axis int) (float32, error) {
+func (e *Engine) splitChroma(ctx context.Context, axis int) (float32, error) {
 	var all []patches.Plane
-	for _, f := range j.frames {
-		f.chroma = component{y: planes.Component(f.image, axis)}
+	for _, f := range e.Frames {
+		f.chroma = component{y: planes.Component(f.Image, axis)}
 		all = append(all, f.chroma.y)
 	}
 	_, mean, _ := planes.Stats(all...)
 	for _, p := range all {
-		planes.Standardize(p, mean, j.unit())
+		planes.Standardize(p, mean, e.Unit())
 	}
-	tints := j.tints()
-	for _, f := range j.frames {
+	tints := e.tints()
+	for _, f := range e.Frames {
 		for k, tint := range tints {
 			kernel.Axpy(f.chroma.y.Pix, -tint, f.layers[k].Pix)
 		}
-		if f.coarse != nil {
-			f.chroma.guide = j.guideFromCoarse(f, axis, mean)
+		if f.chromaGuide != nil {
+			f.chroma.guide = f.chromaGuide(axis, mean)
 			for k, tint := range tints {
 				kernel.Axpy(f.chroma.guide.Pix, -tint, f.layers[k].Pix)
 			}
 		}
-		j.startLayers(&f.chroma)
+		e.startLayers(&f.chroma)
 	}
 
-	j.meter.step(0.5)
-	split, picker := j.newSplit(j.chromaTerms(), axis), j.newPicker(chromaDoubt)
-	err := j.sweep(ctx, j.spots(j.pixels(chromaStride), 0), axis, func(s *strip) error { return split.estimate(ctx, picker, s) })
+	e.Meter.Step(0.5)
+	split, picker := e.newSplit(e.chromaTerms(), axis), e.newPicker(chromaDoubt)
+	err := e.sweep(ctx, e.spots(e.Pixels(chromaStride), 0), axis, func(s *strip) error { return split.estimate(ctx, picker, s) })
 
-	for _, f := range j.frames {
+	for _, f := range e.Frames {
 		for k, tint := range tints {
 			kernel.Axpy(f.chroma.y.Pix, tint, f.layers[k].Pix)
 			kernel.Axpy(f.chroma.layers[k].Pix, tint, f.layers[k].Pix)
@@ -71,9 +71,9 @@ func (j *job) splitChroma(ctx context.Context, axis int) (float32, error) {
 	return float32(mean), err
 }
 
-func (j *job) chromaTerms() terms {
-	t := terms{shade: freeShade, noise: j.noise, guide: coarseDoubt * pictureChroma * pictureChroma}
-	for _, p := range j.parts {
+func (e *Engine) chromaTerms() terms {
+	t := terms{shade: freeShade, noise: e.NoiseVariance, guide: e.guideDoubt * (pictureChroma * pictureChroma)}
+	for _, p := range e.Parts {
 		var blocks []gauss.Block
 		for _, b := range p.mixture.Blocks {
 			blocks = append(blocks, b.AboutZero())
@@ -82,18 +82,18 @@ func (j *job) chromaTerms() terms {
 		if p.Generic {
 			chroma = pictureChroma
 		}
-		t.blocks, t.gains = append(t.blocks, blocks), append(t.gains, max(p.gain, 1e-3)*chroma)
+		t.blocks, t.gains = append(t.blocks, blocks), append(t.gains, max(p.Gain, 1e-3)*chroma)
 	}
 	return t
 }
 
 // tints regresses a chroma on the parts' luma layers. It compares diagonal
 // neighbours, so that broad fields of colour do not count.
-func (j *job) tints() []float32 {
-	n := len(j.parts)
+func (e *Engine) tints() []float32 {
+	n := len(e.Parts)
 	gram, products, steps := mat.NewSymDense(n, nil), mat.NewVecDense(n, nil), make([]float64, n)
 	g, b := gram.RawSymmetric().Data, products.RawVector().Data
-	for _, f := range j.frames {
+	for _, f := range e.Frames {
 		chroma, apart := f.chroma.y.Pix, f.y.Width+1
 		const enough = 1 << 18 // pairs
 		for i := apart; i < len(chroma); i += 1 + 2*(len(chroma)/(2*enough)) {

@@ -1,4 +1,4 @@
-package separate
+package engine
 
 import (
 	"context"
@@ -17,37 +17,37 @@ const (
 	adaptPrior = 30
 )
 
-// adapt moves the blocks of the generic part towards the patches of its present
+// adapt moves the blocks of the host towards the patches of its present
 // layer. A texture's blocks gain next to nothing from that, and are left alone.
-func (j *job) adapt(ctx context.Context, doubt float32) error {
-	spots := j.soundSpots()
+func (e *Engine) adapt(ctx context.Context, doubt float32) error {
+	spots := e.soundSpots()
 	if len(spots) == 0 {
 		return nil
 	}
-	k, picker, samples := j.generic(), j.newPicker(doubt), kernel.NewMat(len(spots), j.dim())
+	k, picker, samples := e.recipe.Host, e.newPicker(doubt), kernel.NewMat(len(spots), e.dim())
 	picker.readLayer(samples, k, spots)
-	p := j.parts[k]
-	adapted, err := p.original.Adapted(ctx, picker.classifiers[k], samples, adaptPrior, j.Threads)
+	p := e.Parts[k]
+	adapted, err := p.original.Adapted(ctx, picker.classifiers[k], samples, adaptPrior, e.Threads)
 	if err != nil {
 		return err
 	}
-	p.mixture, p.outline = adapted, adapted.Outline(j.Threads)
+	p.mixture, p.outline = adapted, adapted.Outline(e.Threads)
 	return nil
 }
 
 // soundSpots samples the patches that do not lack many more pixels than most:
 // the others would teach the blocks little but their own guesses.
-func (j *job) soundSpots() []spot {
+func (e *Engine) soundSpots() []spot {
 	margin := 0
-	if len(j.parts) == 1 { // its layer is known away from the holes too
-		margin = adaptMargin * j.side
+	if len(e.Parts) == 1 { // its layer is known away from the holes too
+		margin = adaptMargin * e.Side
 	}
-	all := j.spotsAround(j.pixels(adaptStride), 0, margin)
+	all := e.spotsAround(e.Pixels(adaptStride), 0, margin)
 	var missing, n int
 	for at := range all {
-		missing, n = missing+at.holes.Within(at.at, j.side), n+1
+		missing, n = missing+at.Holes.Within(at.at, e.Side), n+1
 	}
-	most := 4*missing/(3*max(n, 1)) + j.dim()/8
-	spots, _ := j.sample(filtered(all, func(at spot) bool { return at.holes.Within(at.at, j.side) <= most }), adaptPatches)
+	most := 4*missing/(3*max(n, 1)) + e.dim()/8
+	spots, _ := e.sample(filtered(all, func(at spot) bool { return at.Holes.Within(at.at, e.Side) <= most }), adaptPatches)
 	return spots
 }

@@ -1,4 +1,4 @@
-package separate
+package engine
 
 import (
 	"math"
@@ -19,35 +19,35 @@ const (
 	strongQuantile = 0.85
 )
 
-// guessGainsBesidePicture gives each texture that lies on a picture a first
+// guessGainsOnHost gives each texture that lies on the host a first
 // gain, around which gauge then finds its local strength.
-func (j *job) guessGainsBesidePicture() {
-	generic := j.generic()
-	if generic >= 0 && j.spread == 0 {
-		j.parts[generic].gain = 0
+func (e *Engine) guessGainsOnHost() {
+	host := e.recipe.Host
+	if host >= 0 && e.spread == 0 {
+		e.Parts[host].Gain = 0
 	}
-	for k, p := range j.parts {
-		if generic >= 0 && k != generic {
-			p.varies, p.gain = true, j.guessGain(p, j.parts[generic])
+	for k, p := range e.Parts {
+		if host >= 0 && k != host {
+			p.Varies, p.Gain = true, e.guessGain(p, e.Parts[host])
 		}
 	}
 }
 
 // guessGain looks in the few directions in which the texture most outweighs a
 // picture, and compares a typical patch's energy there with the texture's own.
-func (j *job) guessGain(texture, picture *part) float32 {
+func (e *Engine) guessGain(texture, picture *Part) float32 {
 	rival := picture.pooled.AboutZero().Cov
 	for i := range rival.Data {
 		rival.Data[i]++ // a picture has any brightness
 	}
 	filters := gauss.Telling(texture.pooled.AboutZero().Cov, rival, guessDirections)
-	spots, _ := j.sample(j.spots(j.side/2, 0), guessPatches)
-	y, energies := make([]float32, j.dim()), []float32{}
+	spots, _ := e.sample(e.spots(e.Side/2, 0), guessPatches)
+	y, energies := make([]float32, e.dim()), []float32{}
 	for _, at := range spots {
-		at.y.Read(y, at.at, j.side)
+		at.y.Read(y, at.at, e.Side)
 		planes.Centre(y)
 		planes.ZeroHoles(y)
-		known := float32(j.dim()-at.holes.Within(at.at, j.side)) / float32(j.dim())
+		known := float32(e.dim()-at.Holes.Within(at.at, e.Side)) / float32(e.dim())
 		var energy float32
 		for i := range filters.Rows {
 			response := kernel.Dot(filters.Row(i), y)
@@ -68,20 +68,20 @@ func (j *job) guessGain(texture, picture *part) float32 {
 
 // recentre sets the gain of part k to its median where the part is present, so
 // that the ladder of strengths fits it, and notes how much the part covers.
-func (j *job) recentre(k int) {
+func (e *Engine) recentre(k int) {
 	var all []float32
-	for _, f := range j.frames {
+	for _, f := range e.Frames {
 		all = append(all, f.strength[k].Pix...)
 	}
 	slices.Sort(all)
 	absent, _ := slices.BinarySearch(all, faintest)
-	j.parts[k].coverage = 1 - float64(absent)/float64(len(all))
+	e.Parts[k].Coverage = 1 - float64(absent)/float64(len(all))
 	if absent == len(all) {
 		return
 	}
 	typical := all[(absent+len(all))/2]
-	j.parts[k].gain *= typical
-	for _, f := range j.frames {
+	e.Parts[k].Gain *= typical
+	for _, f := range e.Frames {
 		kernel.Combine(f.strength[k].Pix, 1/typical, f.strength[k].Pix, 0, f.strength[k].Pix)
 	}
 }
