@@ -7,7 +7,7 @@ SKIMAGE_DATA ?= /usr/lib/python3/dist-packages/skimage/data
 export CGO_ENABLED = 0
 STAMP = -ldflags '-X main.version=$(VERSION)'
 
-.PHONY: build test demo lint generate picture figures bench install dist clean
+.PHONY: build test demo api lint generate picture figures bench install dist clean
 
 # bin/chilasso
 build:
@@ -24,6 +24,16 @@ demo: build
 bin/golangci-lint: .ci/lint.mod .ci/lint.sum
 	$(GO) build -modfile=.ci/lint.mod -gcflags='github.com/...=-N -l -dwarf=false' -ldflags='-s -w' -o $@ \
 		github.com/golangci/golangci-lint/v2/cmd/golangci-lint
+
+bin/apidiff: .ci/lint.mod .ci/lint.sum
+	$(GO) build -modfile=.ci/lint.mod -o $@ golang.org/x/exp/cmd/apidiff
+
+bin/describe: .ci/api/describe.go .ci/lint.mod .ci/lint.sum
+	$(GO) build -modfile=.ci/lint.mod -o $@ $<
+
+# At a release: stores the exported API that later commits must keep.
+api: bin/describe
+	bin/describe .ci/api/released
 
 lint: bin/golangci-lint
 	$(GO) vet ./...

@@ -30,6 +30,11 @@ func require(cmd *cobra.Command, names ...string) {
 	}
 }
 
+func isRequired(f *pflag.Flag) bool {
+	_, required := f.Annotations[cobra.BashCompOneRequiredFlag]
+	return required
+}
+
 // checkGiven refuses a required flag that is absent, and any that is empty, as from an unset shell variable.
 func checkGiven(cmd *cobra.Command) (err error) {
 	cmd.Flags().VisitAll(func(f *pflag.Flag) {
@@ -38,7 +43,7 @@ func checkGiven(cmd *cobra.Command) (err error) {
 			name = "-" + f.Shorthand
 		}
 		value, _ := pflag.UnquoteUsage(f)
-		if _, required := f.Annotations[cobra.BashCompOneRequiredFlag]; required && !f.Changed {
+		if isRequired(f) && !f.Changed {
 			err = usagef("%s needs %s %s", cmd.Name(), name, value)
 		} else if f.Changed && f.Value.Type() == "string" && f.Value.String() == "" {
 			err = usagef("%s is empty; it needs its %s", name, value)
