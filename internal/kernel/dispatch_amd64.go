@@ -148,6 +148,39 @@ func (l level) combine(dst []float32, alpha float32, x []float32, beta float32, 
 	}
 }
 
+func (l level) distances(dst, src []float32, t *Template) {
+	switch l {
+	case levelAVX512:
+		distancesAVX512(ptr(dst), ptr(src), len(dst), ptr(t.offsets), ptr(t.values), len(t.offsets))
+	case levelAVX2:
+		distancesAVX2(ptr(dst), ptr(src), len(dst), ptr(t.offsets), ptr(t.values), len(t.offsets))
+	default:
+		distancesGo(dst, src, t)
+	}
+}
+
+func (l level) gather(dst Mat, image []float32, s Squares) {
+	switch l {
+	case levelAVX512:
+		gatherAVX512(ptr(dst.Data), ptr(image), ptr(s.Corners), dst.Rows, s.Side, dst.Stride, s.Stride)
+	case levelAVX2:
+		gatherAVX2(ptr(dst.Data), ptr(image), ptr(s.Corners), dst.Rows, s.Side, dst.Stride, s.Stride)
+	default:
+		gatherGo(dst, image, s)
+	}
+}
+
+func (l level) scatter(image []float32, s Squares, weight float32, src Mat) {
+	switch l {
+	case levelAVX512:
+		scatterAVX512(ptr(src.Data), ptr(image), ptr(s.Corners), src.Rows, s.Side, src.Stride, s.Stride, weight)
+	case levelAVX2:
+		scatterAVX2(ptr(src.Data), ptr(image), ptr(s.Corners), src.Rows, s.Side, src.Stride, s.Stride, weight)
+	default:
+		scatterGo(l, image, s, weight, src)
+	}
+}
+
 func (l level) shrink(z, t Mat, cut Cut, gains, norms []float32, keep, take float32) {
 	switch l {
 	case levelAVX512:

@@ -42,7 +42,19 @@ func (l level) exercise() []float32 {
 	l.addProduct(x.Row(4), x.Row(5), gram.Row(6))
 	l.combine(x.Row(1), 2, x.Row(2), -1, gram.Row(3))
 	l.sumSquares(xt.Row(0), gram.Data, n)
-	return slices.Concat(u.Data, xt.Row(0), l.exerciseCut(x, gram))
+	return slices.Concat(u.Data, xt.Row(0), l.exercisePatches(gram), l.exerciseCut(x, gram))
+}
+
+// exercisePatches is the part of exercise that takes a matrix for an image.
+func (l level) exercisePatches(image Mat) []float32 {
+	results := make([]float32, len(image.Data))
+	l.distances(results[:image.Cols], image.Data, &Template{offsets: []int32{3, 40}, values: []float32{1, -2}})
+	for _, side := range []int{8, 9} {
+		s, rows := Squares{[]int32{2, 27}, side, image.Stride}, NewMat(2, side*side)
+		l.gather(rows, image.Data, s)
+		l.scatter(results, s, 0.5, rows)
+	}
+	return results
 }
 
 // exerciseCut is the part of exercise that thresholds.

@@ -22,8 +22,10 @@ import (
 var files = map[string][]func(*isa){
 	"product":   {(*isa).strip},
 	"cholesky":  {(*isa).cholesky, (*isa).solveLower, (*isa).solveUpper},
+	"distance":  {(*isa).distances},
 	"move":      {(*isa).submatrix, (*isa).transpose},
 	"sparse":    {(*isa).sparse},
+	"squares":   {(*isa).gather, (*isa).scatter},
 	"threshold": {(*isa).shrink, (*isa).step, (*isa).overshoot},
 	"vector":    {(*isa).axpy, (*isa).combine, (*isa).addProduct, (*isa).dot, (*isa).sumSquares},
 }
