@@ -10,6 +10,7 @@ import (
 
 	"chilasso/dictlearn"
 	"chilasso/imgio"
+	"chilasso/internal/holes"
 	"chilasso/internal/kernel"
 	"chilasso/internal/planes"
 	"chilasso/separate"
@@ -26,6 +27,45 @@ type Result struct {
 	Layers []*imgio.Image
 	// Activity shows which atoms the sparse model used.
 	Activity separate.Activity
+	// Filled and Left count the missing pixels that were filled, and those that the settings left missing.
+	Filled, Left int
+	// Widest is the width of the widest hole that was filled, as Settings.MaxHole measures it.
+	Widest int
+}
+
+// blurredWidth is the width of hole from which a smooth fill shows as a blur.
+const blurredWidth = 20
+
+// Wide reports whether a hole was so wide that a photograph is better served by the Textured fill.
+func (r *Result) Wide() bool { return r.Widest >= blurredWidth }
+
+// Repair fills the missing pixels of m in place.
+func Repair(ctx context.Context, m *imgio.Image, model *dictlearn.Model, s Settings) (*Result, error) {
+	if err := s.Check(); err != nil {
+		return nil, err
+	}
+	r, err := Fill(ctx, m, model, s.Settings)
+	if err != nil {
+		return nil, err
+	}
+	found := holes.Find(m)
+	left := found.Leave(func(h holes.Hole) bool {
+		return s.MaxHole > 0 && h.Width() > s.MaxHole || s.KeepMargin && !h.Bounds().In(found.Bounds().Inset(1))
+	})
+	copy(m.Pix, r.Image.Pix)
+	r.Image = m
+	for _, h := range found.Holes {
+		r.Filled, r.Widest = r.Filled+h.Area(), max(r.Widest, h.Width())
+	}
+	for _, h := range left {
+		r.Left += h.Area()
+		for x, y := range h.Pixels() {
+			for c := range m.Channels {
+				m.Plane(c)[y*m.Width+x] = planes.NaN
+			}
+		}
+	}
+	return r, nil
 }
 
 // Fill returns a copy of damaged in which the pixels that are NaN are filled

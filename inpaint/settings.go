@@ -1,0 +1,40 @@
+package inpaint
+
+import (
+	"fmt"
+
+	"chilasso/separate"
+)
+
+// Style is the kind of fill. The zero value means Smooth.
+type Style string
+
+const (
+	// Smooth gives each missing pixel its most likely value, and invents nothing.
+	Smooth Style = "smooth"
+	// Textured adds the grain and texture of the surroundings. It looks right, but its detail is made up.
+	Textured Style = "textured"
+)
+
+// Settings says how to repair. The zero value fills every hole smoothly.
+type Settings struct {
+	separate.Settings
+	Fill Style
+	// KeepMargin leaves the holes that touch the image's border. A hole is a set of missing pixels
+	// that are connected by their sides.
+	KeepMargin bool
+	// MaxHole, if not zero, leaves the holes that are wider than so many pixels. The width of a hole is
+	// the diameter of the largest disc that fits into it, so a scratch is narrow however long it is.
+	MaxHole int
+}
+
+// Check reports settings that are wrong whatever the image and the model.
+func (s Settings) Check() error {
+	if s.Fill != "" && s.Fill != Smooth && s.Fill != Textured {
+		return fmt.Errorf("unknown fill %q; use smooth or textured", s.Fill)
+	}
+	if s.MaxHole < 0 {
+		return fmt.Errorf("the widest hole to fill is %d pixels; give a positive width, or 0 to fill all", s.MaxHole)
+	}
+	return s.Settings.Check()
+}
