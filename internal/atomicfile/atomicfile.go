@@ -25,38 +25,65 @@ func Write(path string, fill func(io.Writer) error) error {
 	return b.Commit()
 }
 
-// A Batch holds complete files under temporary names until all of them are
-// ready. The zero Batch is empty. Defer Discard as soon as you have one.
+// A Batch holds files under temporary names until all of them are complete.
+// The zero Batch is empty. Defer Discard as soon as you have one.
 type Batch struct {
-	staged []staged
+	staged []*staged
 }
 
-type staged struct{ temporary, path string }
+// staged is a temporary file beside the one that it will become.
+type staged struct {
+	*bufio.Writer // nil once the file is complete
+	file          *os.File
+	path, target  string // as given, and with links followed
+}
 
-// Add writes what fill produces to a temporary file beside path.
-func (b *Batch) Add(path string, fill func(io.Writer) error) error {
-	f, err := create(path)
+// Create starts a file, which takes what is written to the result until Commit.
+// Pass an error from writing through [Failure].
+func (b *Batch) Create(path string) (io.Writer, error) {
+	target := Target(path)
+	f, err := create(target)
 	if err != nil {
-		return failure(path, err)
+		return nil, Failure(path, err)
 	}
-	b.staged = append(b.staged, staged{f.Name(), path}) // first, so that Discard cleans up if fill panics
-	if err := finish(f, fill); err != nil {
-		_ = remove(f.Name()) // the failure to write is the one to report
-		b.staged = b.staged[:len(b.staged)-1]
-		return failure(path, err)
+	s := &staged{bufio.NewWriterSize(f, bufferSize), f, path, target}
+	b.staged = append(b.staged, s)
+	return s.Writer, nil
+}
+
+// Add writes a whole file with what fill produces.
+func (b *Batch) Add(path string, fill func(io.Writer) error) error {
+	w, err := b.Create(path)
+	if err != nil {
+		return err
+	}
+	last := len(b.staged) - 1
+	if err = fill(w); err == nil {
+		err = b.staged[last].finish()
+	}
+	if err != nil {
+		_ = remove(b.staged[last].file.Name()) // the failure to write is the one to report
+		b.staged = b.staged[:last]
+		return Failure(path, err)
 	}
 	return nil
 }
 
 // Commit gives the files their names, in the order in which they were added.
 func (b *Batch) Commit() error {
+	for _, s := range b.staged {
+		if err := s.finish(); err != nil {
+			return Failure(s.path, err)
+		}
+	}
 	pending.Lock()
 	defer pending.Unlock()
 	for ; len(b.staged) > 0; b.staged = b.staged[1:] {
-		if err := os.Rename(b.staged[0].temporary, b.staged[0].path); err != nil {
-			return failure(b.staged[0].path, err)
+		s := b.staged[0]
+		if err := os.Rename(s.file.Name(), s.target); err != nil {
+			return Failure(s.path, err)
 		}
-		delete(pending.files, b.staged[0].temporary)
+		delete(pending.files, s.file.Name())
 	}
 	return nil
 }
@@ -64,18 +91,41 @@ func (b *Batch) Commit() error {
 // Discard removes the files that have not been committed.
 func (b *Batch) Discard() {
 	for _, s := range b.staged {
-		_ = remove(s.temporary) // nothing more can be done about a file that stays
+		_ = remove(s.file.Name()) // nothing more can be done about a file that stays
 	}
 	b.staged = nil
+}
+
+// maxLinks ends a walk around a loop of links, which the system then reports.
+const maxLinks = 40
+
+// Target returns the file that writing to path replaces or creates: a symbolic
+// link stays, and what it points to is written.
+func Target(path string) string {
+	for range maxLinks {
+		link, err := os.Readlink(path)
+		if err != nil {
+			break
+		}
+		if !filepath.IsAbs(link) {
+			folder, err := filepath.EvalSymlinks(filepath.Dir(path)) // so that ".." in the link means the real parent
+			if err != nil {
+				break
+			}
+			link = filepath.Join(folder, link)
+		}
+		path = link
+	}
+	return path
 }
 
 // Check reports whether path could be written, so that the caller can fail
 // before long work. It leaves nothing behind, not even folders.
 func Check(path string) error {
 	if _, err := replaced(path); err != nil {
-		return failure(path, err)
+		return Failure(path, err)
 	}
-	folder := filepath.Dir(path)
+	folder := filepath.Dir(Target(path))
 	for folder != filepath.Dir(folder) {
 		if _, err := os.Lstat(folder); !errors.Is(err, fs.ErrNotExist) {
 			break
@@ -84,10 +134,10 @@ func Check(path string) error {
 	}
 	f, err := temporary(folder)
 	if err != nil {
-		return failure(path, err)
+		return Failure(path, err)
 	}
 	if err := errors.Join(f.Close(), remove(f.Name())); err != nil {
-		return failure(path, err)
+		return Failure(path, err)
 	}
 	return nil
 }
@@ -123,23 +173,25 @@ func create(path string) (*os.File, error) {
 	return f, err
 }
 
-func finish(f *os.File, fill func(io.Writer) error) error {
-	w := bufio.NewWriterSize(f, bufferSize)
-	err := fill(w)
+func (s *staged) finish() error {
+	if s.Writer == nil {
+		return nil
+	}
+	err := s.Flush()
 	if err == nil {
-		err = w.Flush()
+		err = s.file.Sync()
 	}
 	if err == nil {
-		err = f.Sync()
+		err = s.file.Close()
 	}
-	if closeErr := f.Close(); err == nil {
-		err = closeErr
+	if err == nil {
+		s.Writer = nil
 	}
 	return err
 }
 
-// failure names the destination in place of the temporary file.
-func failure(path string, err error) error {
+// Failure is an error in writing path, which it names in place of the temporary file.
+func Failure(path string, err error) error {
 	if e, ok := errors.AsType[*fs.PathError](err); ok {
 		err = e.Err
 	} else if e, ok := errors.AsType[*os.LinkError](err); ok {

@@ -54,7 +54,7 @@ func (g *Guard) Check(replace bool, outputs ...string) error {
 		if path == "" {
 			continue
 		}
-		key := canonical(path)
+		key := canonical(atomicfile.Target(path))
 		if seen[key] {
 			return fmt.Errorf("%w to %s; give them different names", ErrSameOutput, path)
 		}
@@ -92,13 +92,14 @@ func (g *Guard) checkFile(path string, replace bool) error {
 
 // checkFolder tries to make a file where the output will go, once for each folder.
 func (g *Guard) checkFolder(path string) error {
-	if g.writable[filepath.Dir(path)] {
+	folder := filepath.Dir(atomicfile.Target(path))
+	if g.writable[folder] {
 		return nil
 	}
 	if err := atomicfile.Check(path); err != nil {
 		return fmt.Errorf("%w; choose another folder", err)
 	}
-	g.writable[filepath.Dir(path)] = true
+	g.writable[folder] = true
 	return nil
 }
 

@@ -89,7 +89,7 @@ func (p *Plan) refuseCollisions(inputs []string) error {
 	users := map[string][]string{} // by output without its extension, which takes opening the input
 	for _, input := range inputs {
 		for _, layer := range p.Layers {
-			key := canonical(p.base(input, layer))
+			key := canonical(p.Base(input, layer))
 			for _, other := range users[key] {
 				if p.extension(input) != "" && p.extension(other) == p.extension(input) {
 					return fmt.Errorf("%s and %s would both be written to %s; rename one, or run them into different folders",
@@ -107,16 +107,17 @@ func (p *Plan) Path(input, layer string) string {
 	if p.File != "" {
 		return p.File
 	}
-	return p.base(input, layer) + p.extension(input)
+	return p.Base(input, layer) + p.extension(input)
 }
 
-func (p *Plan) base(input, layer string) string {
+// Base is the output for one layer of an input, without its extension.
+func (l Layout) Base(input, layer string) string {
 	name := Stem(input)
 	if layer != "" {
 		name += "." + fileSafe(layer)
 	}
 	// Join would resolve a stem of ".." as a step out of the folder.
-	return strings.TrimSuffix(filepath.Join(p.Folder, name+"_"), "_")
+	return strings.TrimSuffix(filepath.Join(l.Folder, name+"_"), "_")
 }
 
 // extension returns that of an input's outputs, or "" if the input cannot be read.
