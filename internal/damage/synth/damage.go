@@ -1,0 +1,244 @@
+package synth
+
+import (
+	"math"
+	"math/cmplx"
+
+	"chilasso/imgio"
+	"chilasso/internal/damage/unet"
+	"chilasso/internal/kernel"
+	"chilasso/internal/planes"
+	"chilasso/patches"
+)
+
+// marker draws damage of one shade.
+type marker struct {
+	stencil
+	dice
+	size  float64 // 1 on a small scan, more on a fine one
+	faint float64 // the least opacity of a mark
+}
+
+// The kinds of damage. Cracks and creases bare the paper, so they are mostly light.
+var kinds = [unet.Outputs][]weighted[func(marker)]{
+	unet.Light: {
+		{5, marker.specks}, {1.5, marker.powder}, {1.2, marker.flakes}, {2, marker.lint}, {2.5, marker.hair},
+		{3, marker.scratch}, {0.6, marker.tramlines}, {3, marker.crack}, {1, marker.crease}, {0.4, marker.spots},
+	},
+	unet.Dark: {
+		{5, marker.specks}, {0.7, marker.powder}, {0.8, marker.flakes}, {2, marker.lint}, {2.5, marker.hair},
+		{2, marker.scratch}, {0.3, marker.tramlines}, {0.5, marker.crack}, {0.6, marker.spots},
+	},
+}
+
+// addDamage damages m, and returns how far each shade moved the tone of each
+// pixel. What a person has pointed at may be of any colour, such as a pen's.
+func addDamage(m *imgio.Image, d dice, anyColour bool) (harm [unet.Outputs]patches.Plane) {
+	shades := pick(d, []weighted[[unet.Outputs]bool]{
+		{4.2, [...]bool{true, false}}, {3.2, [...]bool{false, true}}, {1, [...]bool{true, true}}, {1.6, [...]bool{false, false}},
+	})
+	size := d.between(0.85, 1.2)
+	if d.chance(0.3) {
+		size = d.scale(1.2, 3)
+	}
+	blur := size * d.between(0.25, 0.75)
+	for shade, present := range shades {
+		harm[shade] = patches.NewPlane(Side, Side)
+		if !present {
+			continue
+		}
+		k := marker{newStencil(), d, size, pick(d, []weighted[float64]{{5, 0.6}, {2.5, 0.3}, {2.5, 0.12}})}
+		for range 1 + d.IntN(3) {
+			pick(d, kinds[shade])(k)
+		}
+		k.stencil = k.blurred(blur)
+		if d.chance(0.06) {
+			k.deadPixels()
+		}
+		before := planes.Component(m, 0)
+		k.paint(m, k.colour(shade, before, anyColour))
+		kernel.Combine(harm[shade].Pix, 1, planes.Component(m, 0).Pix, -1, before.Pix)
+	}
+	return harm
+}
+
+// colour returns white or black, or a tone that is not so far beyond those of the picture.
+func (k marker) colour(shade int, luma patches.Plane, anyColour bool) colour {
+	extreme := float64(1 - shade)
+	if k.chance(0.5) {
+		return gray(extreme)
+	}
+	_, mean, spread := planes.Stats(luma)
+	beyond := unit(mean + (2*extreme-1)*(2*spread+0.2))
+	if anyColour && k.chance(0.3) {
+		return k.tinted(beyond, 0.25)
+	}
+	return k.tinted(k.between(beyond, extreme), 0.025)
+}
+
+func (k marker) opacity() float64 { return k.between(k.faint, 1) }
+
+// few returns a count that falls as the marks grow.
+func (k marker) few(most int) int { return k.count(1, max(1, int(float64(most)/k.size))) }
+
+// grit draws a speck with a few straight sides.
+func (k marker) grit(at complex128, radius, opacity float64) {
+	sides, squash := make([]complex128, 4+k.IntN(5)), k.scale(1, 2.2)
+	reach, turn := make([]float64, len(sides)), cmplx.Rect(1, k.angle())
+	for i := range sides {
+		normal := cmplx.Rect(1, (float64(i)+k.between(-0.3, 0.3))*2*math.Pi/float64(len(sides)))
+		sides[i], reach[i] = normal*turn, radius*k.between(0.7, 1.2)*(1+(squash-1)*real(normal)*real(normal))/math.Sqrt(squash)
+	}
+	k.shape(at, 2.5*radius+1, opacity, func(p complex128) float64 {
+		depth := math.Inf(1)
+		for i, normal := range sides {
+			depth = min(depth, reach[i]-dot(p, normal))
+		}
+		return depth
+	})
+}
+
+func (k marker) specks() {
+	typical := k.size * k.scale(0.5, 1.2)
+	for range 1 + k.few(18) {
+		radius := min(typical*(1+k.ExpFloat64()), 11)
+		if k.chance(0.25) {
+			k.oval(k.place(), cmplx.Rect(radius, k.angle()), k.between(0.5, 1), k.opacity())
+		} else {
+			k.grit(k.place(), radius, k.opacity())
+		}
+	}
+}
+
+// powder draws many tiny specks and ticks.
+func (k marker) powder() {
+	for range 4 + k.few(60) {
+		at := k.place()
+		k.segment(at, at+k.near(k.size*k.scale(0.2, 2.5)), k.size*k.between(0.7, 1.6), k.opacity()*k.between(0.4, 1))
+	}
+}
+
+// flakes draws ragged patches where the emulsion has come off.
+func (k marker) flakes() {
+	for range k.few(3) {
+		at, radius, opacity := k.place(), k.size*k.between(1, 2.2), k.opacity()
+		for range k.count(3, 14) {
+			at += k.near(radius)
+			k.grit(at, radius*k.scale(0.35, 1.2), opacity*k.between(0.8, 1))
+		}
+	}
+}
+
+// spots draws dust that is out of focus, and foxing.
+func (k marker) spots() {
+	for range k.few(4) {
+		radius := k.between(2, 6)
+		k.shape(k.place(), 2*radius, k.opacity()*0.7, func(p complex128) float64 { return 1.1 - length(p)/radius })
+	}
+}
+
+// fibre draws a thread that bends by about curl radians a pixel.
+func (k marker) fibre(long, curl, width float64) {
+	bend, wander, swell, opacity := k.spread(curl), k.wave(k.size*k.scale(2, 25)), k.wave(15*k.size), k.opacity()
+	uneven, heading := k.between(0, 0.25)*float64(k.IntN(2)), k.angle()
+	k.curve(k.place()-cmplx.Rect(long/4, heading), heading, long, func(t float64) (float64, float64, float64) {
+		return bend + curl*wander(t), width * (1 + uneven*swell(t)), opacity * (1 - uneven*math.Abs(swell(t+99)))
+	})
+}
+
+func (k marker) lint() {
+	for range k.few(5) {
+		k.fibre(k.size*k.scale(6, 40), k.scale(0.04, 0.25)/k.size, k.size*k.scale(0.7, 2.4))
+	}
+}
+
+func (k marker) hair() {
+	for range k.few(2) {
+		k.fibre(k.size*k.scale(35, 160), k.scale(0.012, 0.08)/k.size, k.size*k.scale(0.8, 2.8))
+	}
+}
+
+// groove draws a nearly straight line, which may be even, or fade in and out.
+func (k marker) groove(through complex128, heading, bend, width float64) {
+	skip, uneven, opacity := k.wave(k.scale(2, 20)), k.between(0, 0.5), k.opacity()
+	if opacity > 0.55 && k.chance(0.6) {
+		uneven = 0
+	}
+	p := func(t float64) (float64, float64, float64) { return bend, width, opacity * (1 + uneven*skip(t)) }
+	if k.chance(0.35) {
+		k.curve(through, heading, k.scale(15, 120), p)
+	} else {
+		k.across(through, heading, p)
+	}
+}
+
+func (k marker) scratch() {
+	for range k.few(2) {
+		k.groove(k.place(), k.angle(), k.spread(k.scale(0.0005, 0.004)), k.size*k.scale(0.8, 2.8))
+	}
+}
+
+// tramlines draws the scratches that a roller leaves along a film.
+func (k marker) tramlines() {
+	heading := float64(k.IntN(2))*math.Pi/2 + k.spread(0.01)
+	for range k.few(3) {
+		k.groove(k.place(), heading, 0, k.size*k.scale(0.7, 2))
+	}
+}
+
+// jagged draws a line that jitters about a course, swells and narrows, and sheds fibres.
+func (k marker) jagged(at complex128, heading, long, width, opacity float64) (path []complex128) {
+	course, jitter, swell, notch := k.wave(40), k.wave(k.between(3, 9)+width/2), k.wave(k.between(8, 30)), k.wave(2.5)
+	rough, frayed, taper := k.between(0.15, 0.55), k.between(0, 0.5)*float64(k.IntN(2)), float64(k.IntN(2))*0.8
+	for t := 0.0; t < long; t += 1.5 {
+		next := at + cmplx.Rect(1.5, heading+0.2*course(t)+rough*jitter(t))
+		wide := width * math.Exp(rough*(0.7*swell(t)+0.3*notch(t))) * (1 - taper*t/long)
+		k.segment(at, next, min(wide, 20), opacity*(1-0.1*math.Abs(notch(t+50))))
+		if k.chance(frayed) {
+			k.segment(next, next+cmplx.Rect(wide/2+k.ExpFloat64()*(1+wide/4), k.angle()), k.between(0.7, 1.5), opacity*k.between(0.4, 0.9))
+		}
+		at, path = next, append(path, next)
+	}
+	return path
+}
+
+func (k marker) crack() {
+	heading, width, opacity := k.angle(), min(k.size*k.scale(1, 6), 13), k.between(max(k.faint, 0.45), 1.1)
+	start := k.place() - cmplx.Rect(k.between(20, Side), heading)
+	path := k.jagged(start, heading, k.between(70, 2.2*Side), width, opacity)
+	for k.chance(0.45) {
+		k.jagged(path[k.IntN(len(path))], heading+k.spread(0.8), k.scale(10, 90), width*k.between(0.25, 0.8), opacity*k.between(0.5, 1))
+	}
+}
+
+// crease draws a fold: a worn band with broken strands along it.
+func (k marker) crease() {
+	heading, through, band := k.angle(), k.place(), k.size*k.between(1.5, 4)
+	wear := k.wave(6)
+	k.across(through, heading, func(t float64) (float64, float64, float64) {
+		return 0, 2 * band * (1 + 0.2*wear(t)), 0.2 + 0.08*wear(t+70)
+	})
+	for range k.count(4, 12) {
+		start := through + cmplx.Rect(1, heading)*complex(k.between(-Side, Side/2), k.spread(band/2))
+		k.jagged(start, heading, k.between(20, 70), band*k.between(0.3, 1), k.between(0.5, 1))
+	}
+}
+
+// deadPixels draws a sensor's faults, which no lens has blurred.
+func (k marker) deadPixels() {
+	for range k.count(2, 40) {
+		at := k.IntN(pixels - Side - 1)
+		for _, offset := range []int{0, 1, Side, Side + 1}[:k.count(1, 4)] {
+			k.Pix[at+offset] = 1
+		}
+	}
+	if k.chance(0.2) {
+		first, step := k.IntN(Side), Side
+		if k.chance(0.5) {
+			first, step = first*Side, 1
+		}
+		for i := range Side {
+			k.Pix[first+i*step] = 1
+		}
+	}
+}

@@ -1,0 +1,48 @@
+package main
+
+import (
+	"math"
+
+	"chilasso/internal/damage/synth"
+	"chilasso/internal/damage/unet"
+)
+
+// A mistake costs 1, and more by what it would do to the picture: a missed pixel
+// by its harm, and a needlessly filled one by its detail.
+const (
+	missCost   = 10 // for each unit of harm; larger finds more and spares less
+	detailCost = 25 // for each unit of detail
+	// Where the harm is just too small to see, marking it or not hardly matters.
+	doubtfulHarm, doubtfulCost = 0.5, 0.3
+)
+
+// loss sets slope to the derivative of the mean cross-entropy, weighted by the
+// costs, and returns the mean cost that the mistakes are expected to have.
+func loss(odds *unet.Tensor, e *synth.Example, slope *unet.Tensor) float64 {
+	slope.Resize(odds.Width, odds.Height, odds.Channels)
+	total, share := 0.0, 1/float64(odds.Width*odds.Height)
+	for y := range odds.Height {
+		to := slope.Row(y)
+		for k, v := range odds.Row(y) {
+			i, shade := y*odds.Width+k/unet.Outputs, k%unet.Outputs
+			harm := math.Abs(float64(e.Harm[shade].Pix[i]))
+			cost, sign := 1+detailCost*float64(e.Detail.Pix[i]), 1.0
+			if e.Damaged(shade, i) {
+				cost, sign = 1+missCost*harm, -1
+			} else if harm > doubtfulHarm*float64(e.Visible) {
+				cost *= doubtfulCost
+			}
+			wrong := sign * float64(v)
+			if wrong < -negligibleOdds {
+				continue
+			}
+			chance := 1 / (1 + math.Exp(-wrong))
+			total += share * cost * chance
+			to[k] = float32(share * cost * sign * chance)
+		}
+	}
+	return total
+}
+
+// Pixels that are right by these log odds are skipped, which is most of them.
+const negligibleOdds = 9

@@ -1,0 +1,99 @@
+// Command train learns the weights of the damage finder, on one core, from free
+// photographs that Debian ships and from generated damage.
+//
+//	train [-root FOLDER] [-steps N] OUTPUT
+//
+// It rewrites OUTPUT as it goes, so an interrupted run leaves usable weights.
+package main
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"os"
+
+	"chilasso/internal/atomicfile"
+	"chilasso/internal/damage/synth"
+	"chilasso/internal/damage/unet"
+)
+
+const (
+	defaultSteps = 20000
+	batch        = 8     // examples in a step
+	peakRate     = 0.005 // larger learns faster at first and ends rougher
+	warmSteps    = 100   // over which the rate rises
+	coolShare    = 0.6   // of the steps, at the end, over which it falls to nothing
+	saveEvery    = 250
+	firstOdds    = -3.5 // the log odds of damage before anything is learned
+)
+
+func main() {
+	root := flag.String("root", "/", "the `FOLDER` into which Debian's packages are installed or unpacked")
+	steps := flag.Int("steps", defaultSteps, "train for `N` steps")
+	if flag.Parse(); flag.NArg() != 1 || *steps < 1 {
+		fmt.Fprintln(os.Stderr, "usage: train [-root FOLDER] [-steps N] OUTPUT")
+		os.Exit(2)
+	}
+	if err := run(*root, *steps, flag.Arg(0)); err != nil {
+		fmt.Fprintln(os.Stderr, "train:", err)
+		os.Exit(1)
+	}
+}
+
+func run(root string, steps int, output string) error {
+	album, err := readAlbum(context.Background(), root)
+	if err != nil {
+		return err
+	}
+	t, total := newTrainer(), 0.0
+	for step := 1; step <= steps; step++ {
+		examples := make([]*synth.Example, batch)
+		for i := range examples {
+			examples[i] = synth.New(album, uint64(step*batch+i))
+		}
+		total += t.learn(examples, peakRate*min(1, float64(step)/warmSteps, float64(steps-step+1)/(coolShare*float64(steps))))
+		if step%saveEvery != 0 && step != steps {
+			continue
+		}
+		fmt.Printf("step %d of %d: loss %.4f\n", step, steps, total/float64((step-1)%saveEvery+1))
+		total = 0
+		if err := atomicfile.Write(output, t.save); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+type trainer struct {
+	*optimizer
+	pass  unet.Pass
+	slope unet.Tensor
+}
+
+func newTrainer() *trainer {
+	net := unet.New(unet.Inputs, unet.Outputs)
+	net.Randomize(rand.New(rand.NewPCG(1, 1)))
+	for shade := range unet.Outputs {
+		net.Layers[len(net.Layers)-1].Bias[shade] = firstOdds
+	}
+	return &trainer{optimizer: newOptimizer(net)}
+}
+
+// learn takes one step, and returns the mean loss before it.
+func (t *trainer) learn(examples []*synth.Example, rate float64) (mean float64) {
+	gradient := t.net.NewGradient()
+	for _, e := range examples {
+		t.pass.Load(e.Scan, e.Strokes)
+		mean += loss(t.net.Forward(&t.pass), e, &t.slope) / float64(len(examples))
+		gradient.Add(&t.pass, &t.slope)
+	}
+	t.step(gradient, rate)
+	return mean
+}
+
+func (t *trainer) save(w io.Writer) error {
+	_, err := w.Write(t.net.Bytes())
+	return err
+}
