@@ -22,24 +22,30 @@ type marker struct {
 // The kinds of damage. Cracks and creases bare the paper, so they are mostly light.
 var kinds = [unet.Outputs][]weighted[func(marker)]{
 	unet.Light: {
-		{5, marker.specks}, {1.5, marker.powder}, {1.2, marker.flakes}, {2, marker.lint}, {2.5, marker.hair},
-		{3, marker.scratch}, {0.6, marker.tramlines}, {3, marker.crack}, {1, marker.crease}, {0.4, marker.spots},
+		{5, marker.specks}, {2.2, marker.powder}, {1.2, marker.flakes}, {2, marker.lint}, {2.5, marker.hair},
+		{3, marker.scratch}, {0.6, marker.tramlines}, {3, marker.crack}, {1, marker.crease}, {0.25, marker.spots},
 	},
 	unet.Dark: {
 		{5, marker.specks}, {0.7, marker.powder}, {0.8, marker.flakes}, {2, marker.lint}, {2.5, marker.hair},
-		{2, marker.scratch}, {0.3, marker.tramlines}, {0.5, marker.crack}, {0.6, marker.spots},
+		{2, marker.scratch}, {0.3, marker.tramlines}, {0.35, marker.crack}, {0.3, marker.spots},
 	},
+}
+
+// Dark damage is mostly dust, which blocks the light; light damage is often a faint scuff.
+var leastOpacities = [unet.Outputs][]weighted[float64]{
+	unet.Light: {{5.5, 0.6}, {2.2, 0.3}, {2.3, 0.12}},
+	unet.Dark:  {{7.5, 0.55}, {1.7, 0.3}, {0.8, 0.15}},
 }
 
 // addDamage damages m, and returns how far each shade moved the tone of each
 // pixel. What a person has pointed at may be of any colour, such as a pen's.
 func addDamage(m *imgio.Image, d dice, anyColour bool) (harm [unet.Outputs]patches.Plane) {
 	shades := pick(d, []weighted[[unet.Outputs]bool]{
-		{4.2, [...]bool{true, false}}, {3.2, [...]bool{false, true}}, {1, [...]bool{true, true}}, {1.6, [...]bool{false, false}},
+		{4.5, [...]bool{true, false}}, {3.5, [...]bool{false, true}}, {1, [...]bool{true, true}}, {1.2, [...]bool{false, false}},
 	})
 	size := d.between(0.85, 1.2)
-	if d.chance(0.3) {
-		size = d.scale(1.2, 3)
+	if d.chance(0.22) {
+		size = d.scale(1.2, 2.8)
 	}
 	blur := size * d.between(0.25, 0.75)
 	for shade, present := range shades {
@@ -47,9 +53,12 @@ func addDamage(m *imgio.Image, d dice, anyColour bool) (harm [unet.Outputs]patch
 		if !present {
 			continue
 		}
-		k := marker{newStencil(), d, size, pick(d, []weighted[float64]{{5, 0.6}, {2.5, 0.3}, {2.5, 0.12}})}
-		for range 1 + d.IntN(3) {
+		k := marker{newStencil(), d, size, pick(d, leastOpacities[shade])}
+		for range 1 + d.IntN(4) {
 			pick(d, kinds[shade])(k)
+		}
+		if shade == unet.Light && d.chance(0.25) {
+			k.mottle()
 		}
 		k.stencil = k.blurred(blur)
 		if d.chance(0.06) {
@@ -65,7 +74,7 @@ func addDamage(m *imgio.Image, d dice, anyColour bool) (harm [unet.Outputs]patch
 // colour returns white or black, or a tone that is not so far beyond those of the picture.
 func (k marker) colour(shade int, luma patches.Plane, anyColour bool) colour {
 	extreme := float64(1 - shade)
-	if k.chance(0.5) {
+	if k.chance(0.65 - 0.15*extreme) {
 		return gray(extreme)
 	}
 	_, mean, spread := planes.Stats(luma)
@@ -74,6 +83,14 @@ func (k marker) colour(shade int, luma patches.Plane, anyColour bool) colour {
 		return k.tinted(beyond, 0.25)
 	}
 	return k.tinted(k.between(beyond, extreme), 0.025)
+}
+
+// mottle makes the marks uneven, as bared paper is.
+func (k marker) mottle() {
+	depth := float32(k.between(0.08, 0.25))
+	for i, v := range k.clouds(k.size * k.between(1.5, 4)).Pix {
+		k.Pix[i] *= clamp(0.9+depth*v, 0.2, 1)
+	}
 }
 
 func (k marker) opacity() float64 { return k.between(k.faint, 1) }
@@ -174,7 +191,7 @@ func (k marker) groove(through complex128, heading, bend, width float64) {
 
 func (k marker) scratch() {
 	for range k.few(2) {
-		k.groove(k.place(), k.angle(), k.spread(k.scale(0.0005, 0.004)), k.size*k.scale(0.8, 2.8))
+		k.groove(k.place(), k.angle(), k.spread(k.scale(0.0005, 0.004)), math.Sqrt(k.size)*k.scale(0.8, 2.8))
 	}
 }
 
@@ -182,7 +199,7 @@ func (k marker) scratch() {
 func (k marker) tramlines() {
 	heading := float64(k.IntN(2))*math.Pi/2 + k.spread(0.01)
 	for range k.few(3) {
-		k.groove(k.place(), heading, 0, k.size*k.scale(0.7, 2))
+		k.groove(k.place(), heading, 0, math.Sqrt(k.size)*k.scale(0.7, 2))
 	}
 }
 

@@ -14,20 +14,20 @@ var lookalikes = []weighted[func(*imgio.Image, dice)]{
 }
 
 func addLookalikes(m *imgio.Image, d dice) {
-	for more := 0.5; d.chance(more); more = 0.2 {
+	for more := 0.38; d.chance(more); more = 0.2 {
 		pick(d, lookalikes)(m, d)
 	}
 }
 
 // lens returns how much a camera blurs.
-func (d dice) lens() float64 { return d.scale(0.3, 1.1) }
+func (d dice) lens() float64 { return d.scale(0.4, 1.1) }
 
 // sceneColour returns the colour of a thing that is dark with the given chance, and else light.
 func (d dice) sceneColour(dark float64) colour {
 	if d.chance(dark) {
-		return d.tinted(d.between(0.03, 0.4), 0.04)
+		return d.tinted(d.between(0.06, 0.42), 0.04)
 	}
-	return d.tinted(d.between(0.6, 0.97), 0.04)
+	return d.tinted(d.between(0.58, 0.94), 0.04)
 }
 
 // rigging draws taut ropes that fan out from masts, or wires side by side.

@@ -99,7 +99,7 @@ func scan(m *imgio.Image, harm *[unet.Outputs]patches.Plane, d dice) *imgio.Imag
 	if d.chance(0.35) {
 		tone(m, d)
 	}
-	if d.chance(0.2) {
+	if d.chance(0.22) {
 		sigma, amount := d.between(0.6, 1.4), d.between(0.3, 1.3)
 		for _, p := range append(harm[:], channel(m, 0), channel(m, 1), channel(m, 2)) {
 			sharpen(p, sigma, amount)

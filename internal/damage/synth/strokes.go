@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"chilasso/internal/damage/unet"
+	"chilasso/internal/planes"
 )
 
 // Damaged reports whether a pixel shows damage of a shade.
@@ -44,6 +45,15 @@ func hastyMask(e *Example, d dice) []bool {
 		mask[i] = others.Pix[i] > 0.5 || care.Pix[i] > least && covers(i%Side, i/Side)
 	}
 	return mask
+}
+
+// hideStroked makes the pixels under the strokes missing, as they are where a file has no data.
+func (e *Example) hideStroked() {
+	for i := range e.Scan.Pix {
+		if e.Strokes[i%pixels] {
+			e.Scan.Pix[i] = planes.NaN
+		}
+	}
 }
 
 // deepest returns the largest depth of a pixel and its eight neighbours.

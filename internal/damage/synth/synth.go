@@ -45,6 +45,9 @@ func New(album *Album, number uint64) *Example {
 	e.Scan = scan(picture, &e.Harm, d)
 	if stroked {
 		e.Strokes = hastyMask(e, d)
+		if d.chance(0.3) {
+			e.hideStroked()
+		}
 	}
 	return e
 }

@@ -10,7 +10,7 @@ import (
 // A mistake costs 1, and more by what it would do to the picture: a missed pixel
 // by its harm, and a needlessly filled one by its detail.
 const (
-	missCost   = 10 // for each unit of harm; larger finds more and spares less
+	missCost   = 25 // for each unit of harm; larger finds more and spares less
 	detailCost = 25 // for each unit of detail
 	// Where the harm is just too small to see, marking it or not hardly matters.
 	doubtfulHarm, doubtfulCost = 0.5, 0.3
@@ -20,7 +20,7 @@ const (
 // costs, and returns the mean cost that the mistakes are expected to have.
 func loss(odds *unet.Tensor, e *synth.Example, slope *unet.Tensor) float64 {
 	slope.Resize(odds.Width, odds.Height, odds.Channels)
-	total, share := 0.0, 1/float64(odds.Width*odds.Height)
+	total, share := 0.0, emphasis(e)/float64(odds.Width*odds.Height)
 	for y := range odds.Height {
 		to := slope.Row(y)
 		for k, v := range odds.Row(y) {
@@ -33,7 +33,7 @@ func loss(odds *unet.Tensor, e *synth.Example, slope *unet.Tensor) float64 {
 				cost *= doubtfulCost
 			}
 			wrong := sign * float64(v)
-			if wrong < -negligibleOdds {
+			if wrong < -negligibleOdds || e.Strokes != nil && e.Strokes[i] {
 				continue
 			}
 			chance := 1 / (1 + math.Exp(-wrong))
@@ -42,6 +42,20 @@ func loss(odds *unet.Tensor, e *synth.Example, slope *unet.Tensor) float64 {
 		}
 	}
 	return total
+}
+
+// usualArea is the number of damaged pixels from which an example starts to count less.
+const usualArea = 300
+
+// emphasis keeps the examples with a wide crack from drowning those with fine dust.
+func emphasis(e *synth.Example) float64 {
+	area := 0.0
+	for i := range e.Detail.Pix {
+		if e.Damaged(unet.Light, i) || e.Damaged(unet.Dark, i) {
+			area++
+		}
+	}
+	return math.Sqrt(usualArea / max(area, usualArea))
 }
 
 // Pixels that are right by these log odds are skipped, which is most of them.

@@ -20,9 +20,9 @@ import (
 )
 
 const (
-	defaultSteps = 20000
+	defaultSteps = 25000
 	batch        = 8     // examples in a step
-	peakRate     = 0.005 // larger learns faster at first and ends rougher
+	peakRate     = 0.003 // larger learns faster at first and ends rougher
 	warmSteps    = 100   // over which the rate rises
 	coolShare    = 0.6   // of the steps, at the end, over which it falls to nothing
 	saveEvery    = 250

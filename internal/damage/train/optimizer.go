@@ -8,11 +8,11 @@ import (
 )
 
 const (
-	momentum     = 0.92
-	squareMemory = 0.99 // of Adam's mean squares
-	decay        = 0.03 // of the weights in each step, as a share of the rate
-	stepSpread   = 0.2  // of an orthogonal step's entries, as a share of the rate; about that of Adam's
-	clipRatio    = 2    // a gradient is shortened to so many times the usual length
+	momentum       = 0.92
+	squareMemory   = 0.99 // of Adam's mean squares
+	decay          = 0.1  // of the weights in each step, as a share of the rate
+	orthogonalStep = 3.5  // the singular values of such a step, in units of the rate
+	clipRatio      = 2    // a gradient is shortened to so many times the usual length
 )
 
 // optimizer moves the inner layers' weights by their momentum made orthogonal
@@ -43,8 +43,7 @@ func (o *optimizer) step(g *unet.Gradient, rate float64) {
 		kernel.Combine(gradient, momentum, mean, 1-momentum, gradient)
 		direction := g.Layers[layer].Weights
 		orthogonalize(direction)
-		size := stepSpread * math.Sqrt(float64(max(direction.Rows, direction.Cols)))
-		kernel.Combine(values, float32(1-rate*decay), values, float32(-rate*size), direction.Data)
+		kernel.Combine(values, float32(1-rate*decay), values, float32(-rate*orthogonalStep), direction.Data)
 	}
 }
 

@@ -3,6 +3,7 @@ package unet
 import (
 	"chilasso/imgio"
 	"chilasso/internal/planes"
+	"chilasso/patches"
 )
 
 // The network's outputs: for each pixel, the log odds of each shade of damage.
@@ -13,23 +14,26 @@ const (
 )
 
 // Inputs counts the channels that Load makes.
-const Inputs = 5
+const Inputs = 7
 
 // The gains bring each input to a spread near 1, which training needs.
 const (
 	toneGain    = 3
 	detailGain  = 10
 	chromaGain  = 6
+	opacityGain = 4
 	strokeGain  = 2
-	detailSigma = 2.5 // detail is what a blur of so many pixels takes away
+	detailSigma = 2.5  // detail is what a blur of so many pixels takes away
+	headroom    = 0.15 // keeps the opacity of a mark finite where the picture is as white or as black as it
 )
 
-// Load makes the input from a picture with values in 0..1 and none missing, and
+// Load makes the input from a picture with values in 0..1, and
 // from the strokes with which a person has pointed at damage, which may be nil.
 // The last row and column repeat up to a multiple of Multiple.
 func (p *Pass) Load(m *imgio.Image, strokes []bool) {
-	luma, warm, green := planes.Component(m, 0), planes.Component(m, 1), planes.Component(m, 2)
+	luma, warm, green := component(m, 0), component(m, 1), component(m, 2)
 	broad := planes.Blur(luma, detailSigma)
+	floor, ceiling := opened(luma, 1), opened(luma, -1)
 	whole := func(n int) int { return (n + Multiple - 1) / Multiple * Multiple }
 	p.Input.Resize(whole(m.Width), whole(m.Height), Inputs)
 	for y := range p.Input.Height {
@@ -38,9 +42,28 @@ func (p *Pass) Load(m *imgio.Image, strokes []bool) {
 			i, to := min(y, m.Height-1)*m.Width+min(x, m.Width-1), row[x*Inputs:][:Inputs]
 			to[0], to[1] = toneGain*(luma.Pix[i]-0.5), detailGain*(luma.Pix[i]-broad.Pix[i])
 			to[2], to[3] = chromaGain*warm.Pix[i], chromaGain*green.Pix[i]
+			to[4] = opacityGain * (luma.Pix[i] - floor[i]) / (1 + headroom - floor[i])
+			to[5] = opacityGain * (ceiling[i] - luma.Pix[i]) / (headroom + ceiling[i])
 			if strokes != nil && strokes[i] {
-				to[4] = strokeGain
+				to[6] = strokeGain
 			}
 		}
 	}
+}
+
+// component returns the luma or a chroma, with its holes roughly filled from their rims.
+func component(m *imgio.Image, axis int) patches.Plane {
+	p := planes.Component(m, axis)
+	for _, sigma := range [...]float64{1, 6} {
+		if !planes.HasHoles(p.Pix) {
+			return p
+		}
+		for i, v := range planes.Blur(p, sigma).Pix {
+			if planes.Missing(p.Pix[i]) {
+				p.Pix[i] = v
+			}
+		}
+	}
+	planes.ZeroHoles(p.Pix)
+	return p
 }

@@ -54,7 +54,7 @@ func (g *Gradient) Add(p *Pass, slope *Tensor) {
 		l, back := &g.Layers[i], &p.gradients[i]
 		back.clearFrame()
 		if l.rectified {
-			gate(back.data, p.outputs[i].data)
+			rectify(back.data, p.outputs[i].data)
 		}
 		addPixels(l.Bias, back)
 		l.products(back, p.before(i), func(to, from, weights kernel.Mat) { kernel.MulTAddWindows(weights, from, to) })

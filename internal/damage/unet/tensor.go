@@ -60,20 +60,14 @@ func (t *Tensor) fill(pixel []float32) {
 	}
 }
 
-// rectify sets the negative values to zero. It works on the sign bit because a
-// branch would be guessed wrong half of the time.
-func rectify(values []float32) {
-	for i, v := range values {
-		bits := math.Float32bits(v)
-		values[i] = math.Float32frombits(bits &^ uint32(int32(bits)>>31))
-	}
-}
+// slopes are those of the rectifier, by the sign bit: a branch would be guessed
+// wrong half of the time. Without the leak, whole layers fall silent in training.
+var slopes = [2]float32{1, 0.1}
 
-// gate sets the gradient to zero wherever rectify left a zero.
-func gate(gradient, rectified []float32) {
-	gradient = gradient[:len(rectified)]
-	for i, v := range rectified {
-		open := uint32(-int32(math.Float32bits(v)) >> 31)
-		gradient[i] = math.Float32frombits(math.Float32bits(gradient[i]) & open)
+// rectify multiplies the values by the rectifier's slope at the signs.
+func rectify(values, signs []float32) {
+	values = values[:len(signs)]
+	for i, v := range signs {
+		values[i] *= slopes[math.Float32bits(v)>>31]
 	}
 }

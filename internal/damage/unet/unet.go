@@ -78,7 +78,7 @@ func (n *Net) Forward(p *Pass) *Tensor {
 		}
 		l.products(out, in, kernel.MulAddWindows)
 		if l.rectified {
-			rectify(out.data)
+			rectify(out.data, out.data)
 		}
 		out.clearFrame()
 	}

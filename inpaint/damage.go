@@ -1,0 +1,115 @@
+package inpaint
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"chilasso/imgio"
+	"chilasso/internal/damage"
+	"chilasso/internal/damage/unet"
+	"chilasso/internal/planes"
+)
+
+// Shade says whether damage is lighter or darker than the picture. The zero value means AnyShade.
+type Shade string
+
+// The shades. Dust is light on a scan of a negative, and dark on one of a slide.
+const (
+	AnyShade Shade = "any"
+	Light    Shade = "light"
+	Dark     Shade = "dark"
+)
+
+// DamageSettings say what damage to look for. Nil stands for the zero value, which suits most scans.
+type DamageSettings struct {
+	// Sensitivity is from 0, for only the surest damage, to 1, which finds the
+	// faintest and takes some of the picture with it. Nil means 0.5.
+	Sensitivity *float64
+	// Shade limits the search to light or to dark damage. Infrared knows no shade.
+	Shade Shade
+	// Threads limits the goroutines; 0 means one for each processor. It changes no result.
+	Threads int
+	// Progress, if not nil, is told the share that is done. Its calls do not overlap.
+	Progress func(done float64)
+}
+
+// Check reports settings that are wrong whatever the image is.
+func (s *DamageSettings) Check() error {
+	if s == nil {
+		return nil
+	}
+	if s.Sensitivity != nil && !(*s.Sensitivity >= 0 && *s.Sensitivity <= 1) {
+		return fmt.Errorf("the sensitivity is %v; give a number from 0 to 1", *s.Sensitivity)
+	}
+	if s.Shade != "" && s.Shade != AnyShade && s.Shade != Light && s.Shade != Dark {
+		return fmt.Errorf("unknown shade %q; use any, light or dark", s.Shade)
+	}
+	return nil
+}
+
+// options checks the settings and the image.
+func (s *DamageSettings) options(m *imgio.Image) (o damage.Options, err error) {
+	if s != nil {
+		o = damage.Options{Threads: s.Threads, Progress: s.Progress}
+		o.Spare[unet.Light], o.Spare[unet.Dark] = s.Shade == Dark, s.Shade == Light
+		if s.Sensitivity != nil {
+			o.Boldness = 2**s.Sensitivity - 1
+		}
+	}
+	return o, errors.Join(s.Check(), planes.Check(m, 1))
+}
+
+// FindDamage returns the mask of the dust, hairs, scratches, cracks and dead
+// pixels in a photograph. A mask has an element for each pixel, at y*Width+x,
+// which is true for damage. Pixels that are missing already are not marked.
+// To repair the image, [Erase] the mask from it and call [Repair].
+func FindDamage(ctx context.Context, m *imgio.Image, s *DamageSettings) ([]bool, error) {
+	o, err := s.options(m)
+	if err != nil {
+		return nil, err
+	}
+	return damage.Find(ctx, m, o)
+}
+
+// GrowMask returns a hasty mask together with the damage that is connected to
+// it. It does best before the mask is erased from m, while it can see what is under it.
+func GrowMask(ctx context.Context, m *imgio.Image, mask []bool, s *DamageSettings) ([]bool, error) {
+	o, err := s.options(m)
+	if err != nil {
+		return nil, err
+	}
+	if len(mask) != m.Width*m.Height {
+		return nil, fmt.Errorf("the mask has %d elements, but the image has %dx%d pixels", len(mask), m.Width, m.Height)
+	}
+	return damage.Grow(ctx, m, mask, o)
+}
+
+// plainRim is the share of the holes' rims that must be damage for a mask to fall short.
+const plainRim = 0.25
+
+// MaskFallsShort reports whether the pixels around the missing ones are plainly
+// still damage, which a fill would spread inward. [GrowMask] is the remedy.
+// It looks at a few places only, so it is quick on an image of any size.
+func MaskFallsShort(ctx context.Context, m *imgio.Image) (bool, error) {
+	if err := planes.Check(m, 1); err != nil {
+		return false, err
+	}
+	share, err := damage.DamagedRim(ctx, m)
+	return share > plainRim, err
+}
+
+// Erase makes the pixels of m that a mask marks missing. The mask must have the image's size.
+func Erase(m *imgio.Image, mask []bool) {
+	for c := range m.Channels {
+		plane := m.Plane(c)
+		for i, marked := range mask {
+			if marked {
+				plane[i] = planes.NaN
+			}
+		}
+	}
+}
+
+// CountMarks returns how many connected marks a mask of the given width has, and how many pixels.
+func CountMarks(mask []bool, width int) (marks, pixels int) { return damage.Count(mask, width) }

@@ -1,0 +1,105 @@
+package damage
+
+import (
+	"context"
+	_ "embed"
+	"image"
+	"math"
+	"sync"
+
+	"chilasso/internal/damage/unet"
+	"chilasso/internal/parallel"
+)
+
+//go:embed weights.bin
+var weights []byte
+
+var network = sync.OnceValues(func() (*unet.Net, error) {
+	net := unet.New(unet.Inputs, unet.Outputs)
+	return net, net.SetBytes(weights)
+})
+
+const (
+	tileSide = 320 // larger wastes less on the margins, and needs more memory
+	margin   = 32  // around a tile, for context; the network sees further, but hardly uses it
+)
+
+// odds are log odds of damage, in steps of 1/oddsUnit.
+type odds int8
+
+const (
+	oddsUnit = 8
+	unseen   = odds(math.MinInt8)
+)
+
+func toOdds(v float64) odds {
+	return odds(math.Round(math.Max(math.MinInt8+1, math.Min(v*oddsUnit, math.MaxInt8))))
+}
+
+func (o odds) log() float64 { return float64(o) / oddsUnit }
+
+// chart holds a view's odds for each shade and pixel.
+type chart [unet.Outputs][]odds
+
+func newChart(v view) (c chart) {
+	for shade := range c {
+		c[shade] = make([]odds, v.Width*v.Height)
+		for i := range c[shade] {
+			c[shade][i] = unseen
+		}
+	}
+	return c
+}
+
+// tiles cuts the view into equal parts no larger than the given side.
+func (v view) tiles(side int) (all []image.Rectangle) {
+	even := func(n int) int {
+		parts := (n + side - 1) / side
+		return ((n+parts-1)/parts + unet.Multiple - 1) / unet.Multiple * unet.Multiple
+	}
+	width, height := even(v.Width), even(v.Height)
+	for y := 0; y < v.Height; y += height {
+		for x := 0; x < v.Width; x += width {
+			all = append(all, image.Rect(x, y, x+width, y+height).Intersect(v.bounds()))
+		}
+	}
+	return all
+}
+
+// survey runs the network on some tiles of a view. It reports the share done to progress.
+func (c chart) survey(ctx context.Context, v view, tiles []image.Rectangle, threads int, progress func(float64)) error {
+	net, err := network()
+	if err != nil {
+		return err
+	}
+	passes := make([]unet.Pass, parallel.Workers(threads))
+	var lock sync.Mutex
+	done := 0
+	return parallel.For(ctx, threads, len(tiles), func(worker, i int) {
+		tile, pass := tiles[i], &passes[worker]
+		around := tile.Inset(-margin).Intersect(v.bounds())
+		pass.Load(v.cut(around))
+		out := net.Forward(pass)
+		for y := tile.Min.Y; y < tile.Max.Y; y++ {
+			row := out.Row(y - around.Min.Y)
+			for x := tile.Min.X; x < tile.Max.X; x++ {
+				for shade := range c {
+					c[shade][y*v.Width+x] = toOdds(float64(row[(x-around.Min.X)*unet.Outputs+shade]))
+				}
+			}
+		}
+		lock.Lock()
+		defer lock.Unlock()
+		done++
+		progress(float64(done) / float64(len(tiles)))
+	})
+}
+
+// above returns the pixels whose odds pass a bar.
+func above(all []odds, bar float64) []bool {
+	mask, least := make([]bool, len(all)), toOdds(bar)
+	for i, o := range all {
+		mask[i] = o > least
+	}
+	return mask
+}
