@@ -106,7 +106,7 @@ func IsImageName(name string) bool {
 // Extension returns the extension, with its dot, for an output made from m: that of
 // its own format, or ".png" if that format is lossy, paletted or cannot be written.
 func (m *Image) Extension() string {
-	return outputExtension(m.origin.format, m.origin.path, &m.toRaster().Header)
+	return outputExtension(m.origin.format, m.origin.path, &raster.Header{Channels: m.Channels, HasAlpha: m.hasAlpha(), Sample: m.sample()})
 }
 
 func outputExtension(f *format, path string, h *raster.Header) string {

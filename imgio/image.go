@@ -1,6 +1,7 @@
 package imgio
 
 import (
+	"cmp"
 	"fmt"
 	"image"
 	"image/color"
@@ -21,12 +22,30 @@ type Image struct {
 
 // origin is how an image was stored. Its slices are shared and never changed.
 type origin struct {
-	path       string
-	format     *format
-	sample     raster.Sample // zero for an image that no file has held
-	blankAlpha bool          // the file had an alpha channel, but a wholly opaque one
-	metadata   raster.Metadata
-	exact      []uint64
+	path   string
+	format *format
+	beside companions
+
+	stack   *Stack // that it was read from, or nil
+	index   int    // in that
+	partial bool   // its file has other pages or bands
+
+	size     [3]int        // width, height and channels when it was read
+	stored   raster.Sample // zero for an image that no file has held
+	sample   raster.Sample // to be written
+	storage  raster.Storage
+	metadata raster.Metadata
+
+	exact      []uint64 // see raster.Image
+	indices    []uint16
+	alpha      *storedAlpha
+	blankAlpha bool      // the file had an alpha channel, but a wholly opaque one
+	fourth     []float32 // see Infrared
+	voids      voids
+	marks      *marks
+
+	layer      bool // see AsLayer
+	unprofiled bool // Strip has removed a profile that mattered
 }
 
 // New returns a black, opaque image that is written with 16 bits a sample.
@@ -47,7 +66,7 @@ func FromImage(src image.Image) *Image {
 	r := raster.New(h)
 	r.Draw(src, image.Point{})
 	m := fromRaster(r)
-	m.origin.blankAlpha = false
+	m.origin.blankAlpha, m.origin.indices = false, nil
 	return m
 }
 
@@ -90,9 +109,6 @@ const (
 // SetDepth chooses how m is written, in formats that have the choice. It changes no pixel.
 func (m *Image) SetDepth(d Depth) {
 	sample := map[Depth]raster.Sample{Uint8: raster.Uint(8), Uint16: raster.Uint(16), Float32: raster.Real(32)}[d]
-	if sample != m.origin.sample { // these two are in the units of the old depth
-		m.origin.exact, m.origin.metadata.Nodata = nil, ""
-	}
 	m.origin.sample = sample
 }
 
@@ -101,6 +117,25 @@ func (m *Image) sample() raster.Sample {
 		return raster.Uint(16)
 	}
 	return m.origin.sample
+}
+
+// stored returns the type of the numbers in the file of m.
+func (m *Image) stored() raster.Sample { return cmp.Or(m.origin.stored, m.sample()) }
+
+// Infrared returns the fourth channel of an RGB image as a gray one, or nil if it has none. Film scanners
+// store it as a further band, as alpha, or as a second page, which only [Open] finds. It must not be changed.
+func (m *Image) Infrared() *Image {
+	pix := m.origin.fourth
+	if pix == nil {
+		pix = m.Alpha
+	}
+	if pix == nil && m.origin.blankAlpha {
+		pix = slices.Repeat([]float32{1}, m.Width*m.Height)
+	}
+	if m.Channels != 3 || len(pix) != m.Width*m.Height {
+		return nil
+	}
+	return &Image{Width: m.Width, Height: m.Height, Channels: 1, Pix: pix, origin: origin{path: m.origin.path, sample: m.origin.sample}}
 }
 
 // check reports an image whose fields do not agree.
@@ -116,23 +151,20 @@ func (m *Image) check() error {
 func fromRaster(r *raster.Image) *Image {
 	m := &Image{
 		Width: r.Width, Height: r.Height, Channels: r.Channels, Pix: r.Pix, Alpha: r.Alpha,
-		origin: origin{sample: r.Sample, metadata: r.Metadata, exact: r.Exact},
+		origin: origin{
+			size: [3]int{r.Width, r.Height, r.Channels}, stored: r.Sample, sample: r.Sample,
+			storage: r.Storage, metadata: r.Metadata, exact: r.Exact, indices: r.Indices,
+		},
 	}
 	m.dropBlankAlpha()
 	return m
-}
-
-func (m *Image) dropBlankAlpha() {
-	if m.Alpha != nil && !slices.ContainsFunc(m.Alpha, func(a float32) bool { return a != 1 }) {
-		m.Alpha, m.origin.blankAlpha = nil, true
-	}
 }
 
 func (m *Image) toRaster() *raster.Image {
 	return &raster.Image{
 		Header: raster.Header{
 			Width: m.Width, Height: m.Height, Channels: m.Channels,
-			HasAlpha: m.Alpha != nil || m.origin.blankAlpha, Sample: m.sample(), Metadata: m.origin.metadata,
+			HasAlpha: m.hasAlpha(), Sample: m.stored(),
 		},
 		Pix: m.Pix, Alpha: m.Alpha, Exact: m.origin.exact,
 	}

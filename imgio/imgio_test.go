@@ -90,14 +90,15 @@ func TestRoundTripsAreExact(t *testing.T) {
 	} {
 		for _, s := range samples {
 			for _, n := range []int{1, 2, 3, 4} {
-				alpha := n%2 == 0 && targets[extension(name)].alpha && s.Bits <= 16
+				alpha := n%2 == 0 && targets[extension(name)].alpha && s.Kind == raster.Unsigned && s.Bits <= 16
 				want := noise(s, n-1+n%2, alpha)
 				want.origin.format = npyFormat
 				derived := want.Like()
 				copy(derived.Pix, want.Pix)
 				file, warnings := encoded(t, name, derived)
 				got, _ := decoded(t, file)
-				if got.origin.format = npyFormat; !reflect.DeepEqual(got, want) || warnings != nil {
+				same := got.sample() == s && slices.Equal(got.Pix, want.Pix) && slices.Equal(got.Alpha, want.Alpha)
+				if !same || !slices.Equal(got.origin.exact, want.origin.exact) || warnings != nil {
 					t.Errorf("%s of %d %v samples came back changed, with the warnings %q", name, n, s, warnings)
 				}
 			}
@@ -126,6 +127,7 @@ func TestMetadataPassesThrough(t *testing.T) {
 		Resolution: raster.Resolution{X: 254, Y: 127, Unit: raster.Inch}, Profile: profile("RGB ", 150_000),
 		Geo: []raster.Tag{ifd.NewTag(34735, ifd.Short, 1, 1, 0, 0)}, Nodata: "255",
 	}
+	m.findVoids()
 	for _, name := range []string{"a.tif", "a.png", "a.jpg"} {
 		file, warnings := encoded(t, name, m.Like())
 		got, _ := decoded(t, file)

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 
 	"golang.org/x/text/unicode/norm"
 )
@@ -42,37 +43,120 @@ func stem(path string) string {
 	return norm.NFC.String(strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)))
 }
 
+// A maskCache keeps the masks of a Stack open, and the holes of the one that was last used.
+type maskCache struct {
+	mutex  sync.Mutex
+	path   string
+	stack  *Stack
+	choice maskChoice
+	holes  []bool
+}
+
+// A maskChoice is an image of a stack of masks, and one of its channels or allChannels.
+type maskChoice struct{ image, channel int }
+
+const allChannels = -1
+
+func (c *maskCache) close() (err error) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	if c.stack != nil {
+		err = c.stack.Close()
+	}
+	c.stack, c.holes = nil, nil
+	return err
+}
+
 // readMask sets holes from the mask of m.
 func (s Missing) readMask(ctx context.Context, m *Image, holes []bool) (warnings []string, err error) {
 	path, err := s.MaskFor(m.name())
 	if err != nil {
 		return nil, err
 	}
-	mask, warnings, err := Read(ctx, path, s.Limits)
+	if stack := m.origin.stack; stack != nil && stack.Len() > 1 {
+		warnings, err = stack.masks.read(ctx, path, s.Limits, m, holes)
+	} else {
+		var mask *Image
+		if mask, warnings, err = Read(ctx, path, s.Limits); err != nil {
+			return nil, fmt.Errorf("mask %w", err)
+		}
+		warnings, err = mask.findMarked(m, holes, warnings)
+	}
+	for i := 0; s.Invert && i < len(holes); i++ {
+		holes[i] = !holes[i]
+	}
+	return warnings, err
+}
+
+// read is readMask for an image of a stack.
+func (c *maskCache) read(ctx context.Context, path string, limits Limits, m *Image, holes []bool) (warnings []string, err error) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	if c.stack == nil || c.path != path {
+		if c.stack != nil {
+			_ = c.stack.Close() // it was only read
+		}
+		c.path, c.holes = path, nil
+		if c.stack, warnings, err = Open(ctx, path, limits); err != nil {
+			return nil, fmt.Errorf("mask %w", err)
+		}
+	}
+	choice, err := chooseMask(c.stack, m.origin.stack, m.origin.index)
+	if err != nil {
+		return nil, err
+	}
+	if h := c.stack.Header(choice.image); c.holes != nil && choice == c.choice && h.Width == m.Width && h.Height == m.Height {
+		copy(holes, c.holes)
+		return nil, nil
+	}
+	mask, more, err := c.stack.Read(ctx, choice.image)
 	if err != nil {
 		return nil, fmt.Errorf("mask %w", err)
 	}
-	if mask.Width != m.Width || mask.Height != m.Height {
+	if choice.channel != allChannels {
+		mask.Pix, mask.Channels = mask.Plane(choice.channel), 1
+	}
+	if warnings, err = mask.findMarked(m, holes, append(warnings, more...)); err == nil {
+		c.choice, c.holes = choice, slices.Clone(holes)
+	}
+	return warnings, err
+}
+
+// chooseMask returns which of some masks belongs to image i of a stack.
+func chooseMask(masks, stack *Stack, i int) (maskChoice, error) {
+	page, _ := stack.Place(i)
+	switch {
+	case masks.format == npyFormat && masks.first.Planar && stack.Len() == 3: // three masks, which look like one in colour
+		return maskChoice{0, i}, nil
+	case masks.Len() == stack.Len():
+		return maskChoice{i, allChannels}, nil
+	case masks.Pages() == 1:
+		return maskChoice{0, allChannels}, nil
+	case masks.Pages() == stack.Pages():
+		return maskChoice{masks.pages[page].first, allChannels}, nil
+	}
+	return maskChoice{}, fmt.Errorf("mask %s has %d pages but %s has %d; give one mask for all, or one for each",
+		masks.path, masks.Pages(), stack.path, stack.Pages())
+}
+
+// findMarked sets holes to the pixels that m marks as the mask of an image, and adds to some warnings.
+func (m *Image) findMarked(of *Image, holes []bool, warnings []string) ([]string, error) {
+	if m.Width != of.Width || m.Height != of.Height {
 		advice := "they must have the same size"
-		if mask.Width == m.Height && mask.Height == m.Width {
+		if m.Width == of.Height && m.Height == of.Width {
 			advice = "one of them is turned, perhaps by its EXIF orientation"
 		}
-		return nil, fmt.Errorf("mask %s is %dx%d but %s is %dx%d; %s", path, mask.Width, mask.Height, m.name(), m.Width, m.Height, advice)
+		return nil, fmt.Errorf("mask %s is %dx%d but %s is %dx%d; %s", m.name(), m.Width, m.Height, of.name(), of.Width, of.Height, advice)
 	}
-	if slices.ContainsFunc(mask.Alpha, func(a float32) bool { return a < 0.5 }) {
-		for i, a := range mask.Alpha {
+	if slices.ContainsFunc(m.Alpha, func(a float32) bool { return a < 0.5 }) {
+		for i, a := range m.Alpha {
 			holes[i] = a >= 0.5
 		}
 	} else {
-		mask.findBright(holes)
+		m.findBright(holes)
 	}
-	if !slices.Contains(holes, true) && (mask.Alpha != nil || slices.Min(mask.Pix) < slices.Max(mask.Pix)) {
-		warnings = append(warnings, fmt.Sprintf("mask %s has nothing over half bright or half opaque; paint its marks in solid white", path))
-	}
-	if s.Invert {
-		for i := range holes {
-			holes[i] = !holes[i]
-		}
+	if !slices.Contains(holes, true) && (m.Alpha != nil || slices.Min(m.Pix) < slices.Max(m.Pix)) {
+		warnings = append(warnings, fmt.Sprintf("mask %s has nothing over half bright or half opaque; paint its marks in solid white", m.name()))
 	}
 	return warnings, nil
 }

@@ -5,9 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
-	"math"
-	"os"
 	"slices"
 
 	"chilasso/internal/format/raster"
@@ -42,167 +39,90 @@ type Header struct {
 	Extension     string // see Image.Extension
 }
 
+// samplesInPixel is the share of the limit on pixels that a page of many bands has: it may be as large as RGBA.
+const samplesInPixel = 4
+
+// check refuses a page that is empty, or too large if so many samples of each pixel are read.
+func (l Limits) check(f *raster.File, samples int) error {
+	limit := int64(DefaultMaxPixels)
+	if l.MaxPixels > 0 {
+		limit = min(l.MaxPixels, addressablePixels)
+	}
+	switch {
+	case f.Width < 1 || f.Height < 1:
+		return raster.Malformed("its size is %dx%d", f.Width, f.Height)
+	case int64(f.Width) > limit/int64(f.Height):
+		return fmt.Errorf("%w: %dx%d is over the limit of %d pixels", ErrTooLarge, f.Width, f.Height, limit)
+	case int64(f.Width)*int64(f.Height)*int64(samples) > samplesInPixel*limit:
+		return fmt.Errorf("%w: %dx%d in %d bands is over %d times the limit of %d pixels", ErrTooLarge, f.Width, f.Height, samples, samplesInPixel, limit)
+	}
+	return nil
+}
+
 // ReadHeader describes the image that Read would return.
 func ReadHeader(path string, limits Limits) (h Header, err error) {
-	err = withFile(path, func(src *io.SectionReader) error {
-		f, format, err := open(src, limits)
-		if err != nil {
-			return err
-		}
-		h = Header{f.Width, f.Height, f.Channels, f.Sample.Bits, f.Sample.Kind == raster.Float, format.name, outputExtension(format, path, &f.Header)}
-		if raster.Turned(f.Orientation) {
-			h.Width, h.Height = h.Height, h.Width
-		}
-		return nil
-	})
-	return h, err
+	f, size, err := openFile(path)
+	if err != nil {
+		return h, named(path, err)
+	}
+	defer func() { _ = f.Close() }() // it was only read
+	s := &source{path: path, limits: limits}
+	if err := s.watch(context.Background(), f, func() error { return s.open(size) }); err != nil {
+		return h, named(path, err)
+	}
+	if h = s.header(&s.first.Header); raster.Turned(s.first.Orientation) {
+		h.Width, h.Height = h.Height, h.Width
+	}
+	return h, nil
 }
 
 // Read returns the first page or frame of a file, upright. Infinite samples become NaN.
+// [Open] gives the other pages and bands too.
 func Read(ctx context.Context, path string, limits Limits) (m *Image, warnings []string, err error) {
-	err = withFile(path, func(src *io.SectionReader) error {
-		m, warnings, err = Decode(ctx, src, src.Size(), limits)
-		return err
-	})
+	f, size, err := openFile(path)
 	if err != nil {
-		return nil, nil, err
+		return nil, nil, named(path, err)
 	}
-	m.origin.path = path
-	return m, about(path, warnings), nil
+	defer func() { _ = f.Close() }() // it was only read
+	return (&source{path: path, limits: limits, onDisk: true}).readFirst(ctx, f, size)
 }
 
 // Decode is Read for the bytes of a file. Its errors and warnings have no name to give.
 func Decode(ctx context.Context, r io.ReaderAt, size int64, limits Limits) (m *Image, warnings []string, err error) {
-	source := &watchedReader{ctx: ctx, r: r}
-	m, warnings, err = decode(io.NewSectionReader(source, 0, size), limits)
-	if source.err != nil { // not the file's fault, whatever a decoder made of it
-		return nil, nil, source.err
-	}
-	return m, warnings, err
+	return (&source{limits: limits}).readFirst(ctx, r, size)
 }
 
-func decode(src *io.SectionReader, limits Limits) (*Image, []string, error) {
-	f, format, err := open(src, limits)
-	if err != nil {
-		return nil, nil, err
-	}
-	r := raster.New(f.Header)
-	if err := f.Decode(r); err != nil {
-		return nil, nil, err
-	}
-	r.Orient(f.Orientation)
-	warnings := slices.Compact(f.Warnings)
-	if f.Frames > 1 {
-		warnings = append(warnings, fmt.Sprintf("only the first of its %d pages or frames was read; save the others as files of their own", f.Frames))
-	}
-	if r.Sample.Kind == raster.Float || r.Exact != nil {
-		warnings = append(warnings, tidyFloats(r)...)
-	}
-	m := fromRaster(r)
-	m.origin.format = format
-	return m, warnings, nil
-}
-
-func open(src *io.SectionReader, limits Limits) (*raster.File, *format, error) {
-	format, err := sniff(src)
-	if err != nil {
-		return nil, nil, err
-	}
-	limit := int64(DefaultMaxPixels)
-	if limits.MaxPixels > 0 {
-		limit = min(limits.MaxPixels, addressablePixels)
-	}
-	f, err := format.open(src)
-	switch {
-	case f != nil && f.Height > 0 && int64(f.Width) > limit/int64(f.Height):
-		return nil, nil, fmt.Errorf("%w: %dx%d is over the limit of %d pixels", ErrTooLarge, f.Width, f.Height, limit)
-	case err != nil:
-		return nil, nil, err
-	case f.Width < 1 || f.Height < 1:
-		return nil, nil, raster.Malformed("its size is %dx%d", f.Width, f.Height)
-	}
-	return f, format, nil
-}
-
-// coarseSpread is the spread of values, relative to their size, below which
-// float32 has fewer than about 256 steps for them.
-const coarseSpread = 1.0 / (1 << 15)
-
-// tidyFloats removes the values that no computation survives, and warns of those that float32 blurs.
-func tidyFloats(r *raster.Image) (warnings []string) {
-	infinite, low, high := 0, math.Inf(1), math.Inf(-1)
-	for i, v := range r.Pix {
-		switch {
-		case v > math.MaxFloat32 || v < -math.MaxFloat32:
-			r.Pix[i] = nan
-			infinite++
-		case v == v && r.Exact != nil:
-			number := r.Sample.Number(r.Exact[i])
-			low, high = min(low, number), max(high, number)
+func (s *source) readFirst(ctx context.Context, content io.ReaderAt, size int64) (*Image, []string, error) {
+	var r *raster.Image
+	err := s.watch(ctx, content, func() (err error) {
+		if err = s.open(size); err == nil {
+			r, _, err = s.decode(0, skipBands(&s.first.Header))
 		}
-	}
-	for i, a := range r.Alpha {
-		if r.Alpha[i] = max(0, min(a, 1)); a != a {
-			r.Alpha[i] = 0
-		}
-	}
-	if infinite > 0 {
-		warnings = append(warnings, fmt.Sprintf("%d samples are infinite or beyond float32 and count as missing", infinite))
-	}
-	if spread := high - low; spread > 0 && (spread < coarseSpread*math.Abs(high) || spread < math.SmallestNonzeroFloat32/coarseSpread) {
-		warnings = append(warnings, fmt.Sprintf("its values, %v to %v, are too close together for float32; subtract their mean and rescale them first", low, high))
-	}
-	return warnings
-}
-
-// withFile calls use on the content of a file, and puts the path before any error.
-func withFile(path string, use func(*io.SectionReader) error) (err error) {
-	defer func() {
-		if e, ok := errors.AsType[*fs.PathError](err); ok {
-			err = e.Err
-		}
-		if err != nil {
-			err = fmt.Errorf("%s: %w", path, err)
-		}
-	}()
-	info, err := os.Stat(path) // first, because opening a pipe can wait for ever
-	switch {
-	case err != nil:
 		return err
-	case info.IsDir():
-		return errors.New("it is a folder, not an image")
-	case !info.Mode().IsRegular():
-		return errors.New("it is a device or a pipe; save the image to a file first")
-	}
-	f, err := os.Open(path)
+	})
 	if err != nil {
-		return err
+		return nil, nil, named(s.path, err)
 	}
-	defer func() { _ = f.Close() }() // it was only read
-	return use(io.NewSectionReader(f, 0, info.Size()))
+	p := page{Header: r.Header, alphaAt: findAlpha(r)}
+	images, warnings := s.split(r, p.alphaAt)
+	warnings = append(s.warnings(), warnings...)
+	if s.first.Pages > 1 {
+		warnings = append(warnings, onlyFirst(s.first.Pages, "pages"))
+	}
+	if unread := p.images() - 1; unread > 0 {
+		warnings = append(warnings, fmt.Sprintf("only %d of its %d bands were read; save the others as files of their own", r.Samples()-unread, r.Samples()))
+	}
+	images[0].origin.partial = s.first.Pages > 1 || p.images() > 1
+	return images[0], about(s.path, slices.Compact(warnings)), nil
 }
 
-// about puts a path before each warning.
-func about(path string, warnings []string) []string {
-	for i, w := range warnings {
-		warnings[i] = path + ": " + w
+// skipBands returns the roles with which only what may be alpha or infrared is read.
+func skipBands(h *raster.Header) []raster.Role {
+	roles := slices.Clone(h.Extra)
+	for i := range roles {
+		if i != mayBeAlpha(h.Extra) && (i > 0 || h.Channels != 3) {
+			roles[i] = raster.Skipped
+		}
 	}
-	return warnings
-}
-
-// A watchedReader fails when its context ends, and remembers why it failed.
-type watchedReader struct {
-	ctx context.Context
-	r   io.ReaderAt
-	err error
-}
-
-func (w *watchedReader) ReadAt(p []byte, offset int64) (n int, err error) {
-	if err = w.ctx.Err(); err == nil {
-		n, err = w.r.ReadAt(p, offset)
-	}
-	if err != nil && !errors.Is(err, io.EOF) {
-		w.err = err
-	}
-	return n, err
+	return roles
 }

@@ -7,98 +7,59 @@ import (
 	"math"
 
 	"chilasso/internal/atomicfile"
+	"chilasso/internal/format/ifd"
 	"chilasso/internal/format/jpeg"
 	"chilasso/internal/format/netpbm"
-	"chilasso/internal/format/npy"
 	"chilasso/internal/format/png"
 	"chilasso/internal/format/raster"
-	"chilasso/internal/format/tiff"
 )
 
 // A target is a kind of file that can be written, and what it can hold.
 type target struct {
-	name   string
-	encode func(io.Writer, *raster.Rows) error
-	sample func(*Image) raster.Sample // the type in which an image is stored
+	name     string
+	format   *format
+	encode   func(io.Writer, *raster.Rows) error // nil for those that hold stacks
+	sample   func(*Image) raster.Sample          // the type in which an image is stored
+	describe func(*fitting)
 
 	channels   int // if the format has no choice
 	maxSide    int
 	maxProfile int
 	alpha      bool
-	resolution bool
-	geo        bool
+	resolution func(raster.Resolution) bool // whether it can state one; may be nil
 	lossy      bool
 }
 
+func (t *target) stacks() bool { return t.encode == nil }
+
 var (
 	pngTarget = target{
-		name: "PNG", encode: png.Encode, sample: pngSample,
-		maxSide: math.MaxInt32, maxProfile: raster.MaxMetadata, alpha: true, resolution: true,
+		name: "PNG", format: pngFormat, encode: png.Encode, sample: pngSample, describe: (*fitting).describePNG,
+		maxSide: math.MaxInt32, maxProfile: raster.MaxMetadata, alpha: true, resolution: png.HoldsResolution,
 	}
 	jpegTarget = target{
-		name: "JPEG", encode: jpeg.Encode, sample: always(raster.Uint(8)),
-		maxSide: jpeg.MaxSide, maxProfile: jpeg.MaxProfile, resolution: true, lossy: true,
+		name: "JPEG", format: jpegFormat, encode: jpeg.Encode, sample: always(raster.Uint(8)), describe: (*fitting).describeJPEG,
+		maxSide: jpeg.MaxSide, maxProfile: jpeg.MaxProfile, resolution: jpeg.HoldsResolution, lossy: true,
 	}
 	tiffTarget = target{
-		name: "TIFF", encode: tiff.Encode, sample: tiffSample,
-		maxSide: math.MaxInt32, maxProfile: raster.MaxMetadata, alpha: true, resolution: true, geo: true,
+		name: "TIFF", format: tiffFormat, sample: tiffSample, describe: (*fitting).describeTIFF,
+		maxSide: math.MaxInt32, maxProfile: raster.MaxMetadata, alpha: true, resolution: ifd.HoldsResolution,
 	}
+	commented, bare = (*fitting).describeComments, (*fitting).describeNothing
+
 	targets = map[string]target{
 		".png": pngTarget,
 		".jpg": jpegTarget, ".jpeg": jpegTarget,
 		".tif": tiffTarget, ".tiff": tiffTarget,
-		".pbm": {name: "PBM", encode: netpbm.EncodePBM, sample: always(raster.Uint(1)), channels: 1},
-		".pgm": {name: "PGM", encode: netpbm.Encode, sample: netpbmSample, channels: 1},
-		".ppm": {name: "PPM", encode: netpbm.Encode, sample: netpbmSample, channels: 3},
-		".pnm": {name: "PNM", encode: netpbm.Encode, sample: netpbmSample},
-		".pam": {name: "PAM", encode: netpbm.EncodePAM, sample: netpbmSample, alpha: true},
-		".pfm": {name: "PFM", encode: netpbm.EncodePFM, sample: always(raster.Real(32))},
-		".npy": {name: ".npy", encode: npy.Encode, sample: npySample},
+		".pbm": {name: "PBM", encode: netpbm.EncodePBM, sample: always(raster.Uint(1)), describe: commented, channels: 1},
+		".pgm": {name: "PGM", encode: netpbm.Encode, sample: netpbmSample, describe: commented, channels: 1},
+		".ppm": {name: "PPM", encode: netpbm.Encode, sample: netpbmSample, describe: commented, channels: 3},
+		".pnm": {name: "PNM", encode: netpbm.Encode, sample: netpbmSample, describe: commented},
+		".pam": {name: "PAM", encode: netpbm.EncodePAM, sample: netpbmSample, describe: commented, alpha: true},
+		".pfm": {name: "PFM", encode: netpbm.EncodePFM, sample: always(raster.Real(32)), describe: bare},
+		".npy": {name: ".npy", format: npyFormat, sample: npySample, describe: bare},
 	}
 )
-
-func always(s raster.Sample) func(*Image) raster.Sample {
-	return func(*Image) raster.Sample { return s }
-}
-
-func pngSample(m *Image) raster.Sample {
-	if m.Bits() <= 8 {
-		return raster.Uint(8)
-	}
-	return raster.Uint(16)
-}
-
-// ownSample is the image's type, but at least 8 bits: results have shades that the input lacked.
-func ownSample(m *Image) raster.Sample {
-	if s := m.sample(); s.Kind != raster.Unsigned && s.Bits >= 8 || s.Max >= math.MaxUint8 {
-		return s
-	}
-	return raster.Uint(8)
-}
-
-// tiffSample widens a range that only Netpbm can state, such as 0 to 1000.
-func tiffSample(m *Image) raster.Sample {
-	s := ownSample(m)
-	if s.Kind == raster.Unsigned {
-		return raster.Uint(s.Bits)
-	}
-	return s
-}
-
-func netpbmSample(m *Image) raster.Sample {
-	s := pngSample(m)
-	if own := ownSample(m); own.Kind == raster.Unsigned {
-		s.Max = min(s.Max, own.Max)
-	}
-	return s
-}
-
-func npySample(m *Image) raster.Sample {
-	if m.origin.format == npyFormat {
-		return ownSample(m)
-	}
-	return raster.Real(32)
-}
 
 func targetFor(name string) (target, error) {
 	t, ok := targets[extension(name)]
@@ -121,16 +82,27 @@ func CheckWrite(path string) error {
 // Write creates or replaces a file in the format of its extension, making
 // folders as needed. If it fails or ctx ends, what was at path stays as it was.
 //
-// Integer formats clip values to their range and store NaN as 0. A .npy file
-// is float32 unless the image came from one, whose type it then keeps.
+// Integer formats clip values to their range and store NaN as 0, or as the
+// nodata value of a GeoTIFF. A .npy file is float32 unless the image came from
+// one, whose type and shape it then keeps. Any [Image.Sidecars] are written too.
 func Write(ctx context.Context, path string, m *Image) (warnings []string, err error) {
 	if _, err := targetFor(path); err != nil {
 		return nil, fmt.Errorf("cannot write %s: %w", path, err)
 	}
-	err = atomicfile.Write(path, func(w io.Writer) error {
-		warnings, err = Encode(ctx, w, path, m)
+	var batch atomicfile.Batch
+	defer batch.Discard()
+	for _, file := range m.Sidecars(path) {
+		if err := batch.Add(file.Path, func(w io.Writer) error { _, err := w.Write(file.Data); return err }); err != nil {
+			return nil, err
+		}
+	}
+	err = batch.Add(path, func(w io.Writer) error {
+		warnings, err = encode(ctx, w, path, m, WriteOptions{Sidecars: true})
 		return err
 	})
+	if err == nil {
+		err = batch.Commit()
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -139,86 +111,17 @@ func Write(ctx context.Context, path string, m *Image) (warnings []string, err e
 
 // Encode writes to w what Write would put in a file of the given name.
 func Encode(ctx context.Context, w io.Writer, name string, m *Image) (warnings []string, err error) {
+	return encode(ctx, w, name, m, WriteOptions{})
+}
+
+func encode(ctx context.Context, w io.Writer, name string, m *Image, o WriteOptions) (warnings []string, err error) {
 	t, err := targetFor(name)
 	if err != nil {
 		return nil, err
 	}
-	if err := m.check(); err != nil {
+	out := &Writer{w: w, name: name, target: t, options: o, pages: []page{{alphaAt: noAlpha}}, count: 1, whole: !m.origin.partial}
+	if err := out.Add(ctx, m); err != nil {
 		return nil, err
 	}
-	if t.maxSide > 0 && max(m.Width, m.Height) > t.maxSide {
-		return nil, fmt.Errorf("%dx%d is too large for %s, whose sides end at %d; use .tif", m.Width, m.Height, t.name, t.maxSide)
-	}
-	header, warnings := t.fit(m)
-	rows := raster.NewRows(ctx, m.toRaster(), header)
-	if err := t.encode(w, rows); err != nil {
-		return nil, err
-	}
-	if rows.Clipped > 0 {
-		total := m.Width * m.Height * header.Channels
-		warnings = append(warnings, fmt.Sprintf("%d of %d samples (%.3g%%) lay outside the %v range and were clipped; float32 .npy keeps them",
-			rows.Clipped, total, 100*float64(rows.Clipped)/float64(total), header.Sample))
-	}
-	if rows.Missing > 0 {
-		warnings = append(warnings, fmt.Sprintf("%d missing samples were written as 0; float32 .npy keeps them as NaN", rows.Missing))
-	}
-	return about(name, warnings), ctx.Err()
-}
-
-// fit returns what a file of this kind holds of m, and a warning for each thing lost.
-func (t *target) fit(m *Image) (h raster.Header, warnings []string) {
-	h = m.toRaster().Header
-	lose := func(what string) { warnings = append(warnings, fmt.Sprintf("%s does not keep %s", t.name, what)) }
-	if t.lossy {
-		lose("exact values, as its compression is lossy")
-	}
-	if h.Sample = t.sample(m); m.origin.sample.Bits > 0 && !holds(h.Sample, m.origin.sample) {
-		lose(fmt.Sprintf("%v samples; they were written as %v", m.origin.sample, h.Sample))
-	}
-	if h.Sample != m.sample() {
-		h.Nodata = "" // it is in the units of the old type
-	}
-	if t.channels > 0 {
-		if h.Channels = t.channels; h.Channels < m.Channels {
-			lose("colour")
-		}
-	}
-	if !t.alpha {
-		if h.HasAlpha = false; m.Alpha != nil {
-			lose("transparency")
-		}
-	}
-	if !t.resolution && h.Resolution.Unit > raster.NoUnit {
-		lose("the resolution")
-	}
-	if h.Profile != nil && (len(h.Profile) > t.maxProfile || !describes(h.Profile, h.Channels)) {
-		h.Profile = nil
-		lose("this colour profile")
-	}
-	if !t.geo && len(h.Geo) > 0 {
-		lose("the georeferencing")
-	}
-	return h, warnings
-}
-
-// holds reports whether samples of type from survive being stored as type to.
-func holds(to, from raster.Sample) bool {
-	const float32Digits = 24
-	switch {
-	case to == from:
-		return true
-	case to.Kind == raster.Float:
-		return from.Bits <= float32Digits
-	}
-	return from.Kind == raster.Unsigned && to.Max >= from.Max
-}
-
-// describes reports whether an ICC profile can belong to an image with so many channels.
-func describes(profile []byte, channels int) bool {
-	const at = 16 // where a profile names its colour space
-	if len(profile) < at+4 {
-		return false
-	}
-	space := string(profile[at : at+4])
-	return space == "GRAY" && channels == 1 || space == "RGB " && channels == 3
+	return out.Close()
 }

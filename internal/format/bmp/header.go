@@ -61,6 +61,7 @@ func Open(src *io.SectionReader) (*raster.File, error) {
 	if err := h.parse(info[:]); err != nil {
 		return nil, err
 	}
+	f.Compressed = h.compression == compressionRLE8 || h.compression == compressionRLE4
 	readMetadata(src, info[:], f)
 	if h.depth <= 8 {
 		err = h.readPalette(src, int(word(info[:], 32)))

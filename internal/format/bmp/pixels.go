@@ -28,6 +28,9 @@ func (h *header) decode(src io.Reader, m *raster.Image) error {
 		if h.topDown {
 			y = i
 		}
+		for x := 0; h.depth <= 8 && x < h.width; x++ {
+			m.SetIndex(x, y, uint16(values[x]))
+		}
 		for c := range m.Samples() {
 			h.extract(channel, values, c, m.Sample.Max)
 			m.Set(c, 0, y, h.width, channel, 1)

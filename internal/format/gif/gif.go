@@ -4,6 +4,7 @@ package gif
 
 import (
 	"bufio"
+	"bytes"
 	"image"
 	"image/color"
 	stdgif "image/gif"
@@ -14,10 +15,14 @@ import (
 
 // The bytes that start blocks.
 const (
-	extensionBlock = 0x21
-	imageBlock     = 0x2c
-	graphicControl = 0xf9
+	extensionBlock   = 0x21
+	imageBlock       = 0x2c
+	graphicControl   = 0xf9
+	commentLabel     = 0xfe
+	applicationLabel = 0xff
 )
+
+const profileApplication = "ICCRGBG1012"
 
 // Open walks the blocks of a file without unpacking them.
 func Open(src *io.SectionReader) (*raster.File, error) {
@@ -30,9 +35,17 @@ func Open(src *io.SectionReader) (*raster.File, error) {
 	for s.err == nil {
 		block := s.bytes(1)[0]
 		if block == extensionBlock {
-			label, first := s.bytes(1)[0], s.subBlocks()
-			if label == graphicControl && f.Frames == 0 && len(first) == 4 && first[0]&1 != 0 {
-				transparent = int(first[3])
+			label := s.bytes(1)[0]
+			data := s.subBlocks(raster.MaxMetadata)
+			switch {
+			case label == commentLabel:
+				f.AddComment(data)
+			case label == applicationLabel && bytes.HasPrefix(data, []byte("XMP DataXMP")):
+				f.Lose("the GIF's XMP")
+			case label == applicationLabel && bytes.HasPrefix(data, []byte(profileApplication)):
+				f.Profile = data[len(profileApplication):]
+			case label == graphicControl && f.Frames == 0 && len(data) == 4 && data[0]&1 != 0:
+				transparent = int(data[3])
 			}
 			continue
 		} else if block != imageBlock {
@@ -47,12 +60,14 @@ func Open(src *io.SectionReader) (*raster.File, error) {
 			f.HasAlpha = transparent >= 0 || string(place[4:8]) != string(screen[6:10])
 		}
 		s.bytes(1) // the size of the codes
-		s.subBlocks()
+		s.subBlocks(0)
 	}
 	if f.Frames == 0 && s.err != nil {
 		return f, raster.Damaged(s.err)
 	}
-	f.Channels = raster.PaletteChannels(palette)
+	if f.Channels, f.Compressed = 3, true; f.Profile == nil {
+		f.Channels = raster.PaletteChannels(palette)
+	}
 	f.Decode = func(m *raster.Image) error {
 		decoded, err := stdgif.Decode(bufio.NewReader(raster.From(src, 0)))
 		if err != nil {
@@ -97,14 +112,14 @@ func (s *scanner) palette(flags byte) (palette color.Palette) {
 	return palette
 }
 
-// subBlocks reads a chain of sub-blocks and returns the first.
-func (s *scanner) subBlocks() (first []byte) {
+// subBlocks reads a chain of sub-blocks and joins those that start within a limit.
+func (s *scanner) subBlocks(limit int) (joined []byte) {
 	for {
 		data := s.bytes(int(s.bytes(1)[0]))
 		if len(data) == 0 {
-			return first
-		} else if first == nil {
-			first = data
+			return joined
+		} else if len(joined) < limit {
+			joined = append(joined, data...)
 		}
 	}
 }

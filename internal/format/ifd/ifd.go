@@ -3,17 +3,21 @@ package ifd
 
 import (
 	"io"
+	"maps"
+	"slices"
 
 	"chilasso/internal/format/raster"
 )
 
 // The types of field that have names here.
 const (
+	Byte      = 1
 	ASCII     = 2
 	Short     = 3
 	Long      = 4
 	Rational  = 5
 	Undefined = 7
+	Double    = 12
 	Long8     = 16
 )
 
@@ -140,6 +144,9 @@ func (d *Directory) read(tag uint16, limit int) []byte {
 	return data
 }
 
+// Tags returns the IDs of the fields, in rising order.
+func (d *Directory) Tags() []uint16 { return slices.Sorted(maps.Keys(d.fields)) }
+
 // Bytes returns the values of a field as they are stored, or nil if they take over raster.MaxMetadata bytes.
 func (d *Directory) Bytes(tag uint16) []byte {
 	e, ok := d.fields[tag]
@@ -154,15 +161,16 @@ func (d *Directory) Uints(tag uint16, limit int) []uint64 {
 	return d.unpack(tag, d.read(tag, limit))
 }
 
-// partBits returns the size of the numbers that a field is made of; a rational is two.
-func (d *Directory) partBits(tag uint16) int {
+// partSize returns the bytes in the numbers that a type is made of; a rational is two.
+func partSize(fieldType uint16) int {
 	const signedRational = 10
-	kind := d.fields[tag].kind
-	if kind == Rational || kind == signedRational {
-		return 32
+	if fieldType == Rational || fieldType == signedRational {
+		return 4
 	}
-	return 8 * Size(kind)
+	return Size(fieldType)
 }
+
+func (d *Directory) partBits(tag uint16) int { return 8 * partSize(d.fields[tag].kind) }
 
 func (d *Directory) unpack(tag uint16, data []byte) []uint64 {
 	if data == nil {
@@ -183,10 +191,10 @@ func (d *Directory) Int(tag uint16, absent int) int {
 
 // Floats returns up to limit values of a numeric field. A rational over 0 is 0.
 func (d *Directory) Floats(tag uint16, limit int) []float64 {
-	const float, double = 11, 12
+	const float = 11
 	parts, sample := d.Uints(tag, limit), raster.Uint(64)
 	kind := d.fields[tag].kind
-	if kind == float || kind == double {
+	if kind == float || kind == Double {
 		sample = raster.Real(d.partBits(tag))
 	}
 	var values []float64
@@ -206,11 +214,22 @@ func (d *Directory) Floats(tag uint16, limit int) []float64 {
 
 // Tag returns a field in a form that can be written to another file.
 func (d *Directory) Tag(tag uint16) (t raster.Tag, ok bool) {
-	values := d.unpack(tag, d.Bytes(tag))
-	if values == nil {
+	data := d.Bytes(tag)
+	if data == nil {
 		return t, false
 	}
-	t = raster.Tag{ID: tag, Type: d.fields[tag].kind, Data: make([]byte, len(values)*d.partBits(tag)/8)}
-	raster.Pack(t.Data, values, d.partBits(tag), raster.LittleEndian)
+	t = raster.Tag{ID: tag, Type: d.fields[tag].kind, Data: data}
+	t.Data = reordered(t, d.file.Order)
 	return t, true
+}
+
+// reordered returns a copy of a field's values, turned between little-endian and an order.
+func reordered(t raster.Tag, order raster.Order) []byte {
+	data := slices.Clone(t.Data)
+	if size := partSize(t.Type); order == raster.BigEndian && size > 1 {
+		for part := range slices.Chunk(data, size) {
+			slices.Reverse(part)
+		}
+	}
+	return data
 }

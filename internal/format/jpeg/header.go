@@ -8,7 +8,6 @@ import (
 	"io"
 	"slices"
 
-	"chilasso/internal/format/ifd"
 	"chilasso/internal/format/raster"
 )
 
@@ -25,8 +24,11 @@ const (
 	markerJFIF            = 0xe0
 	markerExif            = 0xe1
 	markerProfile         = 0xe2 // also lists the images of a multi-picture file
+	markerDucky           = 0xec
+	markerPhotoshop       = 0xed
 	markerAdobe           = 0xee
 	markerJPEGLS          = 0xf7
+	markerComment         = 0xfe
 )
 
 // header is what the segments before the first scan say about the pixels.
@@ -39,6 +41,7 @@ type header struct {
 	separateScans bool // some scans have only one component
 	jfif, adobe   bool
 	transform     byte // Adobe's: 0 for none
+	unfinished    bool // decoding found no end marker
 }
 
 type componentHeader struct {
@@ -90,7 +93,7 @@ func segmentData(r *bufio.Reader, marker byte) ([]byte, error) {
 // readHeader also puts the metadata in f.
 func readHeader(src io.Reader, f *raster.File) (*header, error) {
 	r, h := bufio.NewReader(src), new(header)
-	var profile [256][]byte
+	notes := notes{File: f}
 	for {
 		marker, err := nextMarker(r)
 		if err != nil {
@@ -103,10 +106,11 @@ func readHeader(src io.Reader, f *raster.File) (*header, error) {
 		has := func(prefix string, more int) bool {
 			return len(data) >= len(prefix)+more && bytes.HasPrefix(data, []byte(prefix))
 		}
+		notes.use(marker, data)
 		switch {
 		case marker == markerScan && h.components != nil && len(data) > 0:
 			h.separateScans = h.progressive || int(data[0]) < len(h.components)
-			f.Profile = slices.Concat(profile[:]...)
+			notes.finish()
 			return h, nil
 		case marker == markerScan || marker == markerEnd:
 			return nil, raster.Malformed("the JPEG has no image")
@@ -116,13 +120,6 @@ func readHeader(src io.Reader, f *raster.File) (*header, error) {
 			}
 		case marker == markerJFIF && has("JFIF\x00", 7):
 			h.jfif = true
-			useDensity(f, data[7:])
-		case marker == markerExif && has(ifd.ExifPrefix, 0):
-			ifd.ApplyExif(f, data)
-		case marker == markerProfile && has(profilePrefix, 2):
-			profile[data[len(profilePrefix)]] = data[len(profilePrefix)+2:]
-		case marker == markerProfile && has("MPF\x00", 0):
-			f.Frames = countPictures(data[4:])
 		case marker == markerAdobe && has("Adobe", 7):
 			h.adobe, h.transform = true, data[11]
 		}
@@ -160,34 +157,4 @@ func (h *header) parseFrame(marker byte, data []byte) error {
 		h.components = append(h.components, c)
 	}
 	return nil
-}
-
-// useDensity reads JFIF's unit and two densities.
-func useDensity(f *raster.File, data []byte) {
-	r := raster.Resolution{
-		Unit: raster.NoUnit + raster.Unit(data[0]),
-		X:    float64(binary.BigEndian.Uint16(data[1:])), Y: float64(binary.BigEndian.Uint16(data[3:])),
-	}
-	if r.X > 0 && r.Y > 0 && r.Unit <= raster.Centimetre && (r.Unit != raster.NoUnit || r.X != r.Y) && f.Resolution.Unit == 0 {
-		f.Resolution = r
-	}
-}
-
-// countPictures returns the images of a multi-picture file, leaving out its previews.
-func countPictures(index []byte) (n int) {
-	const tagEntries, entrySize, previewClass = 0xb002, 16, 1
-	d, err := ifd.First(index)
-	if err != nil {
-		return 0
-	}
-	classAt := 2 // in a little-endian word
-	if index[0] == 'M' {
-		classAt = 1
-	}
-	for entry := range slices.Chunk(d.Bytes(tagEntries), entrySize) {
-		if len(entry) == entrySize && entry[classAt] != previewClass {
-			n++
-		}
-	}
-	return n
 }

@@ -93,7 +93,7 @@ func TestMetadata(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	for _, r := range []recipe{{factors: subsampled(2, 2)}, {factors: subsampled(2, 2), progressive: true, interval: 2}} {
-		open.RefusesCuts(t, r.encode(), 0)
+		open.RefusesCuts(t, r.encode(), 2)
 	}
 	for marker, words := range map[byte]string{0xc9: "arithmetic", 0xc3: "lossless"} {
 		open.Refuses(t, bytes.Replace(annotated, []byte{0xff, markerBaseline + 1}, []byte{0xff, marker}, 1), raster.ErrUnsupported, words)

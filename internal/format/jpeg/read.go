@@ -2,17 +2,19 @@
 //
 // The standard decoder reads the common files. A decoder written from ITU-T T.81
 // takes those that it refuses or gets wrong: restart markers in the separate
-// scans of a subsampled image, unusual sampling factors, 12-bit samples, and
-// components that are not gray or YCbCr.
+// scans of a subsampled image, unusual sampling factors, 12-bit samples,
+// components that are not gray or YCbCr, and damage after the last block.
 package jpeg
 
 import (
 	"bytes"
-	"errors"
+	"encoding/binary"
 	"image"
 	stdjpeg "image/jpeg"
 	"io"
 	"slices"
+	"strings"
+	"sync"
 
 	"chilasso/internal/format/raster"
 )
@@ -29,12 +31,19 @@ func Open(src *io.SectionReader) (*raster.File, error) {
 	case 2:
 		return nil, raster.Unsupported("JPEG with two components")
 	case 4:
-		f.Profile, f.Warnings = nil, append(f.Warnings, raster.CMYKWarning)
+		if f.Profile != nil {
+			f.Lose("the CMYK profile")
+		}
+		f.Inks, f.Profile, f.Warnings = true, nil, append(f.Warnings, raster.CMYKWarning)
 	}
+	f.Compressed = true
 	f.Decode = func(m *raster.Image) error {
 		rows, err := h.decode(src, h.isYCbCr())
 		if err != nil {
 			return err
+		}
+		if h.unfinished {
+			f.Warnings = append(f.Warnings, "it has no end marker, but all of its pixels are there")
 		}
 		n := len(h.components)
 		raw := make([]uint64, n*m.Width)
@@ -89,12 +98,12 @@ func (b Block) Decode(tables, stream []byte) ([]byte, error) {
 
 // decode returns the rows of the image, with the first three components converted to RGB if ycbcr is set.
 func (h *header) decode(src *io.SectionReader, ycbcr bool) (*rowSource, error) {
-	components, err := h.decodeStandard(src)
-	if components == nil && err == nil {
-		components, err = h.decodeScans(src)
-	}
-	if err != nil {
-		return nil, err
+	components := h.decodeStandard(src)
+	if components == nil {
+		var err error
+		if components, err = h.decodeScans(src); err != nil {
+			return nil, err
+		}
 	}
 	rows := &rowSource{components: components, white: 1<<h.bits - 1, ycbcr: ycbcr && len(components) >= 3}
 	for range components {
@@ -103,35 +112,47 @@ func (h *header) decode(src *io.SectionReader, ycbcr bool) (*rowSource, error) {
 	return rows, nil
 }
 
-// decodeStandard returns nil for a file that the standard decoder cannot be given.
-func (h *header) decodeStandard(src *io.SectionReader) ([]*raster.Component, error) {
+// decodeStandard returns nil for a file that the standard decoder cannot be given, or refuses.
+func (h *header) decodeStandard(src *io.SectionReader) []*raster.Component {
 	if len(h.components) > 1 && (len(h.components) != 3 || !h.isYCbCr()) {
-		return nil, nil
+		return nil
 	}
 	// In a scan of one component, it counts the restart interval in the blocks of
 	// all components. An interval can be set before any scan, so the header cannot tell.
 	if h.separateScans && h.unit != image.Pt(1, 1) {
 		data, err := raster.ReadAt(src, 0, src.Size())
 		if err != nil || bytes.Contains(data, []byte{0xff, markerRestartInterval, 0, 4}) {
-			return nil, err
+			return nil
 		}
 	}
-	decoded, err := stdjpeg.Decode(raster.From(src, 0))
+	spareEnd := strings.NewReader("\xff\xd9")
+	decoded, err := stdjpeg.Decode(io.MultiReader(withUsualTables(src), spareEnd))
+	if h.unfinished = spareEnd.Len() == 0; err != nil || h.unfinished && h.separateScans { // then scans may be missing
+		return nil
+	}
 	switch m := decoded.(type) {
 	case *image.Gray:
 		one := image.Pt(1, 1)
-		return []*raster.Component{raster.NewComponent(m.Pix, m.Stride, h.size, one, one)}, nil
+		return []*raster.Component{raster.NewComponent(m.Pix, m.Stride, h.size, one, one)}
 	case *image.YCbCr:
-		return raster.Components(m), nil
+		return raster.Components(m)
 	}
-	if _, unsupported := errors.AsType[stdjpeg.UnsupportedError](err); unsupported {
-		return nil, nil
-	}
-	if errors.Is(err, stdjpeg.FormatError("short Huffman data")) {
-		return nil, raster.ErrTruncated
-	}
-	return nil, raster.Damaged(err)
+	return nil
 }
+
+// withUsualTables defines the Huffman tables of T.81's annex K at the start of a stream. Frames of
+// Motion JPEG rely on them, and a file that has its own replaces them.
+func withUsualTables(src *io.SectionReader) io.Reader {
+	return io.MultiReader(bytes.NewReader(usualTables()), raster.From(src, 2))
+}
+
+// usualTables returns a start marker and the tables, which the standard encoder writes in one segment.
+var usualTables = sync.OnceValue(func() []byte {
+	var file bytes.Buffer
+	_ = stdjpeg.Encode(&file, image.NewRGBA(image.Rect(0, 0, 1, 1)), nil) // a Buffer cannot fail
+	_, tables, _ := bytes.Cut(file.Bytes(), []byte{0xff, markerHuffman})
+	return appendSegment([]byte{0xff, markerStart}, markerHuffman, tables[2:binary.BigEndian.Uint16(tables)])
+})
 
 // inksToRGB overwrites the first three of every four samples.
 func (h *header) inksToRGB(raw []uint64, white uint64) {

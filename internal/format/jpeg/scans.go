@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"image"
 	"io"
+	"math"
 	"slices"
 
 	"chilasso/internal/format/raster"
@@ -21,7 +22,8 @@ type plane struct {
 	covered      image.Point // blocks that hold part of the image
 	quantization *[64]uint16 // as defined at its first scan
 	dc, ac       *huffman
-	previous     int // DC coefficient
+	previous     int    // DC coefficient
+	finished     uint64 // a bit for each coefficient whose last scan has been read
 }
 
 // A decoder reads sequential and progressive Huffman scans.
@@ -44,17 +46,27 @@ type decoder struct {
 const maxScans = 1000
 
 func (h *header) decodeScans(src *io.SectionReader) ([]*raster.Component, error) {
-	d := newDecoder(h, bufio.NewReader(raster.From(src, 0)))
+	d := newDecoder(h, bufio.NewReader(withUsualTables(src)))
+	err := d.readScans()
+	incomplete := slices.ContainsFunc(d.planes, func(p *plane) bool { return p.finished != math.MaxUint64 })
+	if h.unfinished = err != nil; h.unfinished && incomplete {
+		return nil, err
+	}
+	return d.reconstruct()
+}
+
+// readScans reads up to the end marker.
+func (d *decoder) readScans() error {
 	for scans := 0; scans <= maxScans; {
 		marker, err := nextMarker(d.r)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		data, err := segmentData(d.r, marker)
 		switch {
 		case err != nil:
 		case marker == markerEnd:
-			return d.reconstruct()
+			return nil
 		case marker == markerQuantization:
 			err = d.defineQuantization(data)
 		case marker == markerHuffman:
@@ -66,10 +78,10 @@ func (h *header) decodeScans(src *io.SectionReader) ([]*raster.Component, error)
 			err = d.scan(data)
 		}
 		if err != nil {
-			return nil, err
+			return err
 		}
 	}
-	return nil, raster.Unsupported("JPEG with over %d scans", maxScans)
+	return raster.Unsupported("JPEG with over %d scans", maxScans)
 }
 
 func newDecoder(h *header, r *bufio.Reader) *decoder {
@@ -172,6 +184,11 @@ func (d *decoder) scan(data []byte) error {
 			for k := range p.factors.X * p.factors.Y {
 				d.readBlock(p, &p.blocks[(y*p.factors.Y+k/p.factors.X)*p.stride+x*p.factors.X+k%p.factors.X])
 			}
+		}
+	}
+	for _, p := range planes {
+		if d.err == nil && d.shift == 0 {
+			p.finished |= math.MaxUint64 >> (63 - d.last) &^ (1<<d.first - 1)
 		}
 	}
 	return d.err

@@ -32,7 +32,9 @@ type reader struct {
 func Open(src *io.SectionReader) (*raster.File, error) {
 	text := transform.NewReader(raster.From(src, 0), unicode.BOMOverride(encoding.Nop.NewDecoder()))
 	r := &reader{scanner: scanner{r: bufio.NewReader(text)}, size: src.Size(), order: raster.BigEndian}
-	if r.readHeader(); r.err != nil {
+	r.comment = r.header.AddComment
+	r.readHeader()
+	if r.comment = nil; r.err != nil {
 		return nil, r.err
 	}
 	f := &raster.File{Header: r.header}

@@ -2,6 +2,7 @@ package netpbm
 
 import (
 	"bufio"
+	"bytes"
 	"strconv"
 
 	"chilasso/internal/format/raster"
@@ -10,7 +11,8 @@ import (
 const (
 	endOfFile = -1
 	// longestToken is ample for a number, and stops a file without spaces from filling memory.
-	longestToken = 64
+	longestToken   = 64
+	longestComment = 1 << 16
 )
 
 // A scanner splits text at white space and comments, and remembers its first failure.
@@ -19,6 +21,8 @@ type scanner struct {
 	read int64 // bytes so far
 	last int   // of those
 	err  error
+
+	comment func([]byte) // takes each comment, if set
 }
 
 func (s *scanner) fail(err error) {
@@ -39,8 +43,14 @@ func (s *scanner) byte() byte {
 // char returns the next byte or endOfFile. A comment counts as the line end that closes it.
 func (s *scanner) char() int {
 	if s.byte() == '#' {
-		for s.last != '\n' && s.last != '\r' && s.last != endOfFile {
-			s.byte()
+		var text []byte
+		for b := s.byte(); s.last != '\n' && s.last != '\r' && s.last != endOfFile; b = s.byte() {
+			if s.comment != nil && len(text) < longestComment {
+				text = append(text, b)
+			}
+		}
+		if s.comment != nil {
+			s.comment(bytes.TrimSpace(text))
 		}
 	}
 	return s.last

@@ -103,13 +103,13 @@ func TestReadFile(t *testing.T) {
 func TestImageShapes(t *testing.T) {
 	const counting = "\x00\x01\x02\x03\x04\x05\x06\x07\x08\x09\x0a\x0b\x0c\x0d\x0e"
 	_, m := open.Read(t, array("'|u1'", "False", "(1, 2, 4)", counting))
-	rastertest.Near(t, append(m.Pix, m.Alpha...), 255, 0, 0, 4, 1, 5, 2, 6, 3, 7)
+	rastertest.Near(t, rastertest.Samples(m), 255, 0, 0, 4, 1, 5, 2, 6, 3, 7)
 	_, m = open.Read(t, array("'|u1'", "True", "(1, 2, 2, 3)", counting))
 	rastertest.Near(t, m.Pix, 255, 0, 0, 2, 1, 3, 4, 6, 5, 7, 8, 10, 9, 11)
 	f, m := open.Read(t, array("'|u1'", "False", "(3, 1, 5)", counting))
 	rastertest.Near(t, m.Plane(1), 255, 0, 5, 6, 7, 8, 9)
 	rastertest.Warns(t, f.Warnings, "first axis")
-	open.Refuses(t, array("'|u1'", "False", "(5, 6, 7)", ""), raster.ErrUnsupported, "(5, 6, 7)")
+	open.Refuses(t, array("'|u1'", "False", "(5,)", ""), raster.ErrUnsupported, "(5,)")
 	open.RefusesCuts(t, array("'|u1'", "False", "(3, 5)", counting), 0)
 }
 

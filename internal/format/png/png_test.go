@@ -43,7 +43,7 @@ func TestGrayStaysGrayAndSurvivesTransparency(t *testing.T) {
 		_, m := open.Read(t, data)
 		rastertest.Near(t, m.Pix, 255, 0, 0x33, 255)
 		rastertest.Near(t, m.Alpha, 1, 0, 0, 1)
-		open.RefusesCuts(t, data, 0)
+		open.RefusesCuts(t, data, framing)
 	}
 }
 

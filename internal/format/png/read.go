@@ -1,20 +1,18 @@
-// Package png adds to the standard decoder the chunks that it skips, and
-// writes PNG row by row, gray with alpha included.
+// Package png adds to the standard decoder the chunks that it skips and libpng's
+// patience with small faults, and writes PNG row by row, gray with alpha included.
 package png
 
 import (
 	"bufio"
 	"bytes"
-	"compress/zlib"
-	"encoding/binary"
 	"errors"
 	"image"
 	"image/color"
 	stdpng "image/png"
 	"io"
-	"slices"
 
-	"chilasso/internal/format/ifd"
+	"github.com/klauspost/compress/zlib"
+
 	"chilasso/internal/format/raster"
 )
 
@@ -28,33 +26,21 @@ const (
 	usesAlpha   = 4
 )
 
-const centimetresPerMetre = 100
-
-// colorChunks say what the samples mean, and stay true when the samples change.
-var colorChunks = []string{"gAMA", "cHRM", "sRGB", "cICP"}
-
 // Open reads every chunk but the pixels.
 func Open(src *io.SectionReader) (*raster.File, error) {
-	config, err := stdpng.DecodeConfig(bufio.NewReader(raster.From(src, 0)))
+	r := &reader{src: src, File: new(raster.File), room: raster.MaxMetadata}
+	if err := r.readChunks(); err != nil {
+		return r.File, err
+	}
+	config, err := stdpng.DecodeConfig(r.essentials(r.pixelChunks()))
 	if err != nil {
-		return nil, translate(err)
+		return r.File, translate(err)
 	}
-	f := &raster.File{Header: raster.Header{Width: config.Width, Height: config.Height, Channels: 1}}
-	if err := readChunks(src, f); err != nil {
-		return f, err
+	if palette, ok := config.ColorModel.(color.Palette); ok && r.Profile == nil {
+		r.Channels = raster.PaletteChannels(palette)
 	}
-	if palette, ok := config.ColorModel.(color.Palette); ok && f.Profile == nil {
-		f.Channels = raster.PaletteChannels(palette)
-	}
-	f.Decode = func(m *raster.Image) error {
-		decoded, err := stdpng.Decode(bufio.NewReader(raster.From(src, 0)))
-		if err != nil {
-			return translate(err)
-		}
-		m.Draw(decoded, image.Point{})
-		return nil
-	}
-	return f, nil
+	r.Compressed, r.Decode = true, r.decode
+	return r.File, nil
 }
 
 func translate(err error) error {
@@ -64,74 +50,77 @@ func translate(err error) error {
 	return raster.Damaged(err)
 }
 
-func readChunks(src *io.SectionReader, f *raster.File) error {
-	const framing = 12 // length, name and checksum
-	for at := int64(len(Magic)); ; {
-		start, err := raster.ReadAt(src, at, 8)
-		if err != nil {
-			return err
+// essentials returns a file of only what the pixels depend on, so that no fault elsewhere stops the standard decoder.
+func (r *reader) essentials(pixels io.Reader) io.Reader {
+	head, end := bytes.NewBufferString(Magic), new(bytes.Buffer)
+	for _, c := range []raster.Chunk{{Name: "IHDR", Data: r.header}, {Name: "PLTE", Data: r.palette}, {Name: "tRNS", Data: r.transparency}} {
+		if c.Data != nil {
+			_, _ = chunkWriter{head, c.Name}.Write(c.Data) // a Buffer cannot fail
 		}
-		length, name := int64(binary.BigEndian.Uint32(start)), string(start[4:])
-		switch {
-		case name == "IEND":
-			return nil
-		case name == "IHDR" && at > int64(len(Magic)):
-			return raster.Malformed("the PNG header is not the first chunk, or is not the only one")
-		case name != "IDAT" && name != "fdAT" && length <= raster.MaxMetadata:
-			data, err := raster.ReadAt(src, at+8, length)
-			if err != nil {
-				return err
-			}
-			useChunk(f, name, data)
-		}
-		at += length + framing
 	}
+	_, _ = chunkWriter{end, "IEND"}.Write(nil)
+	return bufio.NewReader(io.MultiReader(head, pixels, end))
 }
 
-func useChunk(f *raster.File, name string, data []byte) {
-	switch {
-	case name == "IHDR": // the standard decoder has checked it
-		depth, colorType := int(data[8]), data[9]
-		if colorType&usesPalette != 0 {
-			depth = 8
-		}
-		if colorType&usesColor != 0 {
-			f.Channels = 3
-		}
-		f.Sample, f.HasAlpha = raster.Uint(depth), colorType&usesAlpha != 0
-	case name == "tRNS":
-		f.HasAlpha = true
-	case name == "acTL" && len(data) == 8:
-		f.Frames = int(binary.BigEndian.Uint32(data))
-	case name == "eXIf" && f.Orientation == 0:
-		ifd.ApplyExif(f, data)
-	case name == "pHYs" && len(data) == 9:
-		x, y := float64(binary.BigEndian.Uint32(data)), float64(binary.BigEndian.Uint32(data[4:]))
-		if x == 0 || y == 0 {
-			return
-		}
-		f.Resolution = raster.Resolution{X: x, Y: y, Unit: raster.NoUnit}
-		if data[8] == 1 {
-			f.Resolution = raster.Resolution{X: x / centimetresPerMetre, Y: y / centimetresPerMetre, Unit: raster.Centimetre}
-		}
-	case name == "iCCP" && f.Profile == nil:
-		if f.Profile = inflateProfile(data); f.Profile == nil {
-			f.Warnings = append(f.Warnings, raster.ProfileWarning)
-		}
-	case slices.Contains(colorChunks, name) && len(f.Color) < len(colorChunks):
-		f.Color = append(f.Color, raster.Chunk{Name: name, Data: data})
+func (r *reader) pixelChunks() io.Reader {
+	var parts []io.Reader
+	for _, run := range r.pixels {
+		parts = append(parts, io.NewSectionReader(r.src, run[0], run[1]-run[0]))
 	}
+	return io.MultiReader(parts...)
 }
 
-func inflateProfile(data []byte) []byte {
-	_, packed, _ := bytes.Cut(data, []byte{0, 0}) // the end of its name, and compression method 0
-	r, err := zlib.NewReader(bytes.NewReader(packed))
+func (r *reader) decode(m *raster.Image) error {
+	decoded, err := stdpng.Decode(r.essentials(r.pixelChunks()))
+	if errors.Is(err, stdpng.FormatError("too much pixel data")) {
+		r.Warnings = append(r.Warnings, "it has more pixel data than its size needs; the rest was ignored")
+		decoded, err = r.decodeTrimmed()
+	}
 	if err != nil {
-		return nil
+		return translate(err)
 	}
-	profile, err := io.ReadAll(io.LimitReader(r, raster.MaxMetadata+1))
-	if err != nil || len(profile) > raster.MaxMetadata {
-		return nil
+	m.Draw(decoded, image.Point{})
+	return nil
+}
+
+// decodeTrimmed repacks just the bytes that the image needs.
+func (r *reader) decodeTrimmed() (image.Image, error) {
+	var stream, chunks bytes.Buffer
+	for _, run := range r.pixels {
+		for at := run[0]; at < run[1]; {
+			_, length, err := r.chunkAt(at)
+			if err != nil {
+				return nil, err
+			}
+			if _, err := stream.ReadFrom(io.NewSectionReader(r.src, at+chunkStart, length)); err != nil {
+				return nil, err
+			}
+			at += length + framing
+		}
 	}
-	return profile
+	lines, err := zlib.NewReader(&stream)
+	if err != nil {
+		return nil, err
+	}
+	z, _ := zlib.NewWriterLevel(chunkWriter{&chunks, "IDAT"}, zlib.NoCompression) // the level is valid
+	if _, err := io.CopyN(z, lines, r.filteredSize()); err != nil {
+		return nil, err
+	}
+	_ = z.Close()
+	return stdpng.Decode(r.essentials(&chunks))
+}
+
+// filteredSize returns the bytes in all lines, each with its filter.
+func (r *reader) filteredSize() (size int64) {
+	passes := [][4]int{{0, 0, 1, 1}} // first column and row, and the steps between them
+	if interlaced := r.header[12] != 0; interlaced {
+		passes = [][4]int{{0, 0, 8, 8}, {4, 0, 8, 8}, {0, 4, 4, 8}, {2, 0, 4, 4}, {0, 2, 2, 4}, {1, 0, 2, 2}, {0, 1, 1, 2}}
+	}
+	samples := map[byte]int{0: 1, usesColor: 3, usesColor | usesPalette: 1, usesAlpha: 2, usesColor | usesAlpha: 4}[r.header[9]]
+	for _, p := range passes {
+		if width := (r.Width - p[0] + p[2] - 1) / p[2]; width > 0 {
+			size += int64(1+raster.PackedSize(width*samples, int(r.header[8]))) * int64((r.Height-p[1]+p[3]-1)/p[3])
+		}
+	}
+	return size
 }

@@ -3,19 +3,22 @@ package png
 import (
 	"bufio"
 	"bytes"
-	"compress/zlib"
 	"encoding/binary"
 	"hash/crc32"
 	"io"
 	"math"
+	"slices"
 
+	"github.com/klauspost/compress/zlib"
+
+	"chilasso/internal/format/ifd"
 	"chilasso/internal/format/raster"
 )
 
 // dataChunkSize trades 12 bytes a chunk against memory.
 const dataChunkSize = 256 << 10
 
-// Encode writes 8- or 16-bit unsigned rows with their resolution and colour information.
+// Encode writes 8- or 16-bit unsigned rows with their metadata.
 func Encode(w io.Writer, rows *raster.Rows) error {
 	if _, err := io.WriteString(w, Magic); err != nil {
 		return err
@@ -48,7 +51,7 @@ func headerChunks(h *raster.Header) []raster.Chunk {
 		colorType |= usesAlpha
 	}
 	chunks := []raster.Chunk{{Name: "IHDR", Data: append(pair(uint32(h.Width), uint32(h.Height)), byte(h.Sample.Bits), colorType, 0, 0, 0)}}
-	chunks = append(chunks, h.Color...)
+	chunks = append(chunks, colorChunksFor(h)...)
 	if h.Profile != nil {
 		data := bytes.NewBufferString("ICC profile\x00\x00")
 		z := zlib.NewWriter(data)
@@ -56,16 +59,23 @@ func headerChunks(h *raster.Header) []raster.Chunk {
 		_ = z.Close()
 		chunks = append(chunks, raster.Chunk{Name: "iCCP", Data: data.Bytes()})
 	}
-	if h.Resolution.Unit != 0 {
-		x, y := h.Resolution.In(raster.Centimetre)
+	if x, y, ok := h.Resolution.Whole(raster.Centimetre, centimetresPerMetre, math.MaxInt32); ok {
 		var metric byte
 		if h.Resolution.Unit != raster.NoUnit {
-			x, y, metric = x*centimetresPerMetre, y*centimetresPerMetre, 1
+			metric = 1
 		}
-		whole := func(v float64) uint32 { return uint32(max(1, min(math.Round(v), math.MaxInt32))) }
-		chunks = append(chunks, raster.Chunk{Name: "pHYs", Data: append(pair(whole(x), whole(y)), metric)})
+		chunks = append(chunks, raster.Chunk{Name: "pHYs", Data: append(pair(x, y), metric)})
 	}
-	return chunks
+	if exif := ifd.Exif(&h.Metadata); exif != nil {
+		chunks = append(chunks, raster.Chunk{Name: "eXIf", Data: exif})
+	}
+	return slices.Concat(chunks, textChunks(&h.Metadata), h.Chunks)
+}
+
+// HoldsResolution reports whether whole pixels a metre can state r.
+func HoldsResolution(r raster.Resolution) bool {
+	_, _, ok := r.Whole(raster.Centimetre, centimetresPerMetre, math.MaxInt32)
+	return ok
 }
 
 // compress uses one filter and the fastest level, which costs little on photographs and scans.

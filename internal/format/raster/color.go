@@ -65,6 +65,13 @@ func (m *Image) Draw(src image.Image, at image.Point) {
 	if src.Bounds().Empty() {
 		return
 	}
+	if p, ok := src.(*image.Paletted); ok {
+		for y := range size.Y {
+			for x, index := range p.Pix[y*p.Stride:][:size.X] {
+				m.SetIndex(at.X+x, at.Y+y, uint16(index))
+			}
+		}
+	}
 	samples, bits, read := rowReader(src)
 	raw, sample := make([]uint64, size.X*samples), Uint(bits)
 	for y := range size.Y {

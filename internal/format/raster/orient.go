@@ -26,6 +26,11 @@ func (m *Image) Orient(orientation int) {
 	rearrange(m.Pix, m.Width, m.Height, walk.first, walk.right, walk.down)
 	rearrange(m.Alpha, m.Width, m.Height, walk.first, walk.right, walk.down)
 	rearrange(m.Exact, m.Width, m.Height, walk.first, walk.right, walk.down)
+	rearrange(m.Indices, m.Width, m.Height, walk.first, walk.right, walk.down)
+	for _, p := range m.More {
+		rearrange(p.Pix, m.Width, m.Height, walk.first, walk.right, walk.down)
+		rearrange(p.Exact, m.Width, m.Height, walk.first, walk.right, walk.down)
+	}
 }
 
 func rearrange[T any](planes []T, width, height, first, right, down int) {

@@ -13,123 +13,128 @@ import (
 	"io"
 )
 
-// Header describes an image without its pixels.
+// The most pages in a file, and samples in a pixel, which is more than hyperspectral cameras have.
+const (
+	MaxPages   = 100_000
+	MaxSamples = 512
+)
+
+// Header describes a page without its pixels.
 type Header struct {
 	Width, Height int
-	Channels      int // 1 or 3, not counting alpha
-	HasAlpha      bool
+	Channels      int    // 1 or 3
+	HasAlpha      bool   // one more sample follows, which is alpha over the type's whole range
+	Extra         []Role // or these follow, and only their values can tell which is alpha
 	Sample        Sample
+	Storage
 	Metadata
 }
 
-// Samples returns the number of samples in a pixel, counting alpha.
+// A Role is what a file says of a sample that follows the colours.
+type Role int
+
+// The roles. No plane is allocated for Skipped, which a reader gives to bands that it does not want.
+const (
+	Band Role = iota
+	DeclaredAlpha
+	PossibleAlpha // not declared, but in the usual place of alpha
+	Skipped
+)
+
+// Storage is how a page lay in its file.
+type Storage struct {
+	Compressed     bool
+	FloatPredictor bool
+	Planar         bool  // one plane after another, not interleaved
+	WhiteIsZero    bool  // integers of the first channel are stored inverted
+	Inks           bool  // the colours were converted from CMYK
+	Shape          []int // of the array that the page is part of
+}
+
+// Samples returns the number of samples in a pixel.
 func (h *Header) Samples() int {
 	if h.HasAlpha {
 		return h.Channels + 1
 	}
-	return h.Channels
+	return h.Channels + len(h.Extra)
 }
 
-// MaxMetadata bounds the bytes of one profile or tag.
-const MaxMetadata = 32 << 20
-
-// Metadata is what passes from an input to its outputs. It is never changed in place.
-type Metadata struct {
-	Resolution Resolution
-	Profile    []byte  // ICC
-	Color      []Chunk // PNG's gamma, chromaticity and related chunks
-	Geo        []Tag   // GeoTIFF and GDAL tags
-	Nodata     string  // the value that a GeoTIFF declares as no data
-}
-
-// Resolution is the density of pixels. The zero value means unknown.
-type Resolution struct {
-	X, Y float64
-	Unit Unit
-}
-
-// Unit is the length that a Resolution refers to. The values are those of TIFF.
-type Unit int
-
-// With NoUnit, a Resolution gives only the shape of the pixels.
-const (
-	NoUnit Unit = iota + 1
-	Inch
-	Centimetre
-)
-
-// In returns the pixels per unit. Without a unit of its own, r is taken as it is.
-func (r Resolution) In(unit Unit) (x, y float64) {
-	const centimetresPerInch = 2.54
-	switch {
-	case r.Unit == Inch && unit == Centimetre:
-		return r.X / centimetresPerInch, r.Y / centimetresPerInch
-	case r.Unit == Centimetre && unit == Inch:
-		return r.X * centimetresPerInch, r.Y * centimetresPerInch
-	}
-	return r.X, r.Y
-}
-
-// A Chunk is a named piece of a PNG file.
-type Chunk struct {
-	Name string
-	Data []byte
-}
-
-// A Tag is a TIFF field with its values in little-endian order.
-type Tag struct {
-	ID, Type uint16
-	Data     []byte
-}
-
-// A File is an image whose headers have been read.
+// A File is a page whose headers have been read. Open returns the first.
 type File struct {
 	Header
-	Frames      int // pages or frames, if more than the one that Decode reads
+	Frames      int // of an animation, if more than the one that Decode reads
 	Orientation int // EXIF's 1 to 8, or 0
 	Warnings    []string
 	// Decode fills an image made by New from the Header.
 	Decode func(*Image) error
+
+	// Pages and Page are set in the first page of a format that has several.
+	// Pages may stop counting beyond MaxPages. Metadata is read only if described is true.
+	Pages int
+	Page  func(i int, described bool) (*File, error)
 }
 
 // Image holds planar pixels: Pix[(c*Height+y)*Width+x].
 type Image struct {
 	Header
+	Pix     []float32
+	Alpha   []float32 // not multiplied into Pix; may be nil for opaque
+	Exact   []uint64  // the stored samples behind Pix, if float32 cannot hold them
+	More    []Plane   // one for each of Extra
+	Indices []uint16  // the stored samples behind Pix, if it came from a palette
+}
+
+// A Plane is one sample of every pixel.
+type Plane struct {
 	Pix   []float32
-	Alpha []float32 // not multiplied into Pix; may be nil for opaque
-	Exact []uint64  // the stored samples behind Pix, if float32 cannot hold them
+	Exact []uint64 // as in Image
 }
 
 // New allocates an image of zeros.
 func New(h Header) *Image {
-	m := &Image{Header: h, Pix: make([]float32, h.Width*h.Height*h.Channels)}
+	allocate := func(n int) Plane {
+		if h.Sample.wide() {
+			return Plane{make([]float32, n), make([]uint64, n)}
+		}
+		return Plane{Pix: make([]float32, n)}
+	}
+	colors := allocate(h.Width * h.Height * h.Channels)
+	m := &Image{Header: h, Pix: colors.Pix, Exact: colors.Exact, More: make([]Plane, len(h.Extra))}
 	if h.HasAlpha {
 		m.Alpha = make([]float32, h.Width*h.Height)
 	}
-	if h.Sample.wide() {
-		m.Exact = make([]uint64, len(m.Pix))
+	for i, role := range h.Extra {
+		if role != Skipped {
+			m.More[i] = allocate(h.Width * h.Height)
+		}
 	}
 	return m
 }
 
-// Plane returns a channel. The one after the colours is alpha.
-func (m *Image) Plane(c int) []float32 {
-	if c == m.Channels {
-		return m.Alpha
-	}
+// Plane returns the values of sample c of every pixel.
+func (m *Image) Plane(c int) []float32 { return m.plane(c).Pix }
+
+func (m *Image) plane(c int) Plane {
 	n := m.Width * m.Height
-	return m.Pix[c*n : (c+1)*n]
+	switch {
+	case c >= m.Channels && len(m.More) > 0:
+		return m.More[c-m.Channels]
+	case c >= m.Channels:
+		return Plane{Pix: m.Alpha}
+	case len(m.Exact) == len(m.Pix):
+		return Plane{m.Pix[c*n : (c+1)*n], m.Exact[c*n : (c+1)*n]}
+	}
+	return Plane{Pix: m.Pix[c*n : (c+1)*n]}
 }
 
 // Set stores n samples, raw[0], raw[stride] and so on, in plane c from pixel (x, y) onwards.
 func (m *Image) Set(c, x, y, n int, raw []uint64, stride int) {
-	at := y*m.Width + x
-	m.Sample.values(m.Plane(c)[at:at+n], raw, stride)
-	if m.Exact != nil && c < m.Channels {
-		exact := m.Exact[c*m.Width*m.Height+at:][:n]
-		for i := range exact {
-			exact[i] = raw[i*stride]
-		}
+	at, p := y*m.Width+x, m.plane(c)
+	if p.Pix != nil {
+		m.Sample.values(p.Pix[at:at+n], raw, stride)
+	}
+	for i := 0; p.Exact != nil && i < n; i++ {
+		p.Exact[at+i] = raw[i*stride]
 	}
 }
 
@@ -138,6 +143,14 @@ func (m *Image) SetRow(y int, raw []uint64) {
 	for c := range m.Samples() {
 		m.Set(c, 0, y, m.Width, raw[c:], m.Samples())
 	}
+}
+
+// SetIndex records the palette entry of a pixel.
+func (m *Image) SetIndex(x, y int, index uint16) {
+	if m.Indices == nil {
+		m.Indices = make([]uint16, m.Width*m.Height)
+	}
+	m.Indices[y*m.Width+x] = index
 }
 
 // The two ways in which a file of a known format can be unreadable.

@@ -11,6 +11,8 @@ type Rows struct {
 	Header      // of the file
 	Clipped int // samples outside the range of the type
 	Missing int // NaN samples stored as integers
+	// Amend, if set, may change the raw samples of row y of plane c, which lie stride apart and were made from values.
+	Amend func(c, y int, values []float32, raw []uint64, stride int)
 
 	ctx    context.Context
 	image  *Image
@@ -40,31 +42,59 @@ func (r *Rows) Await(work func() error) error {
 	}
 }
 
-// RowSize returns the number of bytes in a row.
+// RowSize returns the number of bytes in an interleaved row.
 func (r *Rows) RowSize() int { return len(r.packed) }
 
 // Row returns the interleaved samples of a row, valid until the next call.
 // It fails only when the context has ended.
-func (r *Rows) Row(y int, order Order) ([]byte, error) {
+func (r *Rows) Row(y int, order Order) ([]byte, error) { return r.pack(0, r.Samples(), y, order) }
+
+// pack interleaves n planes.
+func (r *Rows) pack(first, n, y int, order Order) ([]byte, error) {
 	if err := r.ctx.Err(); err != nil {
 		return nil, err
 	}
-	for c := range r.Samples() {
+	raw, packed := r.raw[:n*r.Width], r.packed[:PackedSize(n*r.Width, r.Sample.Bits)]
+	for c := first; c < first+n; c++ {
 		values, exact := r.source(c, y)
-		r.quantize(r.raw[c:], values, exact)
+		r.quantize(raw[c-first:], n, values, exact)
+		if c == 0 && r.WhiteIsZero && r.Sample.Kind != Float {
+			for x := range values {
+				raw[x*n] ^= Uint(r.Sample.Bits).Max
+			}
+		}
+		if r.Amend != nil {
+			r.Amend(c, y, values, raw[c-first:], n)
+		}
 	}
-	Pack(r.packed, r.raw, r.Sample.Bits, order)
-	return r.packed, nil
+	Pack(packed, raw, r.Sample.Bits, order)
+	return packed, nil
 }
 
-// Copy writes all rows from top to bottom.
+// Lines returns the number of rows in the file: those of each plane if it is Planar.
+func (r *Rows) Lines() int {
+	if r.Planar {
+		return r.Height * r.Samples()
+	}
+	return r.Height
+}
+
+// Line returns row i of those that Lines counts.
+func (r *Rows) Line(i int, order Order) ([]byte, error) {
+	if r.Planar {
+		return r.pack(i/r.Height, 1, i%r.Height, order)
+	}
+	return r.Row(i, order)
+}
+
+// Copy writes all lines.
 func (r *Rows) Copy(w io.Writer, order Order) error {
-	for y := range r.Height {
-		row, err := r.Row(y, order)
+	for i := range r.Lines() {
+		line, err := r.Line(i, order)
 		if err != nil {
 			return err
 		}
-		if _, err := w.Write(row); err != nil {
+		if _, err := w.Write(line); err != nil {
 			return err
 		}
 	}
@@ -76,29 +106,30 @@ func (r *Rows) source(c, y int) (values []float32, exact []uint64) {
 	m := r.image
 	row := func(c int) []float32 { return m.Plane(c)[y*m.Width:][:m.Width] }
 	switch {
-	case c == r.Channels && m.Alpha != nil:
-		return row(m.Channels), nil
-	case c == r.Channels:
-		for x := range r.made {
-			r.made[x] = 1
-		}
-		return r.made, nil
+	case c >= r.Channels:
+		c += m.Channels - r.Channels
 	case r.Channels < m.Channels:
 		red, green, blue := row(0), row(1), row(2)
 		for x := range r.made {
 			r.made[x] = Luma(red[x], green[x], blue[x])
 		}
 		return r.made, nil
+	default:
+		c = min(c, m.Channels-1)
 	}
-	c = min(c, m.Channels-1)
-	if r.Sample == m.Sample && len(m.Exact) == len(m.Pix) {
-		exact = m.Exact[(c*m.Height+y)*m.Width:][:m.Width]
+	p := m.plane(c)
+	if p.Pix == nil {
+		Fill(r.made, 1)
+		return r.made, nil
+	}
+	if r.Sample == m.Sample && p.Exact != nil {
+		exact = p.Exact[y*m.Width:][:m.Width]
 	}
 	return row(c), exact
 }
 
-func (r *Rows) quantize(dst []uint64, values []float32, exact []uint64) {
-	s, stride := r.Sample, r.Samples()
+func (r *Rows) quantize(dst []uint64, stride int, values []float32, exact []uint64) {
+	s := r.Sample
 	plain, one := s.Kind == Unsigned && !s.wide(), float64(s.Max)
 	for x, v := range values {
 		switch {

@@ -42,8 +42,8 @@ func (s Sample) String() string {
 // wide reports whether float32 is too short to tell all samples apart.
 func (s Sample) wide() bool { return s.Bits > 32 || s.Kind != Float && s.Bits > 24 }
 
-// span returns the numbers that map to 0 and to 1.
-func (s Sample) span() (zero, one float64) {
+// Span returns the numbers that map to 0 and to 1.
+func (s Sample) Span() (zero, one float64) {
 	switch {
 	case s.Kind == Float:
 		return 0, 1
@@ -68,9 +68,29 @@ func (s Sample) Number(raw uint64) float64 {
 	return s.shortFloat().number(raw)
 }
 
+// Store returns the raw sample for a number in the units of the file, and whether the type has that number.
+// A float has the nearest one.
+func (s Sample) Store(number float64) (raw uint64, ok bool) {
+	switch {
+	case s == Real(64):
+		return math.Float64bits(number), true
+	case s.Kind == Float:
+		raw, clipped := s.Raw(float32(number))
+		return raw, !clipped
+	case number != math.Trunc(number) || number > float64(s.Max):
+		return 0, false
+	case number == float64(s.Max): // which float64 may have rounded up
+		return s.Max, true
+	case s.Kind == Unsigned:
+		return uint64(max(number, 0)), number >= 0
+	}
+	lowest := -float64(s.Max) - 1
+	return uint64(int64(max(number, lowest))) & Uint(s.Bits).Max, number >= lowest
+}
+
 // Scale maps a number in the units of the file to a pixel value.
 func (s Sample) Scale(number float64) float32 {
-	zero, one := s.span()
+	zero, one := s.Span()
 	return float32((number - zero) / (one - zero))
 }
 
@@ -91,7 +111,7 @@ func (s Sample) Raw(value float32) (raw uint64, clipped bool) {
 	case math.IsNaN(v):
 		return 0, false
 	}
-	zero, one := s.span()
+	zero, one := s.Span()
 	v = math.Floor(float64(v*(one-zero)) + 0.5 + zero)
 	switch {
 	case v >= one:

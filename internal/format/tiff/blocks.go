@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"image"
 	"io"
-	"math"
 	"strconv"
 
 	"chilasso/internal/format/raster"
@@ -88,7 +87,7 @@ func (b *blockReader) read(m *raster.Image, i int, area image.Rectangle) error {
 
 // open points s at the first rows of a block.
 func (b *blockReader) open(s *stream, block, rows int) error {
-	offset, size := b.offsets[block], uint64(b.src.Size())
+	offset, size := b.offsets[block]+b.shift, uint64(b.src.Size())
 	if offset > size {
 		return raster.ErrTruncated
 	}
@@ -110,14 +109,8 @@ func (b *blockReader) open(s *stream, block, rows int) error {
 // blank returns the raw sample that fills a block that was left out.
 func (p *page) blank() uint64 {
 	number, _ := strconv.ParseFloat(p.nodata(), 64) // 0 if there is none
-	switch {
-	case p.sample == raster.Real(64):
-		return math.Float64bits(number)
-	case p.sample.Kind == raster.Float:
-		raw, _ := p.sample.Raw(float32(number))
-		return raw
-	}
-	return uint64(int64(number)) & raster.Uint(p.sample.Bits).Max
+	raw, _ := p.sample.Store(number)
+	return raw
 }
 
 // readLine fills b.line with the next row of a stream, undoing the predictor.

@@ -5,12 +5,14 @@ import (
 	"fmt"
 	"slices"
 
+	"chilasso/internal/format/ifd"
 	"chilasso/internal/format/raster"
 )
 
 // colors says how the samples of a pixel become gray or RGB, and alpha.
 type colors struct {
 	photometric   int
+	extraAt       int // the first sample after the colours
 	alphaAt       int // the sample that is alpha, or 0 for none
 	premultiplied bool
 	palette       [3][]uint64
@@ -31,18 +33,23 @@ func (p *page) readColors(f *raster.File) error {
 	if p.samples < used {
 		return raster.Malformed("the TIFF has %d samples a pixel and its colours need %d", p.samples, used)
 	}
-	extra := p.Uints(tagExtraSamples, p.samples-used)
-	if !p.Has(tagExtraSamples) && p.samples == used+1 {
-		extra = []uint64{alphaStraight}
-	}
-	if i := slices.IndexFunc(extra, func(v uint64) bool { return v == alphaPremultiplied || v == alphaStraight }); i >= 0 {
-		f.HasAlpha, p.alphaAt, p.premultiplied = true, used+i, extra[i] == alphaPremultiplied
-		used++
-	}
-	if p.samples > used {
-		f.Warnings = append(f.Warnings, fmt.Sprintf("only %d of its %d bands were read; save the others as files of their own", used, p.samples))
-	}
+	p.readExtra(f, used)
 	return nil
+}
+
+// readExtra gives roles to the samples that follow the colours.
+func (p *page) readExtra(f *raster.File, used int) {
+	p.extraAt, f.Extra = used, make([]raster.Role, p.samples-used)
+	kinds := p.Uints(tagExtraSamples, len(f.Extra))
+	if i := slices.IndexFunc(kinds, func(v uint64) bool { return v == alphaPremultiplied || v == alphaStraight }); i >= 0 {
+		f.Extra[i], p.alphaAt, p.premultiplied = raster.DeclaredAlpha, used+i, kinds[i] == alphaPremultiplied
+	} else if kinds == nil && len(f.Extra) == 1 {
+		f.Extra[0] = raster.PossibleAlpha
+	}
+	beyondDoubt := p.premultiplied || p.sample.Kind == raster.Unsigned && p.sample.Bits <= 8
+	if len(f.Extra) == 1 && f.Extra[0] != raster.Band && beyondDoubt {
+		f.HasAlpha, f.Extra = true, nil
+	}
 }
 
 // readModel sets the channels of f and returns how many samples make up a colour.
@@ -50,7 +57,7 @@ func (p *page) readModel(f *raster.File) (int, error) {
 	f.Channels = 3
 	switch p.photometric {
 	case photometricMinIsWhite, photometricMinIsBlack:
-		if p.photometric == photometricMinIsWhite && p.sample.Kind == raster.Float {
+		if f.WhiteIsZero = p.photometric == photometricMinIsWhite; f.WhiteIsZero && p.sample.Kind == raster.Float {
 			p.photometric = photometricMinIsBlack
 			f.Warnings = append(f.Warnings, "it is marked as white at zero, but floats are taken as they are")
 		}
@@ -64,7 +71,7 @@ func (p *page) readModel(f *raster.File) (int, error) {
 		if p.Int(tagInkSet, 1) != 1 || p.samples < 4 {
 			return 0, raster.Unsupported("TIFF with inks other than CMYK")
 		}
-		f.Warnings = append(f.Warnings, raster.CMYKWarning)
+		f.Inks, f.Warnings = true, append(f.Warnings, raster.CMYKWarning)
 		return 4, nil
 	case photometricYCbCr:
 		if p.samples == 1 {
@@ -101,10 +108,25 @@ func (p *page) readPalette(f *raster.File) error {
 		}
 	}
 	p.palette = [3][]uint64{levels[:n], levels[n : 2*n], levels[2*n:]}
-	if slices.Equal(p.palette[0], p.palette[1]) && slices.Equal(p.palette[1], p.palette[2]) && !p.Has(tagProfile) {
+	if slices.Equal(p.palette[0], p.palette[1]) && slices.Equal(p.palette[1], p.palette[2]) && !p.Has(ifd.TagProfile) {
 		f.Channels = 1
 	}
+	if p.imageJ && p.sample == raster.Uint(8) && p.isLookupTable(f.Sample.Max) {
+		p.photometric, f.Channels, f.Sample = photometricMinIsBlack, 1, p.sample
+	}
 	return nil
+}
+
+// isLookupTable reports whether the palette changes in small steps, as those do with which ImageJ tints counts.
+func (p *page) isLookupTable(white uint64) bool {
+	for _, levels := range p.palette {
+		for i := 1; i < len(levels); i++ {
+			if max(levels[i], levels[i-1])-min(levels[i], levels[i-1]) > white/8 {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 // store puts n pixels of interleaved samples into m, from (x, y) onwards. Scratch holds n samples.
@@ -119,11 +141,16 @@ func (p *page) store(m *raster.Image, x, y, n int, raw, scratch []uint64) {
 			m.Set(c, x, y, n, raw[c:], p.samples)
 		}
 	}
-	if m.HasAlpha {
-		alpha := m.Alpha[y*m.Width+x:][:n]
-		for i := range alpha {
-			alpha[i] = p.sample.Value(raw[i*p.samples+p.alphaAt])
+	for i := 0; p.photometric == photometricPalette && i < n; i++ {
+		m.SetIndex(x+i, y, uint16(raw[i*p.samples]))
+	}
+	for k := range p.samples - p.extraAt {
+		for i := range n {
+			if scratch[i] = raw[i*p.samples+p.extraAt+k]; m.Sample != p.sample { // beside a palette
+				scratch[i], _ = m.Sample.Raw(p.sample.Value(scratch[i]))
+			}
 		}
+		m.Set(m.Channels+k, x, y, n, scratch, 1)
 	}
 }
 

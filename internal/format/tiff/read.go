@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"image"
 	"io"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -15,18 +14,17 @@ import (
 	"chilasso/internal/format/raster"
 )
 
-const (
-	maxPages   = 100_000 // counted; the first is read however many follow
-	maxSamples = 512     // in a pixel: more than hyperspectral cameras have
-	// A tile may be larger than its image, but not beyond this side or twice the image's.
-	maxSpareTile = 4096
-)
+// maxSpareTile bounds a tile, which may be larger than its image, but not beyond this side or twice the image's.
+const maxSpareTile = 4096
 
 // A page is one directory and what it says about its pixels.
 type page struct {
 	*ifd.Directory
 	src   *io.SectionReader
 	order raster.Order
+
+	imageJ bool   // wrote the file
+	shift  uint64 // of the pixels from where the directory says, for a slice that has none
 
 	size        image.Point
 	block       image.Point // the size of a strip or tile
@@ -39,58 +37,24 @@ type page struct {
 	colors
 }
 
-// Open reads the directory of the first full-size page, and counts the others.
-func Open(src *io.SectionReader) (*raster.File, error) {
-	file, err := ifd.Open(src)
+// open reads the directory of a page.
+func (c *chain) open(offset int64, described bool) (*page, *raster.File, error) {
+	d, err := c.Directory(offset)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	f := new(raster.File)
-	d, err := firstPage(file, f)
-	if err != nil {
-		return nil, err
-	}
-	p := &page{Directory: d, src: src, order: file.Order}
+	p, f := &page{Directory: d, src: c.src, order: c.Order, imageJ: c.imageJ}, new(raster.File)
 	for _, step := range []func() error{p.readCompression, p.readSample, p.readLayout, func() error { return p.readColors(f) }} {
 		if err := step(); err != nil || d.Err != nil {
-			return nil, cmp.Or(d.Err, err)
+			return nil, nil, cmp.Or(d.Err, err)
 		}
 	}
 	f.Width, f.Height, f.Decode = p.size.X, p.size.Y, p.decode
-	p.readMetadata(f)
-	return f, nil
-}
-
-func firstPage(file *ifd.File, f *raster.File) (*ifd.Directory, error) {
-	var first, preview *ifd.Directory
-	seen := make(map[int64]bool)
-	for at := file.First; at != 0 && !seen[at] && len(seen) < maxPages; {
-		seen[at] = true
-		d, err := file.Directory(at)
-		if err != nil && first == nil {
-			return nil, err
-		} else if err != nil {
-			f.Warnings = append(f.Warnings, "it points to a further page that is damaged or cut off")
-			break
-		}
-		switch kind := d.Int(tagSubfileType, 0); {
-		case kind&subfilePreview != 0:
-			preview = cmp.Or(preview, d)
-		case kind&subfileMask != 0:
-			f.Warnings = append(f.Warnings, "its separate transparency mask was not read")
-		default:
-			first = cmp.Or(first, d)
-			f.Frames++
-		}
-		at = d.Next
+	f.Compressed, f.FloatPredictor, f.Planar = p.compression != compressionNone, p.predictor == predictorFloat, p.planes > 1
+	if f.Orientation = p.Int(ifd.TagOrientation, 0); described {
+		p.readMetadata(f)
 	}
-	switch {
-	case first == nil && preview == nil:
-		return nil, raster.Malformed("the TIFF has no image")
-	case first == nil && preview.Has(tagSubdirectories):
-		return nil, raster.Unsupported("camera raw data")
-	}
-	return cmp.Or(first, preview), nil
+	return p, f, nil
 }
 
 func (p *page) readCompression() error {
@@ -115,8 +79,8 @@ func (p *page) isFax() bool {
 
 func (p *page) readSample() error {
 	p.samples, p.planes = p.Int(tagSamplesPerPixel, 1), 1
-	if p.samples < 1 || p.samples > maxSamples {
-		return raster.Unsupported("TIFF with %d samples a pixel", p.samples)
+	if p.samples < 1 || p.samples > raster.MaxSamples {
+		return fmt.Errorf("TIFF with %d bands is %w; the limit is %d, so split it", p.samples, raster.ErrUnsupported, raster.MaxSamples)
 	}
 	if p.Int(tagPlanarConfig, 1) == 2 {
 		p.planes = p.samples
@@ -161,25 +125,21 @@ func (p *page) readLayout() error {
 	return nil
 }
 
-// imageJStack finds the slices of a stack, which ImageJ gives one directory if it is large.
-var imageJStack = regexp.MustCompile(`(?s)^ImageJ=.*?\nimages=(\d+)`)
-
 func (p *page) readMetadata(f *raster.File) {
-	f.Orientation, f.Resolution = p.Int(ifd.TagOrientation, 0), p.Resolution()
+	f.Resolution, f.Nodata = p.Resolution(), p.nodata()
 	if p.photometric != photometricCMYK {
-		f.Profile = p.Bytes(tagProfile)
+		f.Profile = p.Bytes(ifd.TagProfile)
+	} else if p.Has(ifd.TagProfile) {
+		f.Lose("the CMYK profile")
 	}
-	for _, id := range geoTags {
+	for _, id := range ifd.GeoTags {
 		if tag, ok := p.Tag(id); ok {
 			f.Geo = append(f.Geo, tag)
 		}
 	}
-	if p.photometric == photometricMinIsBlack || p.photometric == photometricRGB { // others change the samples
-		f.Nodata = p.nodata()
-	}
-	if match := imageJStack.FindSubmatch(p.Bytes(tagDescription)); match != nil {
-		n, _ := strconv.Atoi(string(match[1])) // too many digits give the largest int
-		f.Frames = max(f.Frames, n)
+	p.Describe(&f.Metadata)
+	if table, ok := p.Tag(tagColorMap); ok && p.imageJ && p.photometric == photometricMinIsBlack {
+		f.Tags = append(f.Tags, table)
 	}
 	if p.Err != nil {
 		f.Warnings, p.Err = append(f.Warnings, "some of its metadata is damaged or cut off and was left out"), nil
@@ -188,7 +148,7 @@ func (p *page) readMetadata(f *raster.File) {
 
 // nodata returns the number that GDAL's tag holds, or "".
 func (p *page) nodata() string {
-	text := strings.TrimSpace(string(bytes.TrimRight(p.Bytes(tagNodata), "\x00")))
+	text := strings.TrimSpace(string(bytes.TrimRight(p.Bytes(ifd.TagNodata), "\x00")))
 	if _, err := strconv.ParseFloat(text, 64); err != nil {
 		return ""
 	}

@@ -6,17 +6,18 @@ package tiff
 
 const (
 	tagSubfileType      = 254
+	tagOldSubfileType   = 255
 	tagWidth            = 256
 	tagHeight           = 257
 	tagBitsPerSample    = 258
 	tagCompression      = 259
 	tagPhotometric      = 262
 	tagFillOrder        = 266
-	tagDescription      = 270
 	tagStripOffsets     = 273
 	tagSamplesPerPixel  = 277
 	tagRowsPerStrip     = 278
 	tagStripByteCounts  = 279
+	tagMaxSampleValue   = 281
 	tagPlanarConfig     = 284
 	tagGroup3Options    = 292
 	tagPredictor        = 317
@@ -34,19 +35,16 @@ const (
 	tagSubsampling      = 530
 	tagReferenceLevels  = 532
 	tagImageDepth       = 32997
-	tagProfile          = 34675
-	tagNodata           = 42113
 )
-
-// geoTags are GeoTIFF's pixel scale, tie points, transformation, keys and their
-// two kinds of parameter, then GDAL's metadata and the rational polynomial camera.
-var geoTags = []uint16{33550, 33922, 34264, 34735, 34736, 34737, 42112, 50844}
 
 // The bits of tagSubfileType.
 const (
 	subfilePreview = 1
 	subfileMask    = 4
 )
+
+// oldSubfilePreview is a value of tagOldSubfileType.
+const oldSubfilePreview = 2
 
 const (
 	compressionNone       = 1
@@ -73,17 +71,19 @@ const (
 	photometricMinIsBlack = 1
 	photometricRGB        = 2
 	photometricPalette    = 3
+	photometricMask       = 4
 	photometricCMYK       = 5
 	photometricYCbCr      = 6
 )
 
 // otherPhotometrics are named in the refusal.
 var otherPhotometrics = map[int]string{
-	4: "a bare transparency mask", 8: "Lab colour", 9: "Lab colour", 10: "Lab colour",
+	photometricMask: "a bare transparency mask", 8: "Lab colour", 9: "Lab colour", 10: "Lab colour",
 	32803: "camera raw data", 34892: "camera raw data", 32844: "LogLuv colour", 32845: "LogLuv colour",
 }
 
 const (
+	predictorNone       = 1
 	predictorHorizontal = 2
 	predictorFloat      = 3
 )

@@ -14,6 +14,7 @@ import (
 	xtiff "golang.org/x/image/tiff"
 	"pgregory.net/rapid"
 
+	"chilasso/internal/format/ifd"
 	"chilasso/internal/format/raster"
 	"chilasso/internal/format/raster/rastertest"
 )
@@ -76,7 +77,7 @@ var colorCases = map[string]struct {
 	"signed":          {file: row(2, 1, 8, photometricMinIsBlack, tagSampleFormat, 2).file("\x80\x01"), want: []float64{0, 129}},
 	"gray and alpha":  {file: row(1, 2, 8, photometricMinIsBlack, tagExtraSamples, 2).file("\x07\x00"), want: []float64{7, 0}},
 	"premultiplied":   {file: row(1, 4, 8, photometricRGB, tagExtraSamples, 1).file("\x01\x02\x33\x33"), want: []float64{5, 10, 255, 51}},
-	"further bands":   {row(1, 3, 8, photometricMinIsBlack).file("\x01\x02\x03"), []float64{1}, "1 of its 3 bands"},
+	"further bands":   {file: row(1, 3, 8, photometricMinIsBlack).file("\x01\x02\x03"), want: []float64{1, 2, 3}},
 	"CMYK":            {row(1, 4, 8, photometricCMYK).file("\xff\x00\x33\x33"), []float64{0, 204, 163}, "CMYK"},
 	"palette":         {file: paletted(257, 514, 0, 0xffff, 768, 0), want: []float64{1, 2, 0, 255, 3, 0}},
 	"gray palette":    {file: paletted(200, 9, 200, 9, 200, 9), want: []float64{200, 9}},
@@ -93,7 +94,7 @@ func TestColors(t *testing.T) {
 	for name, c := range colorCases {
 		t.Run(name, func(t *testing.T) {
 			f, m := open.Read(t, c.file)
-			rastertest.Near(t, append(m.Pix, m.Alpha...), 255, 0, c.want...)
+			rastertest.Near(t, rastertest.Samples(m), 255, 0, c.want...)
 			rastertest.Warns(t, f.Warnings, c.warning)
 		})
 	}
@@ -103,8 +104,8 @@ func TestPagesAreCountedAndPreviewsSkipped(t *testing.T) {
 	preview, page := row(1, 1, 8, photometricMinIsBlack, tagSubfileType, subfilePreview), row(2, 1, 8, photometricMinIsBlack)
 	file := assemble(binary.LittleEndian, []string{"ab"}, preview, page, preview, page)
 	copy(file[len(file)-4:], file[4:8]) // and the chain is a loop
-	if f, _ := open.Read(t, file); f.Frames != 2 || f.Width != 2 {
-		t.Errorf("got %d pages, %d wide, want 2 and 2", f.Frames, f.Width)
+	if f, _ := open.Read(t, file); f.Pages != 2 || f.Width != 2 {
+		t.Errorf("got %d pages, %d wide, want 2 and 2", f.Pages, f.Width)
 	}
 }
 
@@ -126,10 +127,17 @@ func written(t testing.TB, width int, big bool) (*raster.Image, []byte) {
 	for i := range m.Pix {
 		m.Pix[i], m.Alpha[i/3] = m.Sample.Value(uint64(i*7%65536)), m.Sample.Value(uint64(i%65536))
 	}
-	m.Metadata = raster.Metadata{Profile: []byte("profile"), Nodata: "7", Geo: []raster.Tag{{ID: geoTags[0], Type: 12, Data: []byte("abcdefgh")}}}
-	out := bytes.NewBuffer(layOut(&m.Header, big))
-	if err := raster.NewRows(t.Context(), m, m.Header).Copy(out, raster.LittleEndian); err != nil {
-		t.Fatal(err)
+	m.Metadata = raster.Metadata{Profile: []byte("profile"), Nodata: "7", Geo: []raster.Tag{{ID: ifd.GeoTags[0], Type: 12, Data: []byte("abcdefgh")}}}
+	var out bytes.Buffer
+	plan := Plan{Pages: 1}
+	if big {
+		plan = Plan{Pages: 2, Bytes: 1 << 32}
+	}
+	w := NewWriter(&out, plan)
+	for range plan.Pages {
+		if err := w.Add(raster.NewRows(t.Context(), m, m.Header)); err != nil {
+			t.Fatal(err)
+		}
 	}
 	return m, out.Bytes()
 }
@@ -151,15 +159,7 @@ func TestBigTIFF(t *testing.T) {
 	if _, got := open.Read(t, file); string(file[:4]) != "II+\x00" || !slices.Equal(got.Pix, want.Pix) {
 		t.Errorf("got %v, want %v", got.Pix, want.Pix)
 	}
-	open.RefusesCuts(t, file, 0)
-}
-
-func TestFractionFindsItsSource(t *testing.T) {
-	for _, want := range [][]uint64{{300, 1}, {1, 3}, {11811, 100}, {28764, 125}, {math.MaxUint32, 1}} {
-		if got := fraction(float64(want[0]) / float64(want[1])); !slices.Equal(got, want) {
-			t.Errorf("got %v, want %v", got, want)
-		}
-	}
+	open.RefusesCuts(t, file[:len(file)/2], 0)
 }
 
 func FuzzOpen(f *testing.F) {

@@ -1,100 +1,125 @@
 package tiff
 
 import (
-	"cmp"
+	"errors"
 	"io"
 	"math"
-	"slices"
 
 	"chilasso/internal/format/ifd"
 	"chilasso/internal/format/raster"
 )
 
-// stripSize trades the length of the list of strips against what a reader must hold at once.
-const stripSize = 64 << 10
+// A Plan is what must be known of all pages before the first is written.
+type Plan struct {
+	Pages   int
+	Bytes   int64 // of all pixels, uncompressed, at most
+	Uniform bool  // all pages have one size, type and compression
+}
 
-// Encode writes uncompressed little-endian strips, which every reader takes and
-// which need no seeking. A file of over 4 GB is BigTIFF.
-func Encode(w io.Writer, rows *raster.Rows) error {
-	head := layOut(&rows.Header, false)
-	if int64(len(head))+int64(rows.RowSize())*int64(rows.Height) > math.MaxUint32 {
-		head = layOut(&rows.Header, true)
+// A Writer writes strips, page after page, and never seeks. A file that may exceed 4 GB is BigTIFF.
+//
+// Each directory precedes its pixels, except in a uniform uncompressed stack: ImageJ
+// takes those pixels as one run, so the directories after the first come at the end.
+type Writer struct {
+	w      io.Writer
+	plan   Plan
+	layout ifd.Layout
+	added  int
+	at     int64 // bytes written
+
+	run     int64 // the bytes in each page of such a stack, or 0
+	runEnd  int64
+	trailer []byte // its further directories
+}
+
+// NewWriter returns a Writer, whose file is whole once the pages of the plan have been added.
+func NewWriter(w io.Writer, plan Plan) *Writer { return &Writer{w: w, plan: plan} }
+
+var errPlan = errors.New("the pages have grown or changed since the TIFF was begun")
+
+// Add writes a page.
+func (w *Writer) Add(rows *raster.Rows) error {
+	s := newStrips(rows)
+	if rows.Compressed {
+		if err := s.compress(w.order(rows)); err != nil {
+			return err
+		}
 	}
-	if _, err := w.Write(head); err != nil {
+	if w.added == 0 {
+		w.begin(s)
+	}
+	if w.run > 0 && (s.size() != w.run || rows.Compressed) {
+		return errPlan
+	}
+	w.added++
+	if err := w.write(w.directory(s)); err != nil {
 		return err
 	}
-	return rows.Copy(w, raster.LittleEndian)
+	if err := s.copyTo(w.w, w.layout.Order); err != nil {
+		return err
+	}
+	if w.at += s.size(); w.run == 0 && w.added < w.plan.Pages {
+		return w.write(make([]byte, padding(w.at)))
+	} else if w.added == w.plan.Pages && w.trailer != nil {
+		return w.write(append(make([]byte, padding(w.at)), w.trailer...))
+	}
+	return nil
 }
 
-// layOut returns all that precedes the pixels.
-func layOut(h *raster.Header, big bool) []byte {
-	length := len(ifd.Marshal(fields(h, big, 0), big))
-	return ifd.Marshal(fields(h, big, length), big)
+// order is little-endian, unless the first page has fields of bytes that are in the other order.
+func (w *Writer) order(rows *raster.Rows) raster.Order {
+	if w.added == 0 {
+		return rows.Order
+	}
+	return w.layout.Order
 }
 
-// fields describes an image whose pixels start at a given offset.
-func fields(h *raster.Header, big bool, start int) []raster.Tag {
-	rowSize := raster.PackedSize(h.Width*h.Samples(), h.Sample.Bits)
-	stripRows := min(h.Height, max(1, stripSize/rowSize))
-	var offsets, lengths []uint64
-	for y := 0; y < h.Height; y += stripRows {
-		offsets = append(offsets, uint64(start+y*rowSize))
-		lengths = append(lengths, uint64(min(stripRows, h.Height-y)*rowSize))
+func (w *Writer) begin(s *strips) {
+	const deflateGrowth = 1.001 // of data that cannot be compressed
+	w.layout = ifd.Layout{Order: s.rows.Order}
+	pixels := deflateGrowth * float64(w.plan.Bytes)
+	if w.plan.Pages == 1 {
+		pixels = float64(s.size())
 	}
-	offsetType, photometric := uint16(ifd.Long), uint64(photometricMinIsBlack)
-	if big {
-		offsetType = ifd.Long8
+	later := s.rows.Header // a stack's description is in its first page only
+	later.Tags = nil
+	first, other := w.layout.Start(s.fields(&s.rows.Header, true, 0), 0), w.layout.Start(s.fields(&later, true, 0), 0)
+	w.layout.Big = pixels+float64(len(first))+2*float64(w.plan.Pages-1)*float64(len(other)) > math.MaxUint32
+	if w.plan.Uniform && w.plan.Pages > 1 && !s.rows.Compressed {
+		w.run = s.size()
 	}
-	if h.Channels == 3 {
-		photometric = photometricRGB
-	}
-	format := map[raster.Kind]uint64{raster.Unsigned: formatUnsigned, raster.Signed: formatSigned, raster.Float: formatFloat}[h.Sample.Kind]
-	tags := []raster.Tag{
-		ifd.NewTag(tagWidth, ifd.Long, uint64(h.Width)),
-		ifd.NewTag(tagHeight, ifd.Long, uint64(h.Height)),
-		ifd.NewTag(tagBitsPerSample, ifd.Short, slices.Repeat([]uint64{uint64(h.Sample.Bits)}, h.Samples())...),
-		ifd.NewTag(tagCompression, ifd.Short, compressionNone),
-		ifd.NewTag(tagPhotometric, ifd.Short, photometric),
-		ifd.NewTag(tagStripOffsets, offsetType, offsets...),
-		ifd.NewTag(tagSamplesPerPixel, ifd.Short, uint64(h.Samples())),
-		ifd.NewTag(tagRowsPerStrip, ifd.Long, uint64(stripRows)),
-		ifd.NewTag(tagStripByteCounts, offsetType, lengths...),
-		ifd.NewTag(tagPlanarConfig, ifd.Short, 1),
-		ifd.NewTag(tagSampleFormat, ifd.Short, slices.Repeat([]uint64{format}, h.Samples())...),
-	}
-	if h.HasAlpha {
-		tags = append(tags, ifd.NewTag(tagExtraSamples, ifd.Short, alphaStraight))
-	}
-	return append(tags, metadataFields(&h.Metadata)...)
 }
 
-func metadataFields(m *raster.Metadata) []raster.Tag {
-	r := cmp.Or(m.Resolution, raster.Resolution{X: 1, Y: 1, Unit: raster.NoUnit}) // baseline TIFF requires one
-	tags := []raster.Tag{
-		ifd.NewTag(ifd.TagXResolution, ifd.Rational, fraction(r.X)...),
-		ifd.NewTag(ifd.TagYResolution, ifd.Rational, fraction(r.Y)...),
-		ifd.NewTag(ifd.TagResolutionUnit, ifd.Short, uint64(r.Unit)),
-	}
-	if m.Profile != nil {
-		tags = append(tags, raster.Tag{ID: tagProfile, Type: ifd.Undefined, Data: m.Profile})
-	}
-	if m.Nodata != "" {
-		tags = append(tags, raster.Tag{ID: tagNodata, Type: ifd.ASCII, Data: []byte(m.Nodata + "\x00")})
-	}
-	return append(tags, m.Geo...)
-}
-
-// fraction returns a numerator and denominator of 32 bits for 0 < v < 2^32. Expanding v as
-// a continued fraction finds the very pair that it came from, if that was in lowest terms.
-func fraction(v float64) []uint64 {
-	previous, best := [2]float64{1, 0}, [2]float64{math.Floor(v), 1}
-	for rest := v; best[0]/best[1] != v; {
-		rest = 1 / (rest - math.Floor(rest))
-		next := [2]float64{math.Floor(rest)*best[0] + previous[0], math.Floor(rest)*best[1] + previous[1]}
-		if !(max(next[0], next[1]) <= math.MaxUint32) {
-			break
+// directory returns what precedes the pixels of the page that is being added.
+func (w *Writer) directory(s *strips) []byte {
+	marshal := func(at, pixelsAt, next int64) []byte {
+		if w.added == w.plan.Pages {
+			next = 0
 		}
-		previous, best = best, next
+		fields := s.fields(&s.rows.Header, w.layout.Big, pixelsAt)
+		if w.added == 1 {
+			return w.layout.Start(fields, next)
+		}
+		return w.layout.Directory(fields, at, next)
 	}
-	return []uint64{uint64(best[0]), uint64(best[1])}
+	length := int64(len(marshal(0, 0, 0)))
+	if w.run > 0 && w.added > 1 {
+		at := w.runEnd + int64(len(w.trailer))
+		w.trailer = append(w.trailer, marshal(at, w.at, at+length)...)
+		return nil
+	}
+	next := w.at + length + max(s.size(), w.run*int64(w.plan.Pages))
+	w.runEnd = next + padding(next)
+	return marshal(w.at, w.at+length, w.runEnd)
 }
+
+func (w *Writer) write(data []byte) error {
+	if w.at += int64(len(data)); !w.layout.Big && w.at > math.MaxUint32 {
+		return errPlan
+	}
+	_, err := w.w.Write(data)
+	return err
+}
+
+// padding returns the bytes from an offset to where a directory may start.
+func padding(at int64) int64 { return -at & 7 }

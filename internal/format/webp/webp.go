@@ -56,7 +56,7 @@ func Open(src *io.SectionReader) (*raster.File, error) {
 		return nil, raster.Malformed("the WebP's image does not fit its canvas")
 	}
 	f.HasAlpha = f.HasAlpha || p.alpha != nil || p.size != image.Pt(f.Width, f.Height)
-	f.Decode = p.decode
+	f.Compressed, f.Decode = true, p.decode
 	return f, nil
 }
 
@@ -71,7 +71,7 @@ func (p *picture) readChunks(src *io.SectionReader, at, end int64, f *raster.Fil
 			return raster.ErrTruncated
 		}
 		chunk, wanted := io.NewSectionReader(src, at, chunkHeader+length+length%2), min(length, frameHeader)
-		if (name == "ICCP" || name == "EXIF") && length <= raster.MaxMetadata {
+		if (name == "ICCP" || name == "EXIF" || name == "XMP ") && length <= raster.MaxMetadata {
 			wanted = length
 		}
 		data, err := raster.ReadAt(chunk, chunkHeader, wanted)
@@ -98,7 +98,9 @@ func (p *picture) useChunk(name string, chunk *io.SectionReader, data []byte, f 
 	switch {
 	case name == "ICCP" && len(data) > 0:
 		f.Profile = data
-	case name == "EXIF" && f.Orientation == 0:
+	case name == "XMP " && chunk.Size() <= raster.MaxMetadata:
+		f.XMP = data
+	case name == "EXIF":
 		ifd.ApplyExif(f, data)
 	case p.pixels != nil:
 	case name == "VP8X" && len(data) >= 10:

@@ -84,6 +84,14 @@ func (open Opener) Fuzz(f *testing.F, seeds ...[]byte) {
 	})
 }
 
+// Samples returns all the planes of an image, one after another.
+func Samples(m *raster.Image) (values []float32) {
+	for c := range m.Samples() {
+		values = append(values, m.Plane(c)...)
+	}
+	return values
+}
+
 // Near checks that values, times white, are within a tolerance of the wanted numbers.
 func Near(t testing.TB, got []float32, white, tolerance float64, want ...float64) {
 	t.Helper()

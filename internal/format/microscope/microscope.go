@@ -1,0 +1,132 @@
+// Package microscope keeps true what ImageJ, OME and tifffile write in a TIFF's
+// description: the shape of a stack, the size of its pixels and the type of its samples.
+package microscope
+
+import (
+	"strconv"
+	"strings"
+
+	"chilasso/internal/format/ifd"
+	"chilasso/internal/format/raster"
+)
+
+// An Output says how a TIFF differs from the one that its descriptions come from.
+type Output struct {
+	Pages    int
+	Reshaped bool // it lacks pages or bands, or has another size or other channels
+	Rescaled bool // its numbers are on another scale
+	Sample   raster.Sample
+}
+
+// tagColorMap holds ImageJ's lookup table, which colours the counts for display.
+const tagColorMap = 320
+
+func description(m *raster.Metadata) string {
+	return raster.FindTag(m.Tags, ifd.TagDescription).Text()
+}
+
+func setDescription(m *raster.Metadata, text string) {
+	m.Tags = raster.WithTag(m.Tags, ifd.NewText(ifd.TagDescription, text))
+}
+
+// isShape recognises tifffile's note on the shape of an array.
+func isShape(text string) bool {
+	return strings.HasPrefix(text, "shape=(") || strings.HasPrefix(text, "{") && strings.Contains(text, `"shape": [`)
+}
+
+// Refresh fits the descriptions of m to a TIFF output.
+func Refresh(m *raster.Metadata, o Output) {
+	if o.Rescaled {
+		m.Tags = raster.WithoutTags(m.Tags, tagColorMap)
+	}
+	switch text := description(m); {
+	case IsImageJ(text):
+		refreshImageJ(m, text, o)
+	case isOME(text) && (o.Reshaped || !refreshOME(m, text, o)), isShape(text) && o.Reshaped:
+		Flatten(m)
+	}
+}
+
+// Flatten removes the descriptions that only their own TIFF can bear, keeping the size of the pixels as the resolution.
+func Flatten(m *raster.Metadata) {
+	m.Resolution = Resolution(m)
+	if raster.FindTag(m.Tags, tagColorMap).Data != nil {
+		m.Lose("ImageJ's lookup table")
+	}
+	m.Tags = raster.WithoutTags(m.Tags, tagColorMap, tagImageJCounts, tagImageJData)
+	switch text := description(m); {
+	case IsImageJ(text):
+		m.Lose("ImageJ's description (apart from any pixel size)")
+	case isOME(text):
+		m.Lose("the OME description (apart from any pixel size)")
+	case !isShape(text):
+		return
+	case strings.Count(text, `":`) > 1:
+		m.Lose("the description of the array")
+	}
+	m.Tags = raster.WithoutTags(m.Tags, ifd.TagDescription)
+}
+
+// Resolution returns the density that a description's calibration gives, or else that of m.
+func Resolution(m *raster.Metadata) raster.Resolution {
+	var width, height float64 // of a pixel, in centimetres
+	switch text := description(m); {
+	case IsImageJ(text):
+		width, height = imageJPixel(text, m.Resolution)
+	case isOME(text):
+		width, height = omePixel(text)
+	}
+	const least, most = 1e-30, 1e30
+	if !(min(width, height) > least && max(width, height) < most) {
+		return m.Resolution
+	}
+	return raster.Resolution{X: 1 / width, Y: 1 / height, Unit: raster.Centimetre}
+}
+
+// centimetres returns the length of a unit, or 0 if it is unknown.
+func centimetres(unit string) float64 {
+	switch strings.ToLower(strings.TrimSpace(raster.DecodeText([]byte(unit)))) {
+	case "pm":
+		return 1e-10
+	case "å", `\u00c5`, `\u212b`, "&#197;", "angstrom":
+		return 1e-8
+	case "nm", "nanometer":
+		return 1e-7
+	case "um", "µm", "μm", `\u00b5m`, "&#181;m", "&#xb5;m", "micron", "microns", "micrometer":
+		return 1e-4
+	case "mm", "millimeter":
+		return 0.1
+	case "cm":
+		return 1
+	case "in", "inch", "inches":
+		return 2.54
+	case "m", "meter":
+		return 100
+	case "km":
+		return 1e5
+	}
+	return 0
+}
+
+// Channels says that page i of a hyperstack belongs to channel i/run%count. Both are 1 for any other file.
+func Channels(h *raster.Header) (count, run int) {
+	count, run = 1, 1
+	switch text := description(&h.Metadata); {
+	case IsImageJ(text):
+		count = side(setting(text, "channels"))
+	case isOME(text):
+		pixels := attributes(omePixels.FindString(text))
+		count = max(1, side(pixels["SizeC"])/h.Samples())
+		faster, _, _ := strings.Cut(strings.TrimPrefix(pixels["DimensionOrder"], "XY"), "C")
+		for _, axis := range faster {
+			run = min(run*side(pixels["Size"+string(axis)]), raster.MaxPages)
+		}
+	}
+	return count, run
+}
+
+// side reads the length of an axis, which is 1 if it is not given.
+func side(text string) int {
+	n, _ := strconv.Atoi(text)
+	return max(1, min(n, raster.MaxPages))
+}

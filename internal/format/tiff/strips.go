@@ -1,0 +1,130 @@
+package tiff
+
+import (
+	"bytes"
+	"io"
+
+	"github.com/klauspost/compress/zlib"
+
+	"chilasso/internal/format/raster"
+)
+
+// stripSize trades the length of the list of strips against what a reader must hold at once.
+const stripSize = 64 << 10
+
+// strips are the pixels of a page on their way out.
+type strips struct {
+	rows     *raster.Rows
+	samples  int // of a pixel in one line
+	height   int // lines in a full strip
+	lines    []int
+	lengths  []uint64
+	deflated [][]byte // held, because their lengths are written before them
+}
+
+func newStrips(rows *raster.Rows) *strips {
+	s := &strips{rows: rows, samples: rows.Samples()}
+	if rows.Planar {
+		s.samples = 1
+	}
+	lineSize := raster.PackedSize(rows.Width*s.samples, rows.Sample.Bits)
+	s.height = min(rows.Height, max(1, stripSize/lineSize))
+	for range rows.Lines() / rows.Height {
+		for y := 0; y < rows.Height; y += s.height {
+			n := min(s.height, rows.Height-y)
+			s.lines, s.lengths = append(s.lines, n), append(s.lengths, uint64(n*lineSize))
+		}
+	}
+	return s
+}
+
+func (s *strips) size() (total int64) {
+	for _, n := range s.lengths {
+		total += int64(n)
+	}
+	return total
+}
+
+// predictor is one that every reader has, or the one for floats if the input shows that its readers have it.
+func (s *strips) predictor() int {
+	switch sample := s.rows.Sample; {
+	case !s.rows.Compressed:
+	case sample.Kind == raster.Float && s.rows.FloatPredictor:
+		return predictorFloat
+	case sample.Kind != raster.Float && (sample.Bits == 8 || sample.Bits == 16):
+		return predictorHorizontal
+	}
+	return predictorNone
+}
+
+// deflateLevel trades time against size; on scans, higher levels gain little.
+const deflateLevel = 3
+
+func (s *strips) compress(order raster.Order) error {
+	var out bytes.Buffer
+	z, err := zlib.NewWriterLevel(&out, deflateLevel)
+	if err != nil {
+		return err
+	}
+	if s.predictor() == predictorFloat {
+		order = raster.BigEndian
+	}
+	next, scratch := 0, make([]byte, s.rows.RowSize())
+	for i, n := range s.lines {
+		out.Reset()
+		z.Reset(&out)
+		for end := next + n; next < end; next++ {
+			line, err := s.rows.Line(next, order)
+			if err != nil {
+				return err
+			}
+			_, _ = z.Write(s.predict(scratch[:len(line)], line, order)) // a Buffer cannot fail
+		}
+		_ = z.Close()
+		s.deflated, s.lengths[i] = append(s.deflated, bytes.Clone(out.Bytes())), uint64(out.Len())
+	}
+	return nil
+}
+
+// predict returns a line, or its differences in dst.
+func (s *strips) predict(dst, line []byte, order raster.Order) []byte {
+	size := s.rows.Sample.Bits / 8
+	switch {
+	case s.predictor() == predictorNone:
+		return line
+	case s.predictor() == predictorFloat:
+		for i, v := range line {
+			dst[i%size*(len(line)/size)+i/size] = v
+		}
+		for i := len(dst) - 1; i >= s.samples; i-- {
+			dst[i] -= dst[i-s.samples]
+		}
+	case size == 1:
+		for i := copy(dst, line[:s.samples]); i < len(line); i++ {
+			dst[i] = line[i] - line[i-s.samples]
+		}
+	default:
+		low, high, step := 0, 1, 2*s.samples
+		if order == raster.BigEndian {
+			low, high = 1, 0
+		}
+		at := func(i int) uint16 { return uint16(line[i+low]) | uint16(line[i+high])<<8 }
+		for i := copy(dst, line[:step]); i < len(line); i += 2 {
+			d := at(i) - at(i-step)
+			dst[i+low], dst[i+high] = byte(d), byte(d>>8)
+		}
+	}
+	return dst
+}
+
+func (s *strips) copyTo(w io.Writer, order raster.Order) error {
+	if s.deflated == nil {
+		return s.rows.Copy(w, order)
+	}
+	for _, strip := range s.deflated {
+		if _, err := w.Write(strip); err != nil {
+			return err
+		}
+	}
+	return nil
+}
