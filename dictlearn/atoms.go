@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"chilasso/hilasso"
+	"chilasso/internal/gauss"
 	"chilasso/internal/kernel"
 )
 
@@ -39,16 +40,16 @@ type learner struct {
 
 // learnAtoms sets the source's atoms and weights from samples, by turns coding
 // a mini-batch and fitting the atoms to the codes so far.
-func (source *Source) learnAtoms(ctx context.Context, samples kernel.Mat, random *rand.Rand, s Settings) error {
+func (source *Source) learnAtoms(ctx context.Context, samples gauss.Samples, random *rand.Rand, s Settings) error {
 	l := newLearner(samples, s.Atoms, random)
-	batch := kernel.NewMat(min(batchSize, samples.Rows), samples.Cols)
+	batch := kernel.NewMat(min(batchSize, samples.Count), samples.Dim)
 	coding := hilasso.Settings{
 		Method: hilasso.Lasso, Lambda1: penalty * typicalNorm(samples), NonNegative: true,
 		Tol: codeTolerance, MaxIterations: codeIterations, Threads: s.Threads,
 	}
 	for round := 1; round <= batches; round++ {
 		for i := range batch.Rows {
-			copy(batch.Row(i), samples.Row(random.IntN(samples.Rows)))
+			samples.Read(batch.Row(i), random.IntN(samples.Count))
 		}
 		dictionary, err := hilasso.NewDictionary(l.atoms.Data, l.atoms.Cols, nil, nil)
 		if err != nil {
@@ -72,24 +73,31 @@ func (source *Source) learnAtoms(ctx context.Context, samples kernel.Mat, random
 // blocksShare is about the share of learning that is done before the atoms.
 const blocksShare = 0.5
 
-func typicalNorm(samples kernel.Mat) float64 {
+// typicalNorm is the root mean square of the norms of some of the samples, evenly spread.
+func typicalNorm(samples gauss.Samples) float64 {
+	const enough = 10_000
 	var squares float64
-	for i := range samples.Rows {
-		squares += float64(kernel.Dot(samples.Row(i), samples.Row(i)))
+	n, row := min(samples.Count, enough), make([]float32, samples.Dim)
+	for i := range n {
+		samples.Read(row, i*samples.Count/n)
+		squares += float64(kernel.Dot(row, row))
 	}
-	return max(math.Sqrt(squares/float64(samples.Rows)), 1e-20)
+	return max(math.Sqrt(squares/float64(n)), 1e-20)
 }
 
 // newLearner starts from samples, and from noise where they run out or are zero.
-func newLearner(samples kernel.Mat, atoms int, random *rand.Rand) *learner {
+func newLearner(samples gauss.Samples, atoms int, random *rand.Rand) *learner {
 	l := &learner{
-		atoms: kernel.NewMat(atoms, samples.Cols), gram: kernel.NewMat(atoms, atoms), cross: kernel.NewMat(atoms, samples.Cols),
+		atoms: kernel.NewMat(atoms, samples.Dim), gram: kernel.NewMat(atoms, atoms), cross: kernel.NewMat(atoms, samples.Dim),
 		usage: make([]float32, atoms),
 	}
-	order := random.Perm(samples.Rows)
+	order := random.Perm(samples.Count)
 	for k := range atoms {
 		atom := l.atoms.Row(k)
-		if k < len(order) && setUnit(atom, samples.Row(order[k])) {
+		if k < len(order) {
+			samples.Read(atom, order[k])
+		}
+		if setUnit(atom, atom) {
 			continue
 		}
 		for i := range atom {

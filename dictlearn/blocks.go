@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"chilasso/internal/gauss"
-	"chilasso/internal/kernel"
 	"chilasso/internal/learned"
 )
 
@@ -28,7 +27,7 @@ var genericFit = gauss.FitSettings{Rank: 48, Rounds: 15, Prior: 15, Floor: varia
 var alignedFit = gauss.FitSettings{Rank: 24, Rounds: 6, Prior: 50, Floor: 0.04}
 
 // fitBlocks fits as many Gaussian blocks as the samples support.
-func fitBlocks(ctx context.Context, samples kernel.Mat, traits learned.Traits, s Settings) (*gauss.Mixture, error) {
+func fitBlocks(ctx context.Context, samples gauss.Samples, traits learned.Traits, s Settings) (*gauss.Mixture, error) {
 	fit := textureFit
 	switch {
 	case traits.Generic:
@@ -36,8 +35,8 @@ func fitBlocks(ctx context.Context, samples kernel.Mat, traits learned.Traits, s
 	case traits.Aligned:
 		fit = alignedFit
 	}
-	larger := max(1, float64(samples.Cols)/(DefaultPatch*DefaultPatch))
-	fit.Blocks = int(max(1, min(mostBlocks/(larger*larger), math.Sqrt(float64(samples.Rows))/2)))
+	larger := max(1, float64(samples.Dim)/(DefaultPatch*DefaultPatch))
+	fit.Blocks = int(max(1, min(mostBlocks/(larger*larger), math.Sqrt(float64(samples.Count))/2)))
 	fit.Seed, fit.Threads = s.Seed, s.Threads
-	return gauss.Fit(ctx, samples, fit)
+	return gauss.FitSamples(ctx, samples, fit)
 }

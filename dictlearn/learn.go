@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"chilasso/imgio"
+	"chilasso/internal/gauss"
 	"chilasso/internal/identify"
 	"chilasso/internal/kernel"
 	"chilasso/internal/learned"
@@ -77,12 +78,12 @@ func Learn(ctx context.Context, name string, images []*imgio.Image, s Settings) 
 	if err != nil {
 		return nil, err
 	}
-	source.Samples = samples.Rows
+	source.Samples = samples.Count
 	blocks, err := fitBlocks(ctx, samples, source.patches().Traits, s)
 	if err != nil {
 		return nil, err
 	}
-	source.patches().Blocks = blocks.Compact()
+	source.patches().Blocks = learned.Blocks{Count: len(blocks.Blocks), Held: blocks.Compact()}
 	if !s.Generic {
 		if source.patches().Signature, err = identify.Learn(ctx, planes.Images(lumas), s.Patch, s.Seed, s.Threads); err != nil {
 			return nil, err
@@ -107,7 +108,7 @@ func LearnSignals(ctx context.Context, name string, signals []float32, length in
 		return nil, errors.New("signals must be finite and not all zero")
 	}
 	source := &Source{Name: name, Length: length, Samples: len(signals) / length, Spread: 1}
-	err := source.learnAtoms(ctx, kernel.View(signals, source.Samples, length), rand.New(rand.NewPCG(s.Seed, 1)), s.withDefaults())
+	err := source.learnAtoms(ctx, gauss.RowsOf(kernel.View(signals, source.Samples, length)), rand.New(rand.NewPCG(s.Seed, 1)), s.withDefaults())
 	if err != nil {
 		return nil, err
 	}

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"chilasso/imgio"
+	"chilasso/internal/gauss"
 	"chilasso/internal/kernel"
 	"chilasso/internal/planes"
 	"chilasso/samples"
@@ -62,7 +63,7 @@ func TestPlantedAtomsAreRecovered(t *testing.T) {
 }
 
 func TestDeadAndTwinAtomsAreReplacedByTheWorstCodedSamples(t *testing.T) {
-	l := newLearner(kernel.View([]float32{1, 0, 0}, 1, 3), 3, rand.New(rand.NewPCG(1, 1)))
+	l := newLearner(gauss.RowsOf(kernel.View([]float32{1, 0, 0}, 1, 3)), 3, rand.New(rand.NewPCG(1, 1)))
 	copy(l.atoms.Data, []float32{1, 0, 0, 1, 0, 0, -1, 0, 0})
 	copy(l.usage, []float32{1, 1, 0})
 	l.renew(kernel.View([]float32{9, 0, 0, 0, 0, 0, 0, 0, 0}, 3, 3), kernel.View([]float32{9, 0, 0, 0, 2, 0, 0, 0, 3}, 3, 3))

@@ -48,7 +48,7 @@ func (s *Source) Blocks() int {
 	if s.patches() == nil {
 		return 0
 	}
-	return len(s.patches().Blocks.Weights)
+	return s.patches().Blocks.Count
 }
 
 // Model is a library of sources that can be coded together.

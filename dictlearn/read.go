@@ -31,34 +31,60 @@ var (
 	ErrTooLarge = errors.New("model too large")
 )
 
-// ReadFile reads a model file. Errors name the path.
+// ReadFile reads and checks all of a model file. Errors name the path.
 func ReadFile(path string) (*Model, error) {
 	f, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = f.Close() }() // it was only read
+	return readOpened(f, nil)
+}
+
+// Open is ReadFile for a large model of which few sources will be separated. It
+// reads what identification needs, a sixth of the file, and the rest of a source
+// when that is used; damage there is reported then. The file stays open until the
+// model and its sources are garbage.
+func Open(path string) (*Model, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	m, err := readOpened(f, func(err error) error { return fmt.Errorf("%s: %w", path, explained(err)) })
+	if err != nil {
+		_ = f.Close() // it was only read
+	}
+	return m, err
+}
+
+func readOpened(f *os.File, late func(error) error) (*Model, error) {
 	info, err := f.Stat()
 	if err != nil {
 		return nil, err
 	}
-	m, err := ReadModel(f, info.Size())
+	m, err := readArchive(f, info.Size(), late)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+		return nil, fmt.Errorf("%s: %w", f.Name(), explained(err))
 	}
 	return m, nil
 }
 
 // ReadModel reads and checks the model that Write wrote.
 func ReadModel(r io.ReaderAt, size int64) (*Model, error) {
-	m, err := readArchive(r, size)
-	if err != nil && !errors.Is(err, ErrNewer) && !errors.Is(err, ErrTooLarge) {
-		return nil, fmt.Errorf("%w (%w); copy it again or learn it anew", ErrDamaged, err)
-	}
-	return m, err
+	m, err := readArchive(r, size, nil)
+	return m, explained(err)
 }
 
-func readArchive(r io.ReaderAt, size int64) (*Model, error) {
+// explained takes an error that has no reason of its own for damage.
+func explained(err error) error {
+	if err == nil || errors.Is(err, ErrNewer) || errors.Is(err, ErrTooLarge) {
+		return err
+	}
+	return fmt.Errorf("%w (%w); copy it again or learn it anew", ErrDamaged, err)
+}
+
+// readArchive leaves the Gaussian blocks in r if it is given late, which words the errors of reading them later.
+func readArchive(r io.ReaderAt, size int64, late func(error) error) (*Model, error) {
 	tooLarge := fmt.Errorf("%w: it holds over %d MB; keep fewer sources in one model", ErrTooLarge, maxModelBytes>>20)
 	if size > maxModelBytes {
 		return nil, tooLarge
@@ -67,7 +93,7 @@ func readArchive(r io.ReaderAt, size int64) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	in, total := &archiveReader{files: map[string]*zip.File{}, room: maxModelBytes}, uint64(0)
+	in, total := &archiveReader{files: map[string]*zip.File{}, room: maxModelBytes, late: late}, uint64(0)
 	for _, f := range archive.File {
 		if total += min(f.UncompressedSize64, maxModelBytes+1); total > maxModelBytes {
 			return nil, tooLarge
@@ -129,14 +155,8 @@ func (r sourceRecord) read(in *archiveReader, i int) (*Source, error) {
 	return &Source{Name: r.Name, Length: shape[1], Atoms: atoms, Weights: weights, Mean: r.Mean, Spread: r.Spread, Samples: r.Samples}, nil
 }
 
-func (r sourceRecord) readPatches(in *archiveReader, i, side, length int) (*learned.Patches, error) {
-	b := &gauss.Compact{Dim: side * side}
-	b.Weights, _ = get[float32](in, arrayName(i, "block_weights"), 1)
-	b.Means, _ = get[float32](in, arrayName(i, "block_means"), 2)
-	b.Factors, _ = get[uint8](in, arrayName(i, "block_factors"), 2)
-	b.Scales, _ = get[float32](in, arrayName(i, "block_scales"), 2)
-	b.Basis, _ = get[float32](in, arrayName(i, "block_basis"), 2)
-	b.Rank = len(b.Basis) / b.Dim
+func (r sourceRecord) readPatches(in *archiveReader, i, side, length int) (_ *learned.Patches, err error) {
+	shares, _ := get[float32](in, arrayName(i, "block_weights"), 1)
 	arrays := map[string][]float32{}
 	for _, name := range r.Signature {
 		arrays[name], _ = get[float32](in, arrayName(i, "signature_"+name), 1)
@@ -144,17 +164,44 @@ func (r sourceRecord) readPatches(in *archiveReader, i, side, length int) (*lear
 	switch {
 	case in.err != nil:
 		return nil, in.err
-	case length != b.Dim:
+	case length != side*side:
 		return nil, fmt.Errorf("its atoms of length %d are not patches of side %d", length, side)
-	case !bounded(b.Weights) || !bounded(b.Means) || !bounded(b.Scales) || !bounded(b.Basis) || r.Chroma < 0:
-		return nil, errors.New("its Gaussian blocks hold numbers that are out of range")
+	case r.Chroma < 0:
+		return nil, errors.New("its chroma is negative")
 	}
-	p := &learned.Patches{Traits: r.Traits, Side: side, Blocks: b}
-	err := b.Check()
+	p := &learned.Patches{Traits: r.Traits, Side: side, Blocks: learned.Blocks{Count: len(shares)}}
+	if in.late == nil {
+		p.Blocks.Held, err = readBlocks(in, i, length, shares)
+	} else {
+		p.Blocks.Fetch = func() (*gauss.Compact, error) {
+			b, err := readBlocks(&archiveReader{files: in.files, room: in.room}, i, length, shares)
+			if err != nil {
+				return nil, in.late(fmt.Errorf("source %q: %w", r.Name, err))
+			}
+			return b, nil
+		}
+	}
 	if err == nil && !r.Generic {
 		p.Signature, err = identify.FromArrays(arrays)
 	}
 	return p, err
+}
+
+// readBlocks reads the Gaussian blocks of source i, whose weights are given.
+func readBlocks(in *archiveReader, i, dim int, weights []float32) (*gauss.Compact, error) {
+	b := &gauss.Compact{Dim: dim, Weights: weights}
+	b.Means, _ = get[float32](in, arrayName(i, "block_means"), 2)
+	b.Factors, _ = get[uint8](in, arrayName(i, "block_factors"), 2)
+	b.Scales, _ = get[float32](in, arrayName(i, "block_scales"), 2)
+	b.Basis, _ = get[float32](in, arrayName(i, "block_basis"), 2)
+	b.Rank = len(b.Basis) / b.Dim
+	switch {
+	case in.err != nil:
+		return nil, in.err
+	case !bounded(b.Weights) || !bounded(b.Means) || !bounded(b.Scales) || !bounded(b.Basis):
+		return nil, errors.New("its Gaussian blocks hold numbers that are out of range")
+	}
+	return b, b.Check()
 }
 
 func bounded(values []float32) bool {
@@ -166,6 +213,7 @@ type archiveReader struct {
 	files map[string]*zip.File
 	room  int // elements that may still be read
 	err   error
+	late  func(error) error // see readArchive
 }
 
 // get returns an array that is not empty and has the given number of axes, and its shape.

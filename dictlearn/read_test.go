@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"os"
+	"path/filepath"
 	"reflect"
 	"slices"
 	"strings"
@@ -103,6 +104,27 @@ func TestBadFilesGetTheirOwnErrors(t *testing.T) {
 	} {
 		if _, err := read(c.file); !errors.Is(err, c.want) || !strings.Contains(err.Error(), c.says) {
 			t.Errorf("%s: got %v, want %v and %q", name, err, c.want, c.says)
+		}
+	}
+}
+
+func TestOpenReadsBlocksOnlyWhenTheyAreUsed(t *testing.T) {
+	good, path := must(os.ReadFile("testdata/v1-images.npz")), filepath.Join(t.TempDir(), "flipped.npz")
+	if !reflect.DeepEqual(entries(written(must(Open("testdata/v1-images.npz")).Sources...)), entries(good)) {
+		t.Error("writing an opened model changes or loses something")
+	}
+	flipped := slices.Clone(good)
+	flipped[bytes.Index(good, entries(good)["source1_block_factors.npy"])+200] ^= 1
+	must(0, os.WriteFile(path, flipped, 0o600))
+	m := must(Open(path))
+	if sound := must(m.Sources[0].patches().Unpack(t.Context(), 1)); len(sound.Mixture.Blocks) != m.Sources[0].Blocks() {
+		t.Errorf("%d blocks were promised, and %d read", m.Sources[0].Blocks(), len(sound.Mixture.Blocks))
+	}
+	_, unpacking := m.Sources[1].patches().Unpack(t.Context(), 1)
+	_, reading := ReadFile(path)
+	for _, err := range []error{unpacking, m.Write(io.Discard), reading} {
+		if !errors.Is(err, ErrDamaged) || !strings.Contains(err.Error(), "flipped.npz") || !strings.Contains(err.Error(), `"wood"`) {
+			t.Errorf("got %v", err)
 		}
 	}
 }

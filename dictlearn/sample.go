@@ -27,14 +27,30 @@ const (
 	imputeSamples, imputeRounds = 20_000, 8
 )
 
+// A place is the top left corner of a patch in one of the planes.
+type place struct{ plane, x, y int32 }
+
 // drawPatches returns complete patches from all over the planes, in random order.
-func drawPatches(ctx context.Context, lumas []patches.Plane, random *rand.Rand, s Settings) (kernel.Mat, error) {
+func drawPatches(ctx context.Context, lumas []patches.Plane, random *rand.Rand, s Settings) (gauss.Samples, error) {
+	usable, whole := drawPlaces(lumas, random, s)
+	switch {
+	case len(usable) == 0:
+		return gauss.Samples{}, errors.New("too many pixels are missing to learn from: no patch has a tenth of its pixels; check the mask")
+	case float64(len(whole)) >= completeShare*float64(len(usable)):
+		return patchesAt(lumas, whole, s), nil
+	}
+	filled, err := impute(ctx, patchesAt(lumas, usable, s), s)
+	return gauss.RowsOf(filled), err
+}
+
+// drawPlaces returns places whose patches have enough known pixels, and those among them that have all.
+func drawPlaces(lumas []patches.Plane, random *rand.Rand, s Settings) (usable, whole []place) {
 	side, dim := s.Patch, s.Patch*s.Patch
-	ends := make([]int, len(lumas)) // positions are numbered through all planes
+	ends, holes := make([]int, len(lumas)), make([]*planes.Holes, len(lumas)) // positions are numbered through all planes
 	total := 0
 	for i, p := range lumas {
 		total += (p.Width - side + 1) * (p.Height - side + 1)
-		ends[i] = total
+		ends[i], holes[i] = total, planes.FindHoles(p)
 	}
 	most := sampleValues / dim
 	if s.Generic {
@@ -46,79 +62,58 @@ func drawPatches(ctx context.Context, lumas []patches.Plane, random *rand.Rand, 
 		position = func(try int) int { return order[try] }
 	}
 
-	samples, n := kernel.NewMat(min(total, most), dim), 0
-	for try := 0; try < min(total, 20*most) && n < samples.Rows; try++ {
+	usable, whole = make([]place, 0, min(total, most)), make([]place, 0, min(total, most))
+	for try := 0; try < min(total, 20*most) && len(usable) < most; try++ {
 		at := position(try)
 		i, _ := slices.BinarySearch(ends, at+1)
 		at, across := ends[i]-1-at, lumas[i].Width-side+1
-		row := samples.Row(n)
-		lumas[i].Read(row, image.Pt(at%across, at/across), side)
-		if float64(knownCount(row)) >= leastKnown*float64(dim) {
-			if n++; s.Generic {
-				planes.Centre(row)
-			}
+		here, missing := place{int32(i), int32(at % across), int32(at / across)}, holes[i].Within(image.Pt(at%across, at/across), side)
+		if float64(dim-missing) >= leastKnown*float64(dim) {
+			usable = append(usable, here)
+		}
+		if missing == 0 {
+			whole = append(whole, here)
 		}
 	}
-	if n == 0 {
-		return samples, errors.New("too many pixels are missing to learn from: no patch has a tenth of its pixels; check the mask")
-	}
-	return completed(ctx, samples.Slice(0, n), s)
+	return usable, whole
 }
 
-func knownCount(row []float32) (n int) {
-	for _, v := range row {
-		if !planes.Missing(v) {
-			n++
+func patchesAt(lumas []patches.Plane, places []place, s Settings) gauss.Samples {
+	return gauss.Samples{Count: len(places), Dim: s.Patch * s.Patch, Read: func(dst []float32, i int) {
+		at := places[i]
+		if lumas[at.plane].Read(dst, image.Pt(int(at.x), int(at.y)), s.Patch); s.Generic {
+			planes.Centre(dst)
 		}
-	}
-	return n
-}
-
-// completed drops the patches that have holes if it can spare them, and otherwise fills them in.
-func completed(ctx context.Context, samples kernel.Mat, s Settings) (kernel.Mat, error) {
-	var whole []int
-	for i := range samples.Rows {
-		if !planes.HasHoles(samples.Row(i)) {
-			whole = append(whole, i)
-		}
-	}
-	if float64(len(whole)) < completeShare*float64(samples.Rows) {
-		return impute(ctx, samples, s)
-	}
-	for to, from := range whole {
-		copy(samples.Row(to), samples.Row(from))
-	}
-	return samples.Slice(0, len(whole)), nil
+	}}
 }
 
 // impute fills holes by stochastic expectation-maximisation under one Gaussian.
 // It draws each fill from its conditional distribution: the conditional mean
 // would be too smooth, and the blocks would learn that.
-func impute(ctx context.Context, holed kernel.Mat, s Settings) (kernel.Mat, error) {
-	dim := holed.Cols
-	filled := kernel.NewMat(holed.Rows, dim)
-	for i, v := range holed.Data[:len(filled.Data)] {
-		if !planes.Missing(v) {
-			filled.Data[i] = v
-		}
+func impute(ctx context.Context, holed gauss.Samples, s Settings) (kernel.Mat, error) {
+	dim := holed.Dim
+	filled := kernel.NewMat(holed.Count, dim)
+	for i := range filled.Rows {
+		holed.Read(filled.Row(i), i)
 	}
+	planes.ZeroHoles(filled.Data)
 	const chunk = 256
 	for round := range imputeRounds {
-		rows := min(holed.Rows, imputeSamples)
+		rows := min(holed.Count, imputeSamples)
 		block := gauss.Moments(filled.Slice(0, rows))
 		root, sum := gauss.Root(block.Cov), gauss.Sum{Terms: []gauss.Term{{Block: &block, Gain: 1}}, Noise: varianceFloor}
 		if round == imputeRounds-1 {
-			rows = holed.Rows
+			rows = holed.Count
 		}
 		err := parallel.Chunks(ctx, s.Threads, rows, chunk, func(_, lo, hi int) {
-			random := rand.New(rand.NewPCG(s.Seed, uint64(2+round*holed.Rows+lo)))
+			random := rand.New(rand.NewPCG(s.Seed, uint64(2+round*holed.Count+lo)))
 			white, splitter, rest := kernel.NewMat(hi-lo, dim), gauss.NewSplitter(dim), kernel.NewMat(2, dim)
 			for i := range white.Data {
 				white.Data[i] = float32(random.NormFloat64())
 			}
 			kernel.Mul(filled.Slice(lo, hi), white, root)
 			for i := lo; i < hi; i++ { // a free draw, plus the conditional mean of what it leaves
-				copy(rest.Row(0), holed.Row(i))
+				holed.Read(rest.Row(0), i)
 				kernel.Axpy(rest.Row(0), -1, filled.Row(i))
 				splitter.Prepare(sum, rest.Row(0))
 				splitter.Split(rest.Row(1), rest.Row(0))

@@ -63,7 +63,12 @@ func (s *Source) write(out *archiveWriter, i int) sourceRecord {
 		return record
 	}
 	record.Traits = s.patches().Traits
-	b, n := s.patches().Blocks, s.Blocks()
+	b, err := s.patches().Blocks.Stored()
+	if err != nil {
+		out.err = errors.Join(out.err, err)
+		return record
+	}
+	n := s.Blocks()
 	put(out, arrayName(i, "block_weights"), b.Weights, n)
 	put(out, arrayName(i, "block_means"), b.Means, n, b.Dim)
 	put(out, arrayName(i, "block_factors"), b.Factors, n, len(b.Factors)/n)

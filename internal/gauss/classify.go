@@ -18,7 +18,7 @@ const classifyBatch = 96
 // coordinates, so one matrix product scores a batch against all blocks.
 type Classifier struct {
 	basis        *kernel.Packed
-	coefficients *kernel.Packed // products x blocks
+	coefficients kernel.Mat // products x blocks; without the pairwise ones if all blocks have one shape
 	rank, blocks int
 }
 
@@ -76,19 +76,45 @@ func newClassifier(blocks []Block, blur kernel.Mat, threads int) *Classifier {
 			row = row[rank-i:]
 		}
 	})
-	return &Classifier{coefficients: kernel.PackT(coefficients), rank: rank, blocks: len(blocks)}
+	return classifierOf(coefficients, rank)
+}
+
+// nearestMean returns a classifier of coordinates by distance alone.
+func nearestMean(blocks []Block) *Classifier {
+	rank := len(blocks[0].Mean)
+	coefficients := kernel.NewMat(len(blocks), 1+rank)
+	for k, b := range blocks {
+		coefficients.Row(k)[0] = -kernel.Dot(b.Mean, b.Mean) / 2
+		copy(coefficients.Row(k)[1:], b.Mean)
+	}
+	return classifierOf(coefficients, rank)
+}
+
+// classifierOf takes a row of coefficients for each block.
+func classifierOf(coefficients kernel.Mat, rank int) *Classifier {
+	blocks := coefficients.Rows
+	c := &Classifier{coefficients: kernel.NewMat(coefficients.Cols, padded(blocks)).Columns(0, blocks), rank: rank, blocks: blocks}
+	kernel.Transpose(c.coefficients, coefficients)
+	return c
 }
 
 func productCount(rank int) int { return (rank + 1) * (rank + 2) / 2 }
 
-// products sets dst to 1, then x, then x[i]*x[j] for all i <= j.
-func products(dst, x []float32) {
-	clear(dst)
-	dst[0] = 1
-	dst = dst[1+copy(dst[1:], x):]
-	for i, xi := range x {
-		kernel.Axpy(dst[:len(x)-i], xi, x[i:])
-		dst = dst[len(x)-i:]
+// products sets a column of dst for each row x of coordinates: to 1, then x,
+// then if there is room x[i]*x[j] for all i <= j.
+func products(dst, coordinates kernel.Mat) {
+	rank := coordinates.Cols
+	x, next := dst.Slice(1, 1+rank), 1+rank
+	clear(dst.Data)
+	for i := range dst.Cols {
+		dst.Data[i] = 1
+	}
+	kernel.Transpose(x, coordinates)
+	for i := 0; next < dst.Rows; i++ {
+		for j := i; j < rank; j++ {
+			kernel.AddProduct(dst.Row(next), x.Row(i), x.Row(j))
+			next++
+		}
 	}
 }
 
@@ -111,22 +137,29 @@ func (c *Classifier) Classify(labels []int32, x kernel.Mat, s *Scratch) {
 			coordinates = grown(&s.coordinates, batch.Rows, c.rank)
 			kernel.MulPacked(coordinates, batch, c.basis)
 		}
-		terms, scores := grown(&s.products, batch.Rows, productCount(c.rank)), grown(&s.scores, batch.Rows, c.blocks)
-		for i := range batch.Rows {
-			products(terms.Row(i), coordinates.Row(i))
-		}
-		kernel.MulPacked(scores, terms, c.coefficients)
+		terms, scores := grown(&s.products, c.coefficients.Rows, batch.Rows), grown(&s.scores, batch.Rows, c.coefficients.Stride)
+		products(terms, coordinates)
+		clear(scores.Data)
+		scores = scores.Columns(0, c.blocks)
+		kernel.MulTAdd(scores, terms, c.coefficients)
 		for i := range batch.Rows {
 			labels[lo+i] = largest(scores.Row(i))
 		}
 	}
 }
 
+// largest returns the first index of the largest value. Few values set a record, so it passes over four at a time.
 func largest(x []float32) int32 {
 	best, at := x[0], 0
-	for i, v := range x {
-		if v > best {
-			best, at = v, i
+	for i := 0; i < len(x); i += 4 {
+		four := x[i:min(i+4, len(x))]
+		if len(four) == 4 && four[0] <= best && four[1] <= best && four[2] <= best && four[3] <= best {
+			continue
+		}
+		for j, v := range four {
+			if v > best {
+				best, at = v, i+j
+			}
 		}
 	}
 	return int32(at)

@@ -29,24 +29,35 @@ type Compact struct {
 
 // Compact returns the mixture in its stored form.
 func (m *Mixture) Compact() *Compact {
-	c := &Compact{Dim: m.Dim(), Rank: m.Basis.Cols, Basis: m.Basis.Data}
+	dim, blocks := m.Dim(), len(m.Blocks)
+	c := &Compact{
+		Dim: dim, Rank: m.Basis.Cols, Basis: m.Basis.Data,
+		Factors: make([]uint8, 0, blocks*dim*(dim+1)/2), Scales: make([]float32, 0, blocks*dim),
+	}
+	u := kernel.NewMat(dim, dim)
 	for _, b := range m.Blocks {
 		c.Weights, c.Means = append(c.Weights, b.Weight), append(c.Means, b.Mean...)
-		u := factorOf(b.Cov)
-		for i := range c.Dim {
-			row := u.Row(i)[i:]
-			step := max(slices.Max(row), -slices.Min(row)) / math.MaxInt8
-			c.Scales = append(c.Scales, step)
-			for j, v := range row {
-				rounded := math.Round(float64(v / step))
-				if j == 0 {
-					rounded = max(rounded, 1)
-				}
-				c.Factors = append(c.Factors, uint8(zeroStep+rounded))
-			}
+		factor(u, func() { kernel.Copy(u, b.Cov) })
+		for i := range dim {
+			c.appendRow(u.Row(i)[i:])
 		}
 	}
 	return c
+}
+
+// appendRow stores a row of a factor, from its diagonal on.
+func (c *Compact) appendRow(row []float32) {
+	var peak uint32 // magnitudes are in the order of their bits
+	for _, v := range row {
+		peak = max(peak, math.Float32bits(v)&math.MaxInt32)
+	}
+	step, diagonal := math.Float32frombits(peak)/math.MaxInt8, len(c.Factors)
+	factors, inverse := c.Factors, 1/step
+	for _, v := range row {
+		factors = append(factors, uint8(v*inverse+(zeroStep+0.5)))
+	}
+	factors[diagonal] = max(factors[diagonal], zeroStep+1)
+	c.Factors, c.Scales = factors, append(c.Scales, step)
 }
 
 // Check reports whether the arrays fit together and hold usable numbers.

@@ -3,6 +3,7 @@ package gauss
 import (
 	"context"
 	"math/rand/v2"
+	"slices"
 
 	"chilasso/internal/kernel"
 	"chilasso/internal/parallel"
@@ -12,6 +13,8 @@ const (
 	// roundSamples is how many samples a block gets while the clusters still
 	// move. More is slower and, past this, no better; all serve in the end.
 	roundSamples = 250
+	// basisSamples for each entry of a patch fix the basis; more hardly turn it.
+	basisSamples = 100
 	// distanceRounds of clustering by distance alone start the rounds by likelihood.
 	distanceRounds = 3
 	// outlinePrior is the weight, in samples, that keeps a small cluster from collapsing.
@@ -33,14 +36,32 @@ type FitSettings struct {
 	Threads int
 }
 
-// Fit clusters the samples, which must be complete, in random order and at
-// least one, and returns one block a cluster.
-func Fit(ctx context.Context, samples kernel.Mat, s FitSettings) (*Mixture, error) {
-	subset := min(samples.Rows, s.Blocks*roundSamples)
-	basis := Principal(Moments(samples.Slice(0, subset)).Cov, s.Rank)
-	coordinates := kernel.NewMat(samples.Rows, basis.Cols)
-	kernel.MulPacked(coordinates, samples, kernel.Pack(basis))
+// Samples are patches that are read when they are needed. Those that overlap in
+// an image take a hundred times less memory there than as a matrix.
+type Samples struct {
+	Count, Dim int
+	Read       func(dst []float32, i int) // may be called from several goroutines
+}
 
+// RowsOf returns the rows of a matrix as samples.
+func RowsOf(m kernel.Mat) Samples {
+	return Samples{m.Rows, m.Cols, func(dst []float32, i int) { copy(dst, m.Row(i)) }}
+}
+
+// Fit is FitSamples on the rows of a matrix.
+func Fit(ctx context.Context, samples kernel.Mat, s FitSettings) (*Mixture, error) {
+	return FitSamples(ctx, RowsOf(samples), s)
+}
+
+// FitSamples clusters the samples, which must be complete, in random order and at
+// least one, and returns one block a cluster.
+func FitSamples(ctx context.Context, samples Samples, s FitSettings) (*Mixture, error) {
+	subset := min(samples.Count, s.Blocks*roundSamples)
+	basis := Principal(moments(samples, upTo(min(subset, basisSamples*samples.Dim)), new(Scratch)).Cov, s.Rank)
+	coordinates, err := projected(ctx, samples, basis, s.Threads)
+	if err != nil {
+		return nil, err
+	}
 	classifier, err := cluster(ctx, coordinates.Slice(0, subset), s)
 	if err != nil {
 		return nil, err
@@ -50,8 +71,29 @@ func Fit(ctx context.Context, samples kernel.Mat, s FitSettings) (*Mixture, erro
 		return nil, err
 	}
 	blocks = occupied(blocks)
-	shrink(blocks, s.Prior/float32(samples.Rows), s.Floor)
+	shrink(blocks, s.Prior/float32(samples.Count), s.Floor)
 	return &Mixture{Blocks: blocks, Basis: basis}, nil
+}
+
+func upTo(n int) []int32 {
+	all := make([]int32, n)
+	for i := range all {
+		all[i] = int32(i)
+	}
+	return all
+}
+
+// projected returns the coordinates of the samples in a basis.
+func projected(ctx context.Context, samples Samples, basis kernel.Mat, threads int) (kernel.Mat, error) {
+	coordinates, packed := kernel.NewMat(samples.Count, basis.Cols), kernel.Pack(basis)
+	scratch := make([]Scratch, parallel.Workers(threads))
+	return coordinates, parallel.Chunks(ctx, threads, samples.Count, rowChunk, func(worker, lo, hi int) {
+		rows := grown(&scratch[worker].products, hi-lo, samples.Dim)
+		for i := range rows.Rows {
+			samples.Read(rows.Row(i), lo+i)
+		}
+		kernel.MulPacked(coordinates.Slice(lo, hi), rows, packed)
+	})
 }
 
 // cluster runs hard expectation-maximisation on coordinates.
@@ -60,21 +102,18 @@ func cluster(ctx context.Context, x kernel.Mat, s FitSettings) (*Classifier, err
 	for k, i := range rand.New(rand.NewPCG(s.Seed, 0)).Perm(x.Rows)[:len(blocks)] {
 		blocks[k] = Block{Mean: x.Row(i)}
 	}
-	nothing, ball := kernel.NewMat(x.Cols, x.Cols), kernel.NewMat(x.Cols, x.Cols)
-	addDiagonal(ball, 1)
 	for round := 0; ; round++ {
+		var classifier *Classifier
 		if round < distanceRounds {
-			for k := range blocks {
-				blocks[k].Weight, blocks[k].Cov = 1, ball
-			}
+			classifier = nearestMean(blocks)
 		} else {
 			shrink(blocks, outlinePrior/float32(x.Rows), s.Floor)
+			classifier = newClassifier(blocks, kernel.NewMat(x.Cols, x.Cols), s.Threads)
 		}
-		classifier := newClassifier(blocks, nothing, s.Threads)
 		if round == distanceRounds+s.Rounds {
 			return classifier, nil
 		}
-		all, err := regroup(ctx, classifier, x, x, s.Threads)
+		all, err := regroup(ctx, classifier, x, RowsOf(x), s.Threads)
 		if err != nil {
 			return nil, err
 		}
@@ -83,8 +122,8 @@ func cluster(ctx context.Context, x kernel.Mat, s FitSettings) (*Classifier, err
 }
 
 // regroup classifies the rows of seen, and returns for each label the moments
-// of the matching rows of samples. A label that no row got has weight zero.
-func regroup(ctx context.Context, c *Classifier, seen, samples kernel.Mat, threads int) ([]Block, error) {
+// of the matching samples. A label that no row got has weight zero.
+func regroup(ctx context.Context, c *Classifier, seen kernel.Mat, samples Samples, threads int) ([]Block, error) {
 	labels, scratch := make([]int32, seen.Rows), make([]Scratch, parallel.Workers(threads))
 	err := parallel.Chunks(ctx, threads, seen.Rows, rowChunk, func(worker, lo, hi int) {
 		c.Classify(labels[lo:hi], seen.Slice(lo, hi), &scratch[worker])
@@ -92,14 +131,14 @@ func regroup(ctx context.Context, c *Classifier, seen, samples kernel.Mat, threa
 	if err != nil {
 		return nil, err
 	}
-	members := make([][]int, c.blocks)
+	members := make([][]int32, c.blocks)
 	for i, k := range labels {
-		members[k] = append(members[k], i)
+		members[k] = append(members[k], int32(i))
 	}
 	blocks := make([]Block, c.blocks)
 	err = parallel.For(ctx, threads, c.blocks, func(worker, k int) {
 		if n := len(members[k]); n > 0 {
-			blocks[k] = moments(n, func(i int) []float32 { return samples.Row(members[k][i]) }, &scratch[worker])
+			blocks[k] = moments(samples, members[k], &scratch[worker])
 			blocks[k].Weight = float32(n) / float32(seen.Rows)
 		}
 	})
@@ -118,24 +157,33 @@ func occupied(blocks []Block) []Block {
 
 // Moments returns the mean and covariance of the rows of samples.
 func Moments(samples kernel.Mat) Block {
-	return moments(samples.Rows, samples.Row, new(Scratch))
+	return moments(RowsOf(samples), upTo(samples.Rows), new(Scratch))
 }
 
-func moments(n int, row func(int) []float32, s *Scratch) Block {
+// moments returns those of some of the samples. It reads each once, and keeps
+// float32 accurate by measuring from the mean of the first batch.
+func moments(samples Samples, members []int32, s *Scratch) Block {
 	const batch = 128
-	dim := len(row(0))
+	dim, share := samples.Dim, 1/float32(len(members))
 	b := Block{Weight: 1, Mean: make([]float32, dim), Cov: kernel.NewMat(dim, dim)}
-	for i := range n {
-		kernel.Axpy(b.Mean, 1/float32(n), row(i))
-	}
-	for lo := 0; lo < n; lo += batch {
-		centred := grown(&s.products, min(batch, n-lo), dim)
-		for i := range centred.Rows {
-			difference(centred.Row(i), row(lo+i), b.Mean)
+	centring, offset, ones := kernel.View(b.Mean, 1, dim), kernel.NewMat(1, dim), slices.Repeat([]float32{1}, batch)
+	for lo := 0; lo < len(members); lo += batch {
+		rows := grown(&s.products, min(batch, len(members)-lo), dim)
+		for i := range rows.Rows {
+			samples.Read(rows.Row(i), int(members[lo+i]))
 		}
-		kernel.MulTAdd(b.Cov, centred, centred)
+		if lo == 0 {
+			kernel.Mul(centring, kernel.View(ones, 1, rows.Rows), rows)
+			scale(centring.Data, -1/float32(rows.Rows))
+		}
+		kernel.MulAdd(rows, kernel.View(ones, rows.Rows, 1), centring)
+		kernel.MulAdd(offset, kernel.View(ones, 1, rows.Rows), rows)
+		kernel.MulTAdd(b.Cov, rows, rows)
 	}
-	scale(b.Cov.Data, 1/float32(n))
+	scale(b.Cov.Data, share)
+	scale(offset.Data, share)
+	addOuter(b.Cov, -1, offset.Data)
+	difference(b.Mean, offset.Data, centring.Data)
 	return b
 }
 
@@ -163,7 +211,7 @@ func shrink(blocks []Block, weight, floor float32) {
 // Adapted returns the mixture moved towards the samples that the classifier
 // gives to each block. A block's present shape counts as prior samples.
 func (m *Mixture) Adapted(ctx context.Context, c *Classifier, samples kernel.Mat, prior float32, threads int) (*Mixture, error) {
-	blocks, err := regroup(ctx, c, samples, samples, threads)
+	blocks, err := regroup(ctx, c, samples, RowsOf(samples), threads)
 	if err != nil {
 		return nil, err
 	}

@@ -17,11 +17,26 @@ import (
 type Patches struct {
 	Traits
 	Side      int
-	Blocks    *gauss.Compact
+	Blocks    Blocks
 	Signature *identify.Signature // nil for a generic source
 
 	mu       sync.Mutex
 	unpacked weak.Pointer[Unpacked]
+}
+
+// Blocks are a source's Gaussian blocks as a model file stores them. They are most of its size.
+type Blocks struct {
+	Count int
+	Held  *gauss.Compact                 // nil if they are left in the file
+	Fetch func() (*gauss.Compact, error) // reads them from there
+}
+
+// Stored returns the blocks, from memory or else from the file.
+func (b Blocks) Stored() (*gauss.Compact, error) {
+	if b.Held != nil {
+		return b.Held, nil
+	}
+	return b.Fetch()
 }
 
 // Unpacked is a source's Gaussian blocks, ready for use. It must not be changed.
@@ -44,7 +59,11 @@ func (p *Patches) Unpack(ctx context.Context, threads int) (*Unpacked, error) {
 	defer p.mu.Unlock()
 	u := p.unpacked.Value()
 	if u == nil {
-		mixture, err := p.Blocks.Expand(ctx, threads)
+		compact, err := p.Blocks.Stored()
+		if err != nil {
+			return nil, err
+		}
+		mixture, err := compact.Expand(ctx, threads)
 		if err != nil {
 			return nil, err
 		}
