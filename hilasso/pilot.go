@@ -32,7 +32,8 @@ func (a *admm) followPilot() bool {
 	if a.coupling != shared || a.signals.Rows < leastPiloted {
 		return false
 	}
-	pilot := newADMM(newProblem(a.ctx, a.sample(), new(arena)))
+	pilot := newADMM(newProblem(a.ctx, a.sample()))
+	defer pilot.memory.release()
 	pilot.run()
 	steps := pilot.measured()
 	if steps == nil {

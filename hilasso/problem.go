@@ -62,8 +62,14 @@ type scratch struct {
 	excess         []kernel.Excess
 }
 
-func newProblem(ctx context.Context, t task, memory *arena) *problem {
+func newProblem(ctx context.Context, t task) *problem {
 	d, n := t.dict, t.signals.Rows
+	rows, workers := min(blockRows, n), min(parallel.Workers(t.threads), (n+blockRows-1)/blockRows)
+	room := n*(5*d.Length()+len(d.groups)) + workers*rows*(d.Atoms()+d.Length())
+	if suitsADMM(d) {
+		room += 6 * d.Length() * d.Length() // for its two metrics
+	}
+	memory := newArena(room)
 	p := &problem{
 		task: t, ctx: ctx, memory: memory,
 		live: make([]bool, len(d.bands)), steps: make([]float64, len(d.bands)),
@@ -80,8 +86,7 @@ func newProblem(ctx context.Context, t task, memory *arena) *problem {
 			used: make([]usage, len(d.groups)), dual: newBlockDual(rows, len(d.groups)),
 		})
 	}
-	rows := min(blockRows, n)
-	for range min(parallel.Workers(t.threads), len(p.blocks)) {
+	for range workers {
 		p.scratch = append(p.scratch, scratch{
 			codes: memory.mat(rows, d.Atoms()).Data, signals: memory.mat(rows, d.Length()).Data,
 			gains: make([]float32, rows), norms: make([]float32, rows), excess: make([]kernel.Excess, rows),

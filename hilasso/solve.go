@@ -58,14 +58,13 @@ func solveInBatches(ctx context.Context, p *penalty, signals []float32, s Settin
 		batch = max(n, 1)
 	}
 	outcomes := make([]outcome, (n+batch-1)/batch)
-	arenas := make([]arena, min(parallel.Workers(s.Threads), len(outcomes)))
 	var solved atomic.Int64
-	err := parallel.Chunks(ctx, s.Threads, n, batch, func(worker, lo, hi int) {
+	err := parallel.Chunks(ctx, s.Threads, n, batch, func(_, lo, hi int) {
 		part := whole.slice(lo, hi)
 		if len(outcomes) > 1 {
 			part.threads, part.progress = 1, nil
 		}
-		outcomes[lo/batch] = part.solve(ctx, arenas[worker].reset())
+		outcomes[lo/batch] = part.solve(ctx)
 		if s.Progress != nil {
 			s.Progress(float64(solved.Add(int64(hi-lo))) / float64(n))
 		}
@@ -103,8 +102,9 @@ func (t task) slice(lo, hi int) task {
 	return t
 }
 
-func (t task) solve(ctx context.Context, memory *arena) outcome {
-	p := newProblem(ctx, t, memory)
+func (t task) solve(ctx context.Context) outcome {
+	p := newProblem(ctx, t)
+	defer p.memory.release()
 	fast := t.solver == ADMM && suitsADMM(t.dict)
 	if fast {
 		newADMM(p).run()
