@@ -121,13 +121,14 @@ func readDigitFolders(ctx context.Context, path string, limits imgio.Limits) (*l
 
 // arrangeDigits sorts one or two sets by digit.
 func arrangeDigits(sets []*labelled) (*Digits, error) {
-	d := &Digits{Side: sets[0].side}
+	d := &Digits{Side: sets[0].side, Notes: alignBases(sets)}
 	first := 0
 	if slices.Contains(sets[0].labels, 10) {
 		first = 1
 		d.Notes = append(d.Notes, "The labels 1 to 10 are taken for the digits 0 to 9, as in the LIBSVM copy of USPS.")
 	}
 	for i, set := range sets {
+		d.Notes = append(d.Notes, set.notes...)
 		if err := d.rescale(set); err != nil {
 			return nil, err
 		}
@@ -150,7 +151,11 @@ func arrangeDigits(sets []*labelled) (*Digits, error) {
 			return nil, fmt.Errorf("the digit %d has %d training and %d test examples; it needs %d and %d", digit, train, test, leastTraining, leastTest)
 		}
 	}
-	d.Notes = slices.Compact(d.Notes)
+	said := map[string]bool{}
+	d.Notes = slices.DeleteFunc(d.Notes, func(note string) (again bool) {
+		again, said[note] = said[note], true
+		return again
+	})
 	return d, nil
 }
 

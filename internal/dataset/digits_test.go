@@ -41,10 +41,12 @@ func separated(separator string) func(int, int, []string) string {
 	}
 }
 
-func libsvm(_, digit int, pixels []string) string {
-	line := fmt.Sprint(digit + 1)
+func libsvm(_, digit int, pixels []string) string { return sparse(digit+1, 1, pixels) }
+
+func sparse(label, first int, pixels []string) string {
+	line := fmt.Sprint(label)
 	for i, p := range pixels {
-		line += fmt.Sprintf(" %d:%s", i+1, p)
+		line += fmt.Sprintf(" %d:%s", first+i, p)
 	}
 	return line
 }
@@ -106,7 +108,17 @@ func TestEveryTextFormGivesTheSameDigits(t *testing.T) {
 		"Excel":         {separated(","), func(s string) string { return "\ufeff" + strings.ReplaceAll(header+s+",,,\n", "\n", "\r\n") }},
 		"UTF-16":        {separated("\t"), utf16},
 		"decimal comma": {separated(";"), strings.NewReplacer(".", ",").Replace},
-		"label last":    {func(_, d int, p []string) string { return fmt.Sprint(strings.Join(p, ", "), ", ", d) }, same},
+		"libsvm from 0": {func(_, d int, p []string) string { return sparse(d, 0, p) + " # scanned" }, same},
+		"file names": {func(row, d int, p []string) string {
+			return fmt.Sprintf(`"scan %d, left.png",%s`, row, separated(",")(row, d, p))
+		}, same},
+		"R with a text": {func(row, d int, p []string) string {
+			return fmt.Sprintf(`"%d" %d "a digit" %s`, row+1, d, strings.Join(p, " "))
+		}, same},
+		"rare remarks": {func(row, d int, p []string) string {
+			return separated(";")(row, d, p) + ";" + []string{"", "12:30 blurred"}[row%2]
+		}, same},
+		"label last": {func(_, d int, p []string) string { return fmt.Sprint(strings.Join(p, ", "), ", ", d) }, same},
 		"pandas": {
 			func(row, d int, p []string) string { return fmt.Sprint(row, ",", separated(",")(row, d, p)) },
 			func(s string) string { return "," + header + s },
@@ -118,6 +130,26 @@ func TestEveryTextFormGivesTheSameDigits(t *testing.T) {
 				"zip.test":  form.file(lines(reference.Test, form.line)),
 			}))
 		})
+	}
+}
+
+func TestABlankCornerDoesNotHideTheBase(t *testing.T) {
+	parse := func(text string) *labelled {
+		d, err := parseDigits(strings.NewReader(text))
+		if err != nil {
+			t.Fatal(err)
+		}
+		return d
+	}
+	train, test := parse("1 0:1 9:2"), parse("1 9:2")
+	if notes := alignBases([]*labelled{test}); len(notes) != 1 || test.pixels[0][8] != 2 {
+		t.Errorf("alone: got %v and %q", test.pixels[0], notes)
+	}
+	if notes := alignBases([]*labelled{train, test}); notes != nil || train.pixels[0][9] != 2 || test.pixels[0][9] != 2 {
+		t.Errorf("beside a file with index 0: got %v and %q", test.pixels[0], notes)
+	}
+	if d := parse("# Column indices are zero-based\n1\n2 qid:1 9:2"); d.pixels[1][9] != 2 {
+		t.Errorf("by its comment: got %v", d.pixels[1])
 	}
 }
 
@@ -194,7 +226,7 @@ func TestBadDigitFilesAreExplained(t *testing.T) {
 
 func FuzzParseDigits(f *testing.F) {
 	row := "3" + strings.Repeat(",0.5", 64) + "\n"
-	for _, seed := range []string{row, "a,b\r" + row + row, "1," + row + "2," + row, "7 1:-1 64:0.5\n10 3:1", gzipped(row), "\xff\xfe1\x00"} {
+	for _, seed := range []string{row, "a,b\r" + row + row, "1," + row + "2," + row, "7 1:-1 64:0.5\n10 3:1", "7 0:1 # a", `"a,b",` + row, gzipped(row), "\xff\xfe1\x00"} {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
