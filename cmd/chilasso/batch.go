@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"chilasso/dictlearn"
 	"chilasso/internal/batch"
 )
 
@@ -83,7 +84,7 @@ func (a *app) eachInput(ctx context.Context, b workList, do func(input string, p
 	defer bar.stop()
 	done, failed := 0, 0
 	for _, input := range b.inputs {
-		progress := bar.part(done, len(b.inputs)-len(b.finished))
+		progress := part(bar.set, done, len(b.inputs)-len(b.finished))
 		err := do(input, progress)
 		if ctx.Err() != nil {
 			return ctx.Err()
@@ -111,54 +112,30 @@ func (a *app) eachInput(ctx context.Context, b workList, do func(input string, p
 	return errReported
 }
 
-// collectionJob is work on images that may stand alone or form one collection.
-type collectionJob struct {
-	read func(input string) (damaged, error)
-	// work does the long part for the images together, and returns what writes and prints the result of each.
-	work func(images []damaged, progress func(float64)) (deliver func(i int) error, err error)
+// collection is samples of many inputs that share their sources.
+type collection struct {
+	images   []damaged
+	stacks   bool             // some input has more than one image
+	failures map[string]error // of each input; nil if it could be read
 }
 
-// alone runs the job on one input.
-func (j collectionJob) alone(input string, progress func(float64)) error {
-	d, err := j.read(input)
-	if err != nil {
-		return err
+func (c collection) name() string {
+	if len(c.failures) == 1 {
+		return c.images[0].path
 	}
-	deliver, err := j.work([]damaged{d}, progress)
-	if err != nil {
-		return about(input, err)
-	}
-	return deliver(0)
+	return "the collection"
 }
 
-// together runs the job once, on all the inputs that can be read.
-func (a *app) together(ctx context.Context, b workList, j collectionJob) error {
-	var images []damaged
-	failures := map[string]error{}
-	for _, input := range b.inputs {
-		if d, err := j.read(input); err != nil {
-			failures[input] = err
-		} else {
-			images = append(images, d)
-		}
-	}
-	var deliver func(int) error
-	if len(images) > 0 {
-		bar := a.startProgress(b.label)
-		var err error
-		deliver, err = j.work(images, bar.set)
-		if bar.stop(); err != nil {
+func (a *app) collect(ctx context.Context, inputs []string, masks maskFlags, model *dictlearn.Model) collection {
+	c := collection{failures: map[string]error{}}
+	for _, input := range inputs {
+		c.failures[input] = a.withInput(ctx, input, masks, model, func(f *inputFile) error {
+			sample, err := f.sampleFor(ctx, model)
+			c.images, c.stacks = append(c.images, sample...), c.stacks || f.Len() > 1
 			return err
-		}
+		})
 	}
-	next := -1
-	return a.eachInput(ctx, workList{label: "writing", inputs: b.inputs}, func(input string, _ func(float64)) error {
-		if err := failures[input]; err != nil {
-			return err
-		}
-		next++
-		return deliver(next)
-	})
+	return c
 }
 
 // emitFailure reports a bad input, and keeps its place among the JSON lines.
@@ -174,7 +151,10 @@ func (a *app) emitFailure(input string, err error) error {
 	}{input, message}, "")
 }
 
-// about names the file that an error from the numerical packages, which know no files, is about.
+// about names the file that an error from the numerical packages, which know no files, is about. It keeps nil.
 func about(input string, err error) error {
+	if err == nil {
+		return nil
+	}
 	return fmt.Errorf("%s: %w", input, err)
 }

@@ -76,6 +76,27 @@ func (a *app) compare(ctx context.Context, inputs []string, o *compareOptions) e
 	}{inputs[0], inputs[1], finite(psnr), finite(ssim), metrics.MSE(estimate, truth), peak}, text)
 }
 
+func (a *app) readSameSize(ctx context.Context, paths []string) (images []*imgio.Image, err error) {
+	for _, path := range paths {
+		m, err := a.readImage(ctx, path)
+		if err != nil {
+			return nil, err
+		}
+		images = append(images, m)
+		if err := sameSize(paths[0], images[0], path, m); err != nil {
+			return nil, err
+		}
+	}
+	return images, nil
+}
+
+func sameSize(firstName string, first *imgio.Image, name string, m *imgio.Image) error {
+	if m.Width != first.Width || m.Height != first.Height {
+		return fmt.Errorf("%s is %dx%d but %s is %dx%d; crop them to one size", firstName, first.Width, first.Height, name, m.Width, m.Height)
+	}
+	return nil
+}
+
 // samplesOf repeats a gray image's plane to match a colour one.
 func samplesOf(m *imgio.Image, channels int) []float32 {
 	if m.Channels == channels {

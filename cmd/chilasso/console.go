@@ -22,6 +22,7 @@ type console struct {
 
 	mu       sync.Mutex
 	progress *progress // the one under way, or nil
+	warned   sync.Map  // the warnings that have been given
 }
 
 // emit prints one result: the record with --json, otherwise the text.
@@ -52,9 +53,12 @@ func (c *console) notef(format string, args ...any) {
 	}
 }
 
-// warnf tells the user that a result may not be what they want.
+// warnf tells the user that a result may not be what they want: once, however many pages repeat it.
 func (c *console) warnf(format string, args ...any) {
-	c.notef("warning: "+format, args...)
+	warning := fmt.Sprintf(format, args...)
+	if _, given := c.warned.LoadOrStore(warning, true); !given {
+		c.notef("warning: %s", warning)
+	}
 }
 
 func (c *console) warnAll(warnings []string) {

@@ -3,19 +3,17 @@ package main
 import (
 	"context"
 	"io"
-	"os"
-	"runtime/debug"
+
+	"github.com/spf13/cobra"
 
 	"chilasso/imgio"
 	"chilasso/internal/atomicfile"
+	"chilasso/internal/batch"
 )
 
-// Go lets the heap double between collections. Once that is mostly planes of a
-// large image, collecting sooner costs next to nothing and lowers the peak.
-const (
-	largeImage = 2 << 20 // samples
-	tightGC    = 20      // percent
-)
+func (a *app) addStrip(cmd *cobra.Command) {
+	cmd.Flags().BoolVar(&a.strip, "strip", false, "write none of the input's descriptions, such as its camera, place and captions")
+}
 
 func (a *app) limits() imgio.Limits { return imgio.Limits{MaxPixels: a.maxPixels} }
 
@@ -23,10 +21,29 @@ func (a *app) limits() imgio.Limits { return imgio.Limits{MaxPixels: a.maxPixels
 func (a *app) readImage(ctx context.Context, path string) (*imgio.Image, error) {
 	m, warnings, err := imgio.Read(ctx, path, a.limits())
 	a.warnAll(warnings)
-	if err == nil && len(m.Pix) > largeImage && os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(tightGC)
-	}
 	return m, err
+}
+
+// newOutputs prepares to write some of the given paths from f. It guards the files that go beside them.
+func (f *inputFile) newOutputs(paths ...string) (*batch.Outputs, error) {
+	outputs := batch.NewOutputs(f.Stack, f.app.strip)
+	inputs := []string{f.path}
+	for _, sidecar := range f.Sidecars(f.path) {
+		inputs = append(inputs, sidecar.Path)
+	}
+	for _, sidecar := range outputs.Sidecars(paths...) {
+		if err := f.app.newGuard(inputs...).check(sidecar.Path); err != nil {
+			return nil, err
+		}
+	}
+	return outputs, nil
+}
+
+// commit completes the files of one input, and passes on what they could not hold.
+func (a *app) commit(ctx context.Context, outputs *batch.Outputs) error {
+	warnings, err := outputs.Commit(ctx)
+	a.warnAll(warnings)
+	return err
 }
 
 // output is a file to write.

@@ -68,23 +68,46 @@ func (a *app) identify(ctx context.Context, args []string, o *identifyOptions) e
 		return about(o.model.path, err)
 	}
 
-	job := collectionJob{
-		read: func(input string) (damaged, error) { return a.readForModel(ctx, input, o.masks, model) },
-		work: func(images []damaged, progress func(float64)) (func(int) error, error) {
-			settings.Progress = progress
-			choice, err := separate.Identify(ctx, imagesOf(images), model, settings)
-			if err != nil {
-				return nil, err
-			}
-			a.warnOfDoubt(images, choice)
-			return func(i int) error {
-				v := newVerdict(images[i], choice)
-				return a.emit(v, v.text(images[i]))
-			}, nil
-		},
-	}
+	var shared *separate.Choice
+	var all collection
 	if o.together {
-		return a.together(ctx, b, job)
+		all = a.collect(ctx, b.inputs, o.masks, model)
+		if shared, err = a.chooseTogether(ctx, all, model, settings); err != nil {
+			return err
+		}
 	}
-	return a.eachInput(ctx, b, job.alone)
+	return a.eachInput(ctx, b, func(input string, progress func(float64)) error {
+		if err := all.failures[input]; err != nil {
+			return err
+		}
+		return a.withInput(ctx, input, o.masks, model, func(f *inputFile) (err error) {
+			choice := shared
+			if choice == nil {
+				if choice, err = f.choose(ctx, model, settings, progress); err != nil {
+					return err
+				}
+			}
+			t, err := f.count(ctx)
+			if err != nil {
+				return err
+			}
+			v := newVerdict(input, t, choice)
+			return a.emit(v, v.text())
+		})
+	})
+}
+
+// chooseTogether names the sources of a collection. It returns nil for an empty one.
+func (a *app) chooseTogether(ctx context.Context, all collection, model *dictlearn.Model, s separate.Settings) (*separate.Choice, error) {
+	if len(all.images) == 0 {
+		return nil, nil
+	}
+	bar := a.startProgress("identifying")
+	defer bar.stop()
+	s.Progress = bar.set
+	choice, err := separate.Identify(ctx, imagesOf(all.images), model, s)
+	if err == nil {
+		a.warnOfDoubt(all.name(), choice)
+	}
+	return choice, err
 }

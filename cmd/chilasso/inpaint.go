@@ -2,24 +2,25 @@ package main
 
 import (
 	"context"
-	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 
-	"chilasso/dictlearn"
 	"chilasso/imgio"
 	"chilasso/inpaint"
 	"chilasso/internal/batch"
-	"chilasso/separate"
 )
 
 type inpaintOptions struct {
-	model          modelFlags
-	masks          maskFlags
-	batch          batchFlags
-	output, report string
+	model                      modelFlags
+	masks                      maskFlags
+	batch                      batchFlags
+	fill                       choice
+	keepMargin                 bool
+	maxHole                    int
+	output, maskOutput, report string
 }
 
 func (a *app) inpaintCommand() *cobra.Command {
@@ -31,9 +32,10 @@ func (a *app) inpaintCommand() *cobra.Command {
 other pixels exactly as they are. It needs no model: it learns from the image.
 
 Missing are the pixels that --mask or --nodata marks, those that are NaN, and,
-if neither flag is given, those that are transparent.`,
+if neither flag is given, those that are transparent or have the nodata value
+that the file declares.`,
 		Example: `  chilasso inpaint photo.png --mask holes.png -o fixed.png
-  chilasso inpaint elevation.tif --nodata -9999 -o filled.tif
+  chilasso inpaint elevation.tif --keep-margin -o filled.tif
   chilasso inpaint scans --mask masks -o fixed --resume`,
 		Args: needArgs(1, -1, "at least one image or folder"),
 		RunE: func(cmd *cobra.Command, args []string) error { return a.inpaint(cmd.Context(), args, &o) },
@@ -41,6 +43,12 @@ if neither flag is given, those that are transparent.`,
 	cmd.Flags().StringVarP(&o.output, "output", "o", "", "write to this `FILE-OR-DIR`; several inputs need a folder")
 	o.masks.add(cmd)
 	o.masks.Transparent = true
+	o.fill.value = string(inpaint.Smooth)
+	o.fill.add(cmd, "fill", "the most likely values, or those with made-up grain and pattern", words(inpaint.Smooth, inpaint.Textured)...)
+	cmd.Flags().BoolVar(&o.keepMargin, "keep-margin", false, "leave the missing pixels that are connected to the image's border")
+	cmd.Flags().Var(positive{&o.maxHole}, "max-hole", "leave the holes that are wider than N pixels")
+	cmd.Flags().StringVar(&o.maskOutput, "mask-out", "", "also write the mask that was used, to this `FILE-OR-DIR`")
+	a.addStrip(cmd)
 	o.model.add(cmd, "; remove it from the known pixels too")
 	addReport(cmd, &o.report)
 	o.batch.add(cmd)
@@ -48,29 +56,36 @@ if neither flag is given, those that are transparent.`,
 	return cmd
 }
 
-// layout takes the output as a folder unless it can only be meant as a file.
-func (o *inpaintOptions) layout(args, inputs []string) (batch.Layout, error) {
-	l := batch.Layout{Folder: o.output, Layers: []string{""}, Certain: true}
-	switch {
-	case batch.IsFolder(o.output) || os.IsPathSeparator(o.output[len(o.output)-1]) || filepath.Ext(o.output) == "":
-		return l, nil
-	case len(inputs) == 1 && !batch.IsFolder(args[0]):
-		l.File = o.output
-		return l, checkImageName(o.output)
-	case imgio.IsImageName(filepath.Base(o.output)):
-		return l, usagef("with several inputs or a folder of them, -o must name a folder, not the file %s", o.output)
+// layout names the repaired images, and their masks.
+func (o *inpaintOptions) layout(args, inputs []string) (l batch.Layout, err error) {
+	l = batch.Layout{Folder: o.output, Layers: []string{""}, Certain: true, MaskFolder: o.maskOutput}
+	if l.File, err = oneFile("-o", o.output, args, inputs); err != nil || o.maskOutput == "" {
+		return l, err
 	}
-	return l, nil
+	if l.MaskFile, err = oneFile("--mask-out", o.maskOutput, args, inputs); err != nil {
+		return l, err
+	}
+	return l, checkMaskName(l.MaskFile)
 }
 
-// repair is one run of the command.
-type repair struct {
-	*app
-	masks    maskFlags
-	model    *dictlearn.Model // may be nil
-	settings separate.Settings
-	plan     *batch.Plan
-	page     *reportPage
+// oneFile returns a flag's output if it can only be meant as a file, and "" for a folder.
+func oneFile(flag, output string, args, inputs []string) (string, error) {
+	switch {
+	case batch.IsFolder(output) || os.IsPathSeparator(output[len(output)-1]) || filepath.Ext(output) == "":
+		return "", nil
+	case len(inputs) == 1 && !batch.IsFolder(args[0]):
+		return output, checkImageName(output)
+	case imgio.IsImageName(filepath.Base(output)):
+		return "", usagef("with several inputs or a folder of them, %s must name a folder, not the file %s", flag, output)
+	}
+	return "", nil
+}
+
+func checkMaskName(path string) error {
+	if extension := strings.ToLower(filepath.Ext(path)); extension == ".jpg" || extension == ".jpeg" {
+		return usagef("JPEG would blur the mask %s; end its name in .png", path)
+	}
+	return nil
 }
 
 func (a *app) inpaint(ctx context.Context, args []string, o *inpaintOptions) error {
@@ -85,70 +100,19 @@ func (a *app) inpaint(ctx context.Context, args []string, o *inpaintOptions) err
 	if err != nil {
 		return err
 	}
-	r := repair{app: a, masks: o.masks}
-	if r.model, r.settings, err = a.loadForImages(&o.model); err != nil {
+	r := repair{app: a, inpaintOptions: o}
+	r.settings = inpaint.Settings{Fill: inpaint.Style(o.fill.value), KeepMargin: o.keepMargin, MaxHole: o.maxHole}
+	if r.loaded, r.settings.Settings, err = a.loadForImages(&o.model); err != nil {
 		return err
 	}
 	if r.plan, err = a.newPlan(l, inputs, o.batch, append(o.masks.files(), o.model.path), o.report); err != nil {
 		return err
 	}
-	r.page = a.newReportPage(o.report, "Inpainting", o.model.path, r.settings)
+	r.page = a.newReportPage(o.report, "Inpainting", o.model.path, r.settings.Settings)
 	return r.page.finish(ctx, a.eachInput(ctx, workOf(r.plan, "inpainting"), func(input string, progress func(float64)) error {
 		if r.plan.Finished[input] {
 			return r.skip(input)
 		}
-		return r.fill(ctx, input, progress)
+		return a.withInput(ctx, input, o.masks, r.loaded, func(f *inputFile) error { return r.repairFile(ctx, f, progress) })
 	}))
-}
-
-func (r *repair) fill(ctx context.Context, input string, progress func(float64)) error {
-	if r.model != nil {
-		if err := checkKind(input, r.model); err != nil {
-			return err
-		}
-	}
-	d, err := r.readDamaged(ctx, input, r.masks)
-	if err != nil {
-		return err
-	}
-	if d.missing == 0 && r.settings.Noise == nil {
-		advice := "mark the damage with --mask or --nodata"
-		if r.masks.Mask != "" || r.masks.Nodata != "" {
-			advice = "check the mask or the nodata value"
-		}
-		r.warnf("%s: no pixel is missing, so the output is a copy; %s", input, advice)
-	}
-	settings := r.settings
-	settings.Progress = progress
-	result, err := inpaint.Fill(ctx, d.Image, r.model, settings)
-	if err != nil {
-		return about(input, err)
-	}
-	r.warnOfDoubt([]damaged{d}, &result.Choice)
-
-	path := r.plan.Path(input, "")
-	if err := r.writeFiles(ctx, r.imageOutput(ctx, path, result.Image)); err != nil {
-		return err
-	}
-	r.page.addRepair(d, result)
-	record := struct {
-		Input   string        `json:"input"`
-		Output  string        `json:"output"`
-		Missing int           `json:"missing_pixels"`
-		Share   float64       `json:"missing_share"`
-		Sources []foundSource `json:"sources,omitempty"`
-	}{Input: input, Output: path, Missing: d.missing, Share: rounded(float64(d.missing) / float64(d.pixels()))}
-	if r.model != nil {
-		record.Sources = newVerdict(d, &result.Choice).Sources
-	}
-	return r.emit(record, fmt.Sprintf("%s: %s, written to %s", input, d.describeMissing(), path))
-}
-
-// skip prints the output that an earlier run finished.
-func (r *repair) skip(input string) error {
-	return r.emit(struct {
-		Input   string `json:"input"`
-		Skipped bool   `json:"skipped"`
-		Output  string `json:"output"`
-	}{input, true, r.plan.Path(input, "")}, input+": finished earlier")
 }

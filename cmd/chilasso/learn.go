@@ -83,7 +83,7 @@ func (a *app) learn(ctx context.Context, args []string, o *learnOptions) error {
 	defer bar.stop()
 	for i, s := range sources {
 		settings := o.Settings
-		settings.Seed, settings.Threads, settings.Progress = a.seed, a.threads, bar.part(i, len(sources))
+		settings.Seed, settings.Threads, settings.Progress = a.seed, a.threads, part(bar.set, i, len(sources))
 		source, err := learners[i](settings)
 		if err != nil {
 			return about(s.path, err)
@@ -137,15 +137,16 @@ func (a *app) startModel(sources []sourceFiles, o *learnOptions) (*dictlearn.Mod
 
 // readTexture reads a source's images, and returns what learns the source from them.
 func (a *app) readTexture(ctx context.Context, s sourceFiles, o *learnOptions) (learner, error) {
-	images := make([]damaged, len(s.files))
-	for i, path := range s.files {
-		var err error
-		if images[i], err = a.readDamaged(ctx, path, o.masks); err != nil {
+	var images []damaged
+	for _, path := range s.files {
+		sample, err := a.readSample(ctx, path, o.masks)
+		if err != nil {
 			return nil, err
 		}
-		if err := images[i].checkSize(cmp.Or(o.Patch, dictlearn.DefaultPatch)); err != nil {
+		if err := checkSizes(sample, cmp.Or(o.Patch, dictlearn.DefaultPatch)); err != nil {
 			return nil, err
 		}
+		images = append(images, sample...)
 	}
 	return func(settings dictlearn.Settings) (*dictlearn.Source, error) {
 		return dictlearn.Learn(ctx, s.name, imagesOf(images), settings)

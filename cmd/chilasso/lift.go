@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"image"
+	"iter"
 	"slices"
 	"strconv"
 	"strings"
@@ -11,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"chilasso/imgio"
+	"chilasso/internal/batch"
 	"chilasso/separate"
 )
 
@@ -64,11 +66,11 @@ type lifter struct {
 func (a *app) newLifter(ctx context.Context, f *liftFlags, settings separate.Settings) (*lifter, error) {
 	l := &lifter{settings: settings, swatches: f.swatches}
 	for _, path := range f.samples {
-		sample, err := a.readDamaged(ctx, path, maskFlags{})
+		sample, err := a.readSample(ctx, path, maskFlags{imgio.Missing{Declared: true}})
 		if err != nil {
 			return nil, err
 		}
-		l.samples = append(l.samples, sample.Image)
+		l.samples = append(l.samples, imagesOf(sample)...)
 	}
 	if len(l.swatches) > 0 {
 		return l, nil
@@ -86,24 +88,45 @@ func (a *app) newLifter(ctx context.Context, f *liftFlags, settings separate.Set
 // learningPixels is the size of a scan that takes as long to lift as its swatches take to learn.
 const learningPixels = 300_000
 
-func (l *lifter) lift(ctx context.Context, scan *imgio.Image, progress func(float64)) (*separate.Result, error) {
-	settings, texture, learning := l.settings, l.texture, 0.0
-	if texture == nil {
-		samples := slices.Clone(l.samples)
+// splitter lifts the texture off the images of one file. Each series learns it once, from the swatches of a sample.
+func (l *lifter) splitter(f *inputFile) *splitter {
+	textures := batch.Share[*separate.Texture](f.Stack)
+	return &splitter{layers: pictureAndTexture, split: func(ctx context.Context, d damaged, progress func(float64)) (*separate.Result, error) {
+		settings, learning := l.settings, 0.0
+		texture, err := textures.For(d.index, func(series iter.Seq[int]) (*separate.Texture, error) {
+			if l.texture != nil {
+				return l.texture, nil
+			}
+			learning = learningPixels / float64(learningPixels+d.pixels())
+			return l.learn(ctx, f, series, d, span(progress, 0, learning))
+		})
+		if err != nil {
+			return nil, err
+		}
+		settings.Progress = span(progress, learning, 1)
+		result, err := separate.Lift(ctx, d.Image, texture, settings)
+		return result, about(d.name(), err)
+	}}
+}
+
+func (l *lifter) learn(ctx context.Context, f *inputFile, series iter.Seq[int], held damaged, progress func(float64)) (*separate.Texture, error) {
+	samples, pages := slices.Clone(l.samples), 0
+	err := f.visit(ctx, series, &held, func(d damaged) (bool, error) {
 		for _, region := range l.swatches {
-			swatch, err := separate.Swatch(scan, region)
+			swatch, err := separate.Swatch(d.Image, region)
 			if err != nil {
-				return nil, err
+				return false, about(d.name(), err)
 			}
 			samples = append(samples, swatch)
 		}
-		learning = learningPixels / float64(learningPixels+scan.Width*scan.Height)
-		settings.Progress = func(done float64) { progress(learning * done) }
-		var err error
-		if texture, err = separate.LearnTexture(ctx, samples, settings); err != nil {
-			return nil, err
-		}
+		pages++
+		return pages < mostSamples, nil
+	})
+	if err != nil {
+		return nil, err
 	}
-	settings.Progress = func(done float64) { progress(learning + (1-learning)*done) }
-	return separate.Lift(ctx, scan, texture, settings)
+	settings := l.settings
+	settings.Progress = progress
+	texture, err := separate.LearnTexture(ctx, samples, settings)
+	return texture, about(f.path, err)
 }

@@ -16,8 +16,9 @@ import (
 type maskFlags struct{ imgio.Missing }
 
 func (f *maskFlags) add(cmd *cobra.Command) {
+	f.Declared = true
 	flags := cmd.Flags()
-	flags.StringVar(&f.Mask, "mask", "", "the `MASK` image, whose white marks missing pixels, or a folder of masks named like the inputs")
+	flags.StringVar(&f.Mask, "mask", "", "the `MASK` image or stack, whose white marks missing pixels, or a folder of masks named like the inputs")
 	flags.BoolVar(&f.Invert, "invert-mask", false, "let the mask's black mark missing pixels")
 	flags.StringVar(&f.Nodata, "nodata", "", "take pixels of this `VALUE`, a number or #rrggbb, as missing")
 	flags.IntVar(&f.Dilate, "dilate", 0, "grow the holes by `N` pixels")
@@ -44,24 +45,32 @@ func (f *maskFlags) files() []string {
 	return []string{f.Mask}
 }
 
-// damaged is an input image, with NaN at its missing pixels.
+// damaged is one image of an input, with NaN at its missing pixels.
 type damaged struct {
 	*imgio.Image
 	path    string
+	index   int    // in its file
+	place   string // see inputFile.place
 	missing int
+	// voids is set if no flag marked the missing pixels, but the file's own nodata value.
+	voids bool
 }
 
-func (d damaged) pixels() int { return d.Width * d.Height }
+func (d damaged) name() string { return d.path + d.place }
+func (d damaged) pixels() int  { return d.Width * d.Height }
+func (d damaged) blank() bool  { return d.missing == d.pixels() }
 
 func (d damaged) describeMissing() string {
-	return fmt.Sprintf("%s of %d missing (%s)", count(d.missing, "pixel"), d.pixels(), percent(d.missing, d.pixels()))
+	return tally{Missing: d.missing, pixels: d.pixels()}.describeMissing()
 }
 
-// checkSize refuses an image that cannot hold one patch.
-func (d damaged) checkSize(patch int) error {
-	if min(d.Width, d.Height) < patch {
-		return fmt.Errorf("%s is %dx%d, smaller than a patch of %[4]dx%[4]d; use a larger image, or learn with a smaller --patch",
-			d.path, d.Width, d.Height, patch)
+// checkSizes refuses an image that cannot hold one patch.
+func checkSizes(images []damaged, patch int) error {
+	for _, d := range images {
+		if min(d.Width, d.Height) < patch {
+			return fmt.Errorf("%s is %dx%d, smaller than a patch of %[4]dx%[4]d; use a larger image, or learn with a smaller --patch",
+				d.name(), d.Width, d.Height, patch)
+		}
 	}
 	return nil
 }
@@ -74,33 +83,54 @@ func imagesOf(all []damaged) []*imgio.Image {
 	return images
 }
 
-// readDamaged reads an image and marks its missing pixels.
-func (a *app) readDamaged(ctx context.Context, path string, f maskFlags) (damaged, error) {
-	m, err := a.readImage(ctx, path)
-	if err != nil {
-		return damaged{}, err
+// mark makes the pixels of d missing that the flags or the file name. An image
+// with no pixel left is an error, unless it is one of many.
+func (f *inputFile) mark(ctx context.Context, d *damaged) error {
+	unasked := f.masks.Mask == "" && f.masks.Nodata == "" && f.masks.Dilate == 0
+	holes := 0
+	if unasked {
+		holes = countNaN(d.Plane(0))
 	}
-	f.Limits = a.limits()
-	missing, warnings, err := f.Mark(ctx, m)
+	missing, warnings, err := f.masks.Mark(ctx, d.Image)
 	if err != nil {
-		return damaged{}, err
+		return err
 	}
-	a.warnAll(warnings)
+	f.app.warnAll(warnings)
+	f.missing[d.index] = missing
+	d.missing, d.voids = missing, unasked && countNaN(d.Plane(0)) > holes && f.masks.Declared
 
-	d := damaged{m, path, missing}
-	advice := ""
-	if f.Invert {
-		advice = "; if the mask's white marks the damage, leave out --invert-mask"
-	} else if f.Mask != "" {
-		advice = "; if the mask's black marks the damage, add --invert-mask"
+	switch {
+	case d.blank() && f.Len() == 1:
+		return f.errAllMissing()
+	case d.blank():
+		f.app.warnf("%s: every pixel is missing, so it is passed over", d.name())
+	case f.masks.Mask != "" && d.looksInverted():
+		f.app.warnf("%s: the mask takes %s of the pixels as missing%s", f.path, percent(missing, d.pixels()), f.masks.invertAdvice())
 	}
-	if missing == d.pixels() {
-		return d, fmt.Errorf("%s: every pixel is missing, so there is nothing to go on%s", path, advice)
+	return nil
+}
+
+func countNaN(pix []float32) (n int) {
+	for _, v := range pix {
+		if math.IsNaN(float64(v)) {
+			n++
+		}
 	}
-	if f.Mask != "" && d.looksInverted() {
-		a.warnf("%s: the mask takes %s of the pixels as missing%s", path, percent(missing, d.pixels()), advice)
+	return n
+}
+
+func (f *inputFile) errAllMissing() error {
+	return fmt.Errorf("%s: every pixel is missing, so there is nothing to go on%s", f.path, f.masks.invertAdvice())
+}
+
+func (f *maskFlags) invertAdvice() string {
+	switch {
+	case f.Invert:
+		return "; if the mask's white marks the damage, leave out --invert-mask"
+	case f.Mask != "":
+		return "; if the mask's black marks the damage, add --invert-mask"
 	}
-	return d, nil
+	return ""
 }
 
 // A mask looks inverted when it leaves almost nothing, or only thin marks on an

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -45,6 +46,7 @@ add noise and make pixels missing. With one image it converts the format.`,
 	flags.Var(&o.missing, "missing", "make this `SHARE` of the pixels missing, from 0 to 1")
 	flags.StringVar(&o.maskOutput, "mask-out", "", "write a mask of the missing pixels to `FILE`")
 	o.depth.add(cmd, "depth", "bits a sample, if not those of the input", "8", "16", "float")
+	a.addStrip(cmd)
 	require(cmd, "output")
 	return cmd
 }
@@ -82,12 +84,67 @@ func (a *app) mix(ctx context.Context, inputs []string, o *mixOptions) error {
 	if err := a.newGuard(inputs...).check(o.output, o.maskOutput); err != nil {
 		return err
 	}
-	images, err := a.readSameSize(ctx, inputs)
+	var files []*inputFile
+	for _, path := range inputs {
+		f, err := a.openInput(ctx, path, maskFlags{})
+		if err != nil {
+			return err
+		}
+		defer f.close()
+		files = append(files, f)
+	}
+	t, err := a.mixFiles(ctx, files, o)
 	if err != nil {
 		return err
 	}
+	h := files[0].Header(0)
+	facts := slices.Concat([]string{fmt.Sprintf("%dx%d", h.Width, h.Height)}, t.shape(), []string{percent(t.Missing, t.pixels) + " missing"})
+	return a.emit(struct {
+		Inputs  []string  `json:"inputs"`
+		Weights []float64 `json:"weights"`
+		Output  string    `json:"output"`
+		Mask    string    `json:"mask,omitempty"`
+		tally
+	}{inputs, o.weights, o.output, o.maskOutput, t}, o.output+": "+strings.Join(facts, ", "))
+}
 
-	mixture, random := mixing.Sum(images, o.weights), rand.New(rand.NewPCG(a.seed, 0))
+// mixFiles writes the mixture in the shape of the longest input. A single image goes into every page of a stack.
+func (a *app) mixFiles(ctx context.Context, files []*inputFile, o *mixOptions) (t tally, err error) {
+	shape := slices.MaxFunc(files, func(f, g *inputFile) int {
+		a, b := f.Header(0), g.Header(0)
+		return cmp.Or(f.Len()-g.Len(), a.Channels-b.Channels, a.Bits-b.Bits)
+	})
+	outputs, err := shape.newOutputs(o.output)
+	if err != nil {
+		return t, err
+	}
+	defer outputs.Discard()
+	random := rand.New(rand.NewPCG(a.seed, 0))
+	for i := 0; i < outputs.Len(); i++ {
+		images, err := readAlike(ctx, files, shape, i)
+		if err != nil {
+			return t, err
+		}
+		mixture := o.blend(images, random)
+		mask, missing := mixing.Mask(mixture)
+		t.add(shape, i, missing)
+		if o.maskOutput != "" {
+			if err := outputs.AddMask(ctx, o.maskOutput, mask); err != nil {
+				return t, err
+			}
+			if !mixture.IsFloat() {
+				mixing.Blacken(mixture)
+			}
+		}
+		if err := outputs.Add(ctx, o.output, mixture); err != nil {
+			return t, err
+		}
+	}
+	return t, a.commit(ctx, outputs)
+}
+
+func (o *mixOptions) blend(images []*imgio.Image, random *rand.Rand) *imgio.Image {
+	mixture := mixing.Sum(images, o.weights)
 	mixing.Drop(mixture, o.missing.or(0), random)
 	if o.noise.or(0) > 0 {
 		mixing.AddNoise(mixture, o.noise.or(0), random)
@@ -97,40 +154,23 @@ func (a *app) mix(ctx context.Context, inputs []string, o *mixOptions) error {
 	} else if depth, ok := depths[o.depth.value]; ok {
 		mixture.SetDepth(depth)
 	}
-
-	mask, missing := mixing.Mask(mixture)
-	outputs := []output{a.imageOutput(ctx, o.output, mixture)}
-	if o.maskOutput != "" {
-		outputs = append(outputs, a.imageOutput(ctx, o.maskOutput, mask))
-		if !mixture.IsFloat() {
-			mixing.Blacken(mixture)
-		}
-	}
-	if err := a.writeFiles(ctx, outputs...); err != nil {
-		return err
-	}
-	return a.emit(struct {
-		Inputs  []string  `json:"inputs"`
-		Weights []float64 `json:"weights"`
-		Output  string    `json:"output"`
-		Mask    string    `json:"mask,omitempty"`
-		Missing int       `json:"missing_pixels"`
-	}{inputs, o.weights, o.output, o.maskOutput, missing},
-		fmt.Sprintf("%s: %dx%d, %s missing", o.output, mixture.Width, mixture.Height, percent(missing, len(mask.Pix))))
+	return mixture
 }
 
-// readSameSize reads images that must all have one width and height.
-func (a *app) readSameSize(ctx context.Context, paths []string) ([]*imgio.Image, error) {
-	var images []*imgio.Image
-	for _, path := range paths {
-		m, err := a.readImage(ctx, path)
+// readAlike reads image i, or the only one, of files that must have the size and the length of shape.
+func readAlike(ctx context.Context, files []*inputFile, shape *inputFile, i int) (images []*imgio.Image, err error) {
+	for _, f := range files {
+		if f.Len() != 1 && f.Len() != shape.Len() {
+			return nil, fmt.Errorf("%s has %d pages and bands but %s has %d; give stacks of one length, or single images",
+				shape.path, shape.Len(), f.path, f.Len())
+		}
+		d, err := f.readUnmarked(ctx, i%f.Len())
 		if err != nil {
 			return nil, err
 		}
-		images = append(images, m)
-		if first := images[0]; m.Width != first.Width || m.Height != first.Height {
-			return nil, fmt.Errorf("%s is %dx%d but %s is %dx%d; crop them to one size",
-				paths[0], first.Width, first.Height, path, m.Width, m.Height)
+		images = append(images, d.Image)
+		if err := sameSize(files[0].path, images[0], d.name(), d.Image); err != nil {
+			return nil, err
 		}
 	}
 	return images, nil

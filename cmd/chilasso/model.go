@@ -115,14 +115,57 @@ func checkKind(input string, model *dictlearn.Model) error {
 	return nil
 }
 
-// readForModel reads an image that the model can work on.
-func (a *app) readForModel(ctx context.Context, input string, masks maskFlags, model *dictlearn.Model) (damaged, error) {
-	if err := checkKind(input, model); err != nil {
-		return damaged{}, err
+// withInput opens an input for do. The model, if there is one, must be of images.
+func (a *app) withInput(ctx context.Context, input string, masks maskFlags, model *dictlearn.Model, do func(*inputFile) error) error {
+	if model != nil {
+		if err := checkKind(input, model); err != nil {
+			return err
+		}
 	}
-	d, err := a.readDamaged(ctx, input, masks)
+	f, err := a.openInput(ctx, input, masks)
 	if err != nil {
-		return d, err
+		return err
 	}
-	return d, d.checkSize(model.Patch)
+	defer f.close()
+	return do(f)
+}
+
+// sampleFor returns the images from which the sources of f are chosen.
+func (f *inputFile) sampleFor(ctx context.Context, model *dictlearn.Model) ([]damaged, error) {
+	sample, err := f.sampleAll(ctx)
+	if err == nil {
+		err = checkSizes(sample, model.Patch)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return sample, nil
+}
+
+// choose names the sources of a file from a sample of its images.
+func (f *inputFile) choose(ctx context.Context, model *dictlearn.Model, s separate.Settings, progress func(float64)) (*separate.Choice, error) {
+	sample, err := f.sampleFor(ctx, model)
+	if err != nil {
+		return nil, err
+	}
+	s.Progress = progress
+	choice, err := separate.Identify(ctx, imagesOf(sample), model, s)
+	if err != nil {
+		return nil, about(f.path, err)
+	}
+	f.app.warnOfDoubt(f.path, choice)
+	return choice, nil
+}
+
+// settled returns the settings that hold every image to a choice.
+func settled(s separate.Settings, choice *separate.Choice) separate.Settings {
+	s.Sources, s.Count = namesOf(choice), 0
+	return s
+}
+
+func namesOf(choice *separate.Choice) (names []string) {
+	for _, source := range choice.Sources {
+		names = append(names, source.Name)
+	}
+	return names
 }

@@ -73,9 +73,14 @@ func (p *progress) setAt(done float64, now time.Time) {
 	}
 }
 
-// part returns the set function for piece i of n equal pieces of the job.
-func (p *progress) part(i, n int) func(done float64) {
-	return func(done float64) { p.set((float64(i) + done) / float64(n)) }
+// part returns the progress function for piece i of n equal pieces of a job.
+func part(progress func(float64), i, n int) func(float64) {
+	return span(progress, float64(i)/float64(n), float64(i+1)/float64(n))
+}
+
+// span returns the progress function for the work between two shares of a job.
+func span(progress func(float64), from, to float64) func(float64) {
+	return func(done float64) { progress(from + (to-from)*done) }
 }
 
 // stop ends the job and clears its bar.

@@ -41,20 +41,25 @@ func (a *app) newReportPage(path, title, model string, settings separate.Setting
 	return &reportPage{app: a, path: path, page: report.NewPage(title), model: model, settings: settings}
 }
 
-// addSeparation shows image i of a result.
-func (r *reportPage) addSeparation(d damaged, v verdict, result *separate.Result, i int) {
+// addSeparation shows the first image of a result.
+func (r *reportPage) addSeparation(d damaged, result *separate.Result, overlays []foundOverlay) {
 	if !r.begin(d, &result.Choice) {
 		return
 	}
-	layers := namedLayers(&result.Choice, result.Layers[i])
+	if overlays != nil {
+		r.page.Text("Found: " + strings.Join(describeOverlays(overlays), "; ") + ".")
+	}
+	layers := namedLayers(&result.Choice, result.Layers[0])
 	r.page.BeforeAfter(inputLayer(d), layers[0])
 	if result.Remainders != nil {
-		layers = append(layers, report.Layer{Name: "noise", Image: result.Remainders[i]})
+		layers = append(layers, report.Layer{Name: "noise", Image: result.Remainders[0]})
+	}
+	v := newVerdict(d.path, tally{}, &result.Choice)
+	if r.model == "" && overlays == nil {
+		v.Scale = result.Scale
 	}
 	r.addLayers(v, layers)
-	if i == 0 { // one diagram serves a collection
-		r.addActivity(result.Activity)
-	}
+	r.addActivity(result.Activity)
 }
 
 // addRepair shows a filled image.
@@ -65,7 +70,7 @@ func (r *reportPage) addRepair(d damaged, result *inpaint.Result) {
 	r.page.BeforeAfter(inputLayer(d), report.Layer{Name: "filled", Image: result.Image})
 	if result.Layers != nil {
 		r.page.Text("The layers are separated only around the holes.")
-		r.addLayers(newVerdict(d, &result.Choice), namedLayers(&result.Choice, result.Layers))
+		r.addLayers(newVerdict(d.path, tally{}, &result.Choice), namedLayers(&result.Choice, result.Layers))
 	} else if len(result.Sources) == 1 {
 		r.page.Shares(report.Share{Name: result.Sources[0].Name, Percent: 100, Remark: "the only source of the fill"})
 	}
@@ -77,15 +82,11 @@ func (r *reportPage) begin(d damaged, choice *separate.Choice) bool {
 	if r == nil {
 		return false
 	}
-	var names []string
-	for _, source := range choice.Sources {
-		names = append(names, source.Name)
-	}
-	r.rows = append(r.rows, []string{d.path, fmt.Sprintf("%dx%d", d.Width, d.Height), percent(d.missing, d.pixels()), list(names, "and")})
+	r.rows = append(r.rows, []string{d.path, fmt.Sprintf("%dx%d", d.Width, d.Height), percent(d.missing, d.pixels()), list(namesOf(choice), "and")})
 	if len(r.rows) > mostPictured {
 		return false
 	}
-	r.page.Heading(d.path)
+	r.page.Heading(d.name())
 	r.page.Text(fmt.Sprintf("%dx%d; %s.", d.Width, d.Height, d.describeMissing()))
 	if text := doubt(choice); text != "" {
 		r.page.Warning("Warning: " + text + ".")

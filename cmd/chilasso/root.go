@@ -22,6 +22,7 @@ const maxThreads = 1024
 type app struct {
 	console
 	force     bool
+	strip     bool // a flag of the commands that write images from images
 	threads   int
 	seed      uint64
 	maxPixels int64

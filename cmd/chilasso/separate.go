@@ -44,6 +44,7 @@ it needs no model, and lifts that one texture off a picture.`,
 	addTogether(cmd, &o.together)
 	flags.BoolVar(&o.normalize, "normalize", false, "write each layer at its training contrast")
 	o.masks.add(cmd)
+	a.addStrip(cmd)
 	addReport(cmd, &o.report)
 	o.batch.add(cmd)
 	return cmd
@@ -69,8 +70,9 @@ func (o *separateOptions) check() error {
 type separation struct {
 	*app
 	*separateOptions
-	loaded   *dictlearn.Model // nil when lifting
-	lifter   *lifter          // nil with a model
+	loaded   *dictlearn.Model // nil without -m
+	lifter   *lifter          // nil without --swatch or --texture
+	shared   *splitter        // with --together
 	settings separate.Settings
 	plan     *batch.Plan
 	page     *reportPage
@@ -87,26 +89,21 @@ func (a *app) separate(ctx context.Context, args []string, o *separateOptions) e
 			return err
 		}
 	}
-	job := collectionJob{
-		read: func(input string) (damaged, error) {
-			if s.loaded == nil {
-				return a.readDamaged(ctx, input, o.masks)
-			}
-			return a.readForModel(ctx, input, o.masks, s.loaded)
-		},
-		work: func(images []damaged, progress func(float64)) (func(int) error, error) {
-			result, err := s.split(ctx, images, progress)
-			return func(i int) error { return s.deliver(ctx, images[i], result, i) }, err
-		},
-	}
+	var all collection
 	if o.together {
-		return s.page.finish(ctx, a.together(ctx, b, job))
+		all = a.collect(ctx, b.inputs, o.masks, s.loaded)
+		if s.shared, err = s.splitTogether(ctx, all); err != nil {
+			return err
+		}
 	}
 	return s.page.finish(ctx, a.eachInput(ctx, b, func(input string, progress func(float64)) error {
 		if b.finished[input] {
 			return s.skip(input)
 		}
-		return job.alone(input, progress)
+		if err := all.failures[input]; err != nil {
+			return err
+		}
+		return a.withInput(ctx, input, o.masks, s.loaded, func(f *inputFile) error { return s.separateFile(ctx, f, progress) })
 	}))
 }
 
@@ -144,7 +141,7 @@ func (s *separation) layout() batch.Layout {
 	l := batch.Layout{Folder: s.folder, Certain: true}
 	switch {
 	case s.loaded == nil:
-		l.Layers = []string{dictlearn.PictureName, separate.TextureName}
+		l.Layers = slices.Clone(pictureAndTexture)
 	case s.settings.Sources != nil:
 		l.Layers = slices.Clone(s.settings.Sources)
 	default:
@@ -158,77 +155,4 @@ func (s *separation) layout() batch.Layout {
 		l.Layers = append(l.Layers, name)
 	}
 	return l
-}
-
-// noiseLayer is the name of the last layer, which exists with --noise.
-func (s *separation) noiseLayer() string { return s.plan.Layers[len(s.plan.Layers)-1] }
-
-func (s *separation) split(ctx context.Context, images []damaged, progress func(float64)) (*separate.Result, error) {
-	if s.lifter != nil {
-		return s.lifter.lift(ctx, images[0].Image, progress)
-	}
-	settings := s.settings
-	settings.Progress = progress
-	result, err := separate.Separate(ctx, imagesOf(images), s.loaded, settings)
-	if err == nil {
-		s.warnOfDoubt(images, &result.Choice)
-	}
-	return result, err
-}
-
-// deliver writes the layers of image i of a result, and prints what was found.
-func (s *separation) deliver(ctx context.Context, d damaged, result *separate.Result, i int) error {
-	v := newVerdict(d, &result.Choice)
-	if s.lifter != nil {
-		v.Scale = result.Scale
-	}
-	var outputs []output
-	for k := range v.Sources {
-		v.Sources[k].Output = s.plan.Path(d.path, v.Sources[k].Name)
-		outputs = append(outputs, s.imageOutput(ctx, v.Sources[k].Output, result.Layers[i][k]))
-	}
-	if result.Remainders != nil {
-		v.NoiseOutput = s.plan.Path(d.path, s.noiseLayer())
-		outputs = append(outputs, s.imageOutput(ctx, v.NoiseOutput, result.Remainders[i]))
-	}
-	if err := s.writeFiles(ctx, outputs...); err != nil {
-		return err
-	}
-	s.warnOfStale(v)
-	s.page.addSeparation(d, v, result, i)
-	return s.emit(v, v.text(d))
-}
-
-// warnOfStale points out layers of other sources, which would pass for part of this result.
-func (s *separation) warnOfStale(v verdict) {
-	if s.loaded == nil {
-		return
-	}
-	for _, name := range s.loaded.Names() {
-		if !slices.ContainsFunc(v.Sources, func(f foundSource) bool { return f.Name == name }) && s.plan.Exists(v.Input, name) {
-			s.warnf("%s is left from an earlier run, and is not one of these layers", s.plan.Path(v.Input, name))
-		}
-	}
-}
-
-// skip prints the layers that an earlier run finished.
-func (s *separation) skip(input string) error {
-	type layer struct {
-		Name   string `json:"name"`
-		Output string `json:"output"`
-	}
-	record := struct {
-		Input       string  `json:"input"`
-		Skipped     bool    `json:"skipped"`
-		Sources     []layer `json:"sources"`
-		NoiseOutput string  `json:"noise_output,omitempty"`
-	}{Input: input, Skipped: true}
-	for _, name := range s.plan.Written(input) {
-		if s.settings.Noise != nil && name == s.noiseLayer() {
-			record.NoiseOutput = s.plan.Path(input, name)
-		} else {
-			record.Sources = append(record.Sources, layer{name, s.plan.Path(input, name)})
-		}
-	}
-	return s.emit(record, input+": finished earlier")
 }

@@ -11,16 +11,17 @@ import (
 
 // verdict is the JSON line of identify, and of separate, which adds the outputs.
 type verdict struct {
-	Input       string        `json:"input"`
-	Missing     int           `json:"missing_pixels"`
-	Sources     []foundSource `json:"sources"`
-	Clarity     float64       `json:"clarity"`
-	RunnerUp    []string      `json:"runner_up,omitempty"`
-	CloseCall   bool          `json:"close_call"`
-	Unexplained bool          `json:"unexplained"`
-	Noise       float64       `json:"noise"`
-	NoiseOutput string        `json:"noise_output,omitempty"`
-	Scale       int           `json:"scale,omitempty"`
+	Input string `json:"input"`
+	tally
+	Sources     []foundSource  `json:"sources"`
+	Clarity     float64        `json:"clarity"`
+	RunnerUp    []string       `json:"runner_up,omitempty"`
+	CloseCall   bool           `json:"close_call"`
+	Unexplained bool           `json:"unexplained"`
+	Noise       float64        `json:"noise"`
+	NoiseOutput string         `json:"noise_output,omitempty"`
+	Scale       int            `json:"scale,omitempty"`
+	Overlays    []foundOverlay `json:"overlays,omitzero"` // nil unless they were looked for
 }
 
 type foundSource struct {
@@ -30,9 +31,9 @@ type foundSource struct {
 	Output   string  `json:"output,omitempty"`
 }
 
-func newVerdict(d damaged, c *separate.Choice) verdict {
+func newVerdict(input string, t tally, c *separate.Choice) verdict {
 	v := verdict{
-		Input: d.path, Missing: d.missing, Sources: []foundSource{},
+		Input: input, tally: t, Sources: []foundSource{},
 		Clarity: rounded(c.Clarity), RunnerUp: c.RunnerUp, CloseCall: c.Close, Unexplained: c.Unexplained, Noise: rounded(c.Noise),
 	}
 	for _, s := range c.Sources {
@@ -48,7 +49,7 @@ func rounded(v float64) float64 {
 }
 
 // text is the verdict for a reader: one line, and under it the outputs.
-func (v verdict) text(d damaged) string {
+func (v verdict) text() string {
 	var sources, lines []string
 	for _, s := range v.Sources {
 		sources = append(sources, fmt.Sprintf("%s (%s)", s.Name, s.strength()))
@@ -56,6 +57,8 @@ func (v verdict) text(d damaged) string {
 	}
 	facts := []string{list(sources, "and")}
 	switch {
+	case v.Overlays != nil:
+		facts = describeOverlays(v.Overlays)
 	case v.Unexplained:
 		facts = append(facts, "a poor fit")
 	case v.CloseCall:
@@ -66,8 +69,9 @@ func (v verdict) text(d damaged) string {
 	if v.Scale > 0 {
 		facts = append(facts, fmt.Sprintf("scale %d", v.Scale))
 	}
-	if d.missing > 0 {
-		facts = append(facts, d.describeMissing())
+	facts = append(facts, v.shape()...)
+	if v.Missing > 0 {
+		facts = append(facts, v.describeMissing())
 	}
 	text := v.Input + ": " + strings.Join(facts, "; ")
 	for _, line := range append(lines, v.NoiseOutput) {
@@ -100,12 +104,8 @@ func doubt(c *separate.Choice) string {
 	return ""
 }
 
-// warnOfDoubt passes on any doubt about the sources of a collection.
-func (a *app) warnOfDoubt(images []damaged, c *separate.Choice) {
-	name := images[0].path
-	if len(images) > 1 {
-		name = "the collection"
-	}
+// warnOfDoubt passes on any doubt about the sources of a file or a collection.
+func (a *app) warnOfDoubt(name string, c *separate.Choice) {
 	if text := doubt(c); text != "" {
 		a.warnf("%s: %s", name, text)
 	}

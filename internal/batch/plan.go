@@ -1,6 +1,7 @@
 package batch
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -20,6 +21,8 @@ type Layout struct {
 	Layers []string
 	// Certain is set when every layer will be written, and not only those that are found.
 	Certain bool
+	// MaskFolder, if set, gets a mask for each input, named by its stem. MaskFile, if set, is the one mask instead.
+	MaskFolder, MaskFile string
 }
 
 // Request describes a batch.
@@ -65,7 +68,7 @@ func NewPlan(r Request) (*Plan, error) {
 	}
 	outputs := slices.Clone(r.AlsoWrites)
 	for _, input := range p.Inputs {
-		if written := len(p.Written(input)); r.Resume && (written == len(p.Layers) || written > 0 && !p.Certain) {
+		if r.Resume && p.complete(input) {
 			p.Finished[input] = true
 		}
 		if err := guard.checkFolder(p.Path(input, p.Layers[0])); err != nil {
@@ -74,15 +77,22 @@ func NewPlan(r Request) (*Plan, error) {
 		if p.extension(input) == "" {
 			continue // it fails in its turn, and the rest are done
 		}
-		for _, layer := range p.Layers {
-			outputs = append(outputs, p.Path(input, layer))
-		}
+		outputs = append(append(outputs, p.Paths(input)...), p.MaskPath(input))
 	}
 	err := guard.Check(r.Replace || r.Resume, outputs...)
 	if errors.Is(err, ErrExists) && len(r.Inputs) > 1 {
 		err = earlierRun{err}
 	}
 	return p, err
+}
+
+// complete reports whether an earlier run wrote the outputs of an input.
+func (p *Plan) complete(input string) bool {
+	if mask := p.MaskPath(input); mask != "" && !isFile(mask) {
+		return false
+	}
+	written := len(p.Written(input))
+	return written == len(p.Layers) || written > 0 && !p.Certain
 }
 
 func (p *Plan) refuseCollisions(inputs []string) error {
@@ -108,6 +118,30 @@ func (p *Plan) Path(input, layer string) string {
 		return p.File
 	}
 	return p.Base(input, layer) + p.extension(input)
+}
+
+// Paths returns the outputs for all layers of an input.
+func (p *Plan) Paths(input string) (paths []string) {
+	for _, layer := range p.Layers {
+		paths = append(paths, p.Path(input, layer))
+	}
+	return paths
+}
+
+// MaskPath returns the output for the mask of an input, or "" if none is wanted.
+// In a folder it is a PNG, or for a stack a file of the stack's own format.
+func (p *Plan) MaskPath(input string) string {
+	if p.MaskFile != "" || p.MaskFolder == "" {
+		return p.MaskFile
+	}
+	base := Layout{Folder: p.MaskFolder}.Base(input, "")
+	if stack, _, err := imgio.Open(context.Background(), input, p.limits); err == nil {
+		defer func() { _ = stack.Close() }() // it was only read
+		if stack.Len() > 1 {
+			return base + p.extension(input)
+		}
+	}
+	return base + ".png"
 }
 
 // Base is the output for one layer of an input, without its extension.
@@ -141,8 +175,12 @@ func (p *Plan) Written(input string) []string {
 
 // Exists reports whether one layer of an input has its file.
 func (p *Plan) Exists(input, layer string) bool {
-	info, err := os.Stat(p.Path(input, layer))
-	return err == nil && info.Mode().IsRegular() && p.extension(input) != ""
+	return isFile(p.Path(input, layer)) && p.extension(input) != ""
+}
+
+func isFile(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Mode().IsRegular()
 }
 
 // fileSafe spells a source's name for use in a file name on any system. Models

@@ -1,0 +1,156 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"chilasso/dictlearn"
+	"chilasso/inpaint"
+	"chilasso/internal/batch"
+	"chilasso/internal/mixing"
+	"chilasso/separate"
+)
+
+// repair is one run of inpaint.
+type repair struct {
+	*app
+	*inpaintOptions
+	loaded   *dictlearn.Model // may be nil
+	settings inpaint.Settings
+	plan     *batch.Plan
+	page     *reportPage
+}
+
+// fileRepair is the work on one input.
+type fileRepair struct {
+	*repair
+	file    *inputFile
+	outputs *batch.Outputs
+	choice  *separate.Choice // of the model's sources, once it is made
+	record  repairRecord
+	blurred bool // a smooth fill of a photograph was wide enough to show
+}
+
+// repairRecord is the JSON line of inpaint.
+type repairRecord struct {
+	Input  string `json:"input"`
+	Output string `json:"output"`
+	tally
+	Share   float64       `json:"missing_share"`
+	Left    int           `json:"left_pixels,omitempty"`
+	Widest  int           `json:"widest_hole,omitempty"`
+	Mask    string        `json:"mask,omitempty"`
+	Sources []foundSource `json:"sources,omitempty"`
+}
+
+// repairFile fills every page and band of a file, and prints what was done.
+func (r *repair) repairFile(ctx context.Context, f *inputFile, progress func(float64)) (err error) {
+	w := fileRepair{repair: r, file: f, record: repairRecord{Input: f.path, Output: r.plan.Path(f.path, ""), Mask: r.plan.MaskPath(f.path)}}
+	if w.outputs, err = f.newOutputs(w.record.Output); err != nil {
+		return err
+	}
+	defer w.outputs.Discard()
+	if r.loaded != nil && f.Len() > 1 {
+		if w.choice, err = f.choose(ctx, r.loaded, r.settings.Settings, nil); err != nil {
+			return err
+		}
+	}
+	for i := 0; i < w.outputs.Len(); i++ {
+		if err := w.repairImage(ctx, i, part(progress, i, f.Len())); err != nil {
+			return err
+		}
+	}
+	if w.record.Missing == w.record.pixels {
+		return f.errAllMissing()
+	}
+	if err := r.commit(ctx, w.outputs); err != nil {
+		return err
+	}
+	return w.announce()
+}
+
+func (w *fileRepair) repairImage(ctx context.Context, i int, progress func(float64)) error {
+	d, err := w.file.read(ctx, i)
+	if err != nil {
+		return err
+	}
+	w.record.add(w.file, i, d.missing)
+	if w.record.Mask != "" {
+		mask, _ := mixing.Mask(d.Image)
+		if err := w.outputs.AddMask(ctx, w.record.Mask, mask); err != nil {
+			return err
+		}
+	}
+	if d.blank() {
+		w.record.Left += d.missing
+	} else if err := w.fillImage(ctx, d, progress); err != nil {
+		return err
+	}
+	d.Unmark()
+	return w.outputs.Add(ctx, w.record.Output, d.Image)
+}
+
+// fillImage fills d in place.
+func (w *fileRepair) fillImage(ctx context.Context, d damaged, progress func(float64)) error {
+	pictured, before := w.page != nil && d.index == w.file.pictured(), d
+	if pictured {
+		before.Image = d.Clone()
+	}
+	settings := w.settings
+	if settings.Progress = progress; w.choice != nil {
+		settings.Settings = settled(settings.Settings, w.choice)
+	}
+	result, err := inpaint.Repair(ctx, d.Image, w.loaded, settings)
+	if err != nil {
+		return about(d.name(), err)
+	}
+	if w.loaded != nil && w.choice == nil {
+		w.choice = &result.Choice
+		w.warnOfDoubt(d.path, w.choice)
+	}
+	w.record.Left, w.record.Widest = w.record.Left+result.Left, max(w.record.Widest, result.Widest)
+	measured := d.IsFloat() || d.voids || w.masks.Nodata != "" // made-up detail would pass for data
+	w.blurred = w.blurred || result.Wide() && settings.Fill == inpaint.Smooth && !measured
+	if pictured {
+		w.page.addRepair(before, result)
+	}
+	return nil
+}
+
+func (w *fileRepair) announce() error {
+	r := w.record
+	if r.Missing == 0 && w.settings.Noise == nil {
+		advice := "mark the damage with --mask or --nodata"
+		if w.masks.Mask != "" || w.masks.Nodata != "" {
+			advice = "check the mask or the nodata value"
+		}
+		w.warnf("%s: no pixel is missing, so the output is a copy; %s", r.Input, advice)
+	}
+	if w.blurred {
+		w.notef("%s: a hole is %d pixels wide, so its fill may look blurred; --fill textured adds grain and pattern", r.Input, r.Widest)
+	}
+	r.Share = rounded(float64(r.Missing) / float64(r.pixels))
+	if w.choice != nil {
+		r.Sources = newVerdict(r.Input, r.tally, w.choice).Sources
+	}
+	facts := append(r.shape(), r.describeMissing())
+	if r.Left > 0 {
+		facts = append(facts, fmt.Sprintf("%d of them left unfilled", r.Left))
+	}
+	text := fmt.Sprintf("%s: %s, written to %s", r.Input, strings.Join(facts, ", "), r.Output)
+	if r.Mask != "" {
+		text += "; the mask is in " + r.Mask
+	}
+	return w.emit(r, text)
+}
+
+// skip prints the output that an earlier run finished.
+func (r *repair) skip(input string) error {
+	return r.emit(struct {
+		Input   string `json:"input"`
+		Skipped bool   `json:"skipped"`
+		Output  string `json:"output"`
+		Mask    string `json:"mask,omitempty"`
+	}{input, true, r.plan.Path(input, ""), r.plan.MaskPath(input)}, input+": finished earlier")
+}
