@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import gaussian_filter
+from scipy.stats import rankdata
 
 Array = NDArray[Any]
 
@@ -35,13 +37,47 @@ def coding_problem(signals: int) -> tuple[Array, Array]:
     return patches(texture(1, rng) + texture(5, rng), signals, rng), atoms
 
 
+def discs(side: int, waves: list[float], rng: np.random.Generator) -> Array:
+    """Overlapping discs in 0..1, each shaded by a wave whose frequency is about one of waves."""
+    y, x = np.mgrid[:side, :side]
+    picture = np.full((side, side), 0.5)
+    for radius in np.geomspace(90, 6, 60 * (side // SIDE) ** 2):
+        (cy, cx), (ky, kx) = rng.uniform(0, side, 2), rng.normal(0, rng.choice(waves), 2)
+        cover = np.clip(radius - np.hypot(y - cy, x - cx), 0, 1)
+        picture += cover * (rng.uniform(0.2, 0.8) + 0.15 * np.sin(ky * y + kx * x) - picture)
+    return picture
+
+
 def damaged_picture() -> tuple[Array, Array]:
     """An 8-bit picture of overlapping discs, some shaded and some striped, and a mask of half its pixels."""
     rng = np.random.default_rng(2)
-    y, x = np.mgrid[:SIDE, :SIDE]
-    picture = np.full((SIDE, SIDE), 0.5)
-    for radius in np.geomspace(90, 6, 60):
-        (cy, cx), (ky, kx) = rng.uniform(0, SIDE, 2), rng.normal(0, rng.choice([0.02, 0.6]), 2)
-        cover = np.clip(radius - np.hypot(y - cy, x - cx), 0, 1)
-        picture += cover * (rng.uniform(0.2, 0.8) + 0.15 * np.sin(ky * y + kx * x) - picture)
-    return np.rint(255 * picture).astype(np.uint8), rng.random((SIDE, SIDE)) < 0.5
+    return np.rint(255 * discs(SIDE, [0.02, 0.6], rng)).astype(np.uint8), rng.random((SIDE, SIDE)) < 0.5
+
+
+def halftoned(picture: Array) -> Array:
+    """A print of round dots, 6 pixels apart at 45 degrees, through a scanner's blur."""
+    fine = 4
+    y, x = np.mgrid[:fine * len(picture), :fine * len(picture)] * 2 * np.pi / (6 * fine * np.sqrt(2))
+    spot = np.cos(x + y) + np.cos(x - y)
+    thresholds = rankdata(spot).reshape(spot.shape) / spot.size
+    paper = np.kron(picture, np.ones((fine, fine))) > thresholds
+    return np.asarray(gaussian_filter(paper.reshape(len(picture), fine, -1, fine).mean((1, 3)), 0.7))
+
+
+def embossed(picture: Array) -> Array:
+    """The picture on paper with a honeycomb of glints, which show most in the shadows."""
+    y, x = np.indices(picture.shape)
+    glints = np.exp(sum(np.cos(0.7 * (x * np.cos(turn) + y * np.sin(turn))) for turn in 0.3 + np.arange(3) * np.pi / 3))
+    return np.asarray(picture + 0.08 * (1 - picture) * (glints - glints.mean()) / glints.std())
+
+
+def striped(picture: Array) -> Array:
+    """The picture through a sensor whose columns differ in gain and offset."""
+    gains, offsets = np.random.default_rng(4).normal(0, 0.03, (2, picture.shape[1]))
+    return np.asarray(picture * (1 + gains) + offsets)
+
+
+def wide_holes() -> tuple[Array, Array]:
+    """An 8-bit texture, and a mask of nine discs that are 32 pixels wide."""
+    y, x = np.mgrid[:SIDE, :SIDE] % (SIDE // 3) - SIDE // 6
+    return np.rint(255 * (0.5 + texture(1, np.random.default_rng(5)))).astype(np.uint8), np.hypot(y, x) < 16

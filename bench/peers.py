@@ -1,13 +1,15 @@
 """Compares chilasso with the peers that Debian ships, and prints a Markdown table for each kernel level.
 
 Run it from the root of the checkout, on an idle machine. It needs Debian's
-python3-numpy, python3-sklearn, python3-opencv, python3-skimage and libopenblas0-pthread.
+python3-numpy, python3-sklearn, python3-opencv, python3-skimage, python3-pywt,
+libopenblas0-pthread and gmic.
 """
 
 import argparse
 import os
 import platform
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -33,9 +35,12 @@ def duration(seconds: float) -> str:
 def print_table(level: str, chilasso: str, go: str) -> None:
     try:
         import comparisons
+        import restoration
         from threadpoolctl import threadpool_info
     except ImportError as error:
         sys.exit(f"{error}\n{__doc__}")
+    if not shutil.which("gmic"):
+        sys.exit(f"There is no gmic.\n{__doc__}")
     libraries = [f"OpenBLAS {pool['version']} with its {pool['architecture']} kernel"
                  for pool in threadpool_info() if pool["internal_api"] == "openblas"]
     if not libraries:
@@ -44,7 +49,8 @@ def print_table(level: str, chilasso: str, go: str) -> None:
     print("| task | peer | chilasso | peer's time | times as fast | |\n|---|---|--:|--:|--:|---|")
     with tempfile.TemporaryDirectory() as scratch:
         programs = comparisons.Programs(chilasso, go, Path(scratch))
-        for compare in (comparisons.products, comparisons.coding, comparisons.inpainting):
+        for compare in (comparisons.products, comparisons.coding, comparisons.inpainting,
+                        restoration.cleaning, restoration.texturing):
             for row in compare(programs):
                 cells = row.task, row.peer, duration(row.ours), duration(row.theirs), f"{row.theirs / row.ours:.3g}"
                 print("|", " | ".join((*cells, row.note)), "|", flush=True)
