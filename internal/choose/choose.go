@@ -15,14 +15,6 @@ import (
 	"chilasso/internal/planes"
 )
 
-const (
-	// shortlistPatches is the size of the sample on which all sources compete.
-	shortlistPatches = 200
-	// shortlistSpare is how many sources, beyond the most that could be wanted,
-	// go on to be judged. More find fainter sources, and take longer.
-	shortlistSpare = 4
-)
-
 // Verdict says how sure a choice is. Its fields are those of separate.Choice.
 type Verdict struct {
 	RunnerUp           []string
@@ -68,7 +60,7 @@ func identifiable(model *dictlearn.Model) (parts []*engine.Part) {
 
 // Sources sets the engine's parts with their gains, and its noise: the named
 // sources, or count of them, or if that is zero as many as there are. The sparse
-// model shortlists them, and the likelihood of the images decides among them.
+// model and the spectrum shortlist them, and the likelihood of the images decides among them.
 // Check must have passed.
 func Sources(ctx context.Context, e *engine.Engine, model *dictlearn.Model, names []string, count int) (Verdict, error) {
 	var named []*engine.Part
@@ -80,37 +72,31 @@ func Sources(ctx context.Context, e *engine.Engine, model *dictlearn.Model, name
 	if slices.ContainsFunc(named, func(p *engine.Part) bool { return p.Generic }) {
 		return Verdict{Clarity: 1}, nil // beside a picture, gains only show while separating
 	}
-	if len(named) == 0 {
-		if err := shortlist(ctx, e, identifiable(model), max(count, identify.MaxSources)+shortlistSpare); err != nil {
-			return Verdict{}, err
-		}
+	if len(named) > 0 {
+		return decide(ctx, e, len(named), nil)
 	}
-	return decide(ctx, e, cmp.Or(len(named), count))
+	e.SetParts(identifiable(model)...)
+	norms, err := e.Compete(ctx)
+	if err != nil {
+		return Verdict{}, err
+	}
+	return decide(ctx, e, count, Strongest(norms))
 }
 
-// shortlist sets the parts to the n candidates that carry most of a sample of patches, in their order.
-func shortlist(ctx context.Context, e *engine.Engine, candidates []*engine.Part, n int) error {
-	e.SetParts(candidates...)
-	norms, err := e.Compete(ctx, shortlistPatches)
-	if err != nil || n >= len(candidates) {
-		return err
-	}
-	order := make([]int, len(candidates))
-	for i := range order {
-		order[i] = i
+// Strongest returns the indices of the norms above zero, the largest first.
+func Strongest(norms []float64) (order []int) {
+	for i, norm := range norms {
+		if norm > 0 {
+			order = append(order, i)
+		}
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(norms[b], norms[a]) })
-	var kept []*engine.Part
-	for _, i := range slices.Sorted(slices.Values(order[:n])) {
-		kept = append(kept, candidates[i])
-	}
-	e.SetParts(kept...)
-	return nil
+	return order
 }
 
 // decide keeps those of the parts that are in the images: count of them, or if that is zero as many as there are.
-func decide(ctx context.Context, e *engine.Engine, count int) (Verdict, error) {
-	settings := identify.Settings{Count: count, Seed: e.Seed, Threads: e.Threads}
+func decide(ctx context.Context, e *engine.Engine, count int, favourites []int) (Verdict, error) {
+	settings := identify.Settings{Count: count, Favourites: favourites, Seed: e.Seed, Threads: e.Threads}
 	if e.Noise != nil {
 		settings.Noise = new(*e.Noise / e.Unit())
 	}

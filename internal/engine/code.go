@@ -23,6 +23,9 @@ const (
 	// codeTolerance is the duality gap past which the layers get no better.
 	codeTolerance = 0.01
 
+	// rivalryPatches is the size of the sample on which all sources compete.
+	rivalryPatches = 192
+
 	// The penalties, as shares of a typical patch's norm. Higher ones give sparser
 	// codes and leave more to the linear filter that shares out the rest.
 	atomPenalty, groupPenalty = 0.04, 0.003
@@ -32,6 +35,17 @@ const (
 	// unshrink makes up for how the penalties shrink the codes.
 	unshrink = 1.2
 )
+
+// coding is how patches are coded: how far apart, how long for, and under what penalties.
+type coding struct {
+	stride, iterations        int
+	atomPenalty, groupPenalty float64
+}
+
+// rivalry is the coding by which sources compete. Under the light penalties that
+// suit layers, shapeless atoms win by coding the fine remainder of any patch, and
+// no group is ever dropped. Heavier ones than these favour the coarse textures.
+var rivalry = coding{stride: 8, iterations: 25, atomPenalty: 0.12, groupPenalty: 0.08}
 
 // coder codes patches on the atoms of the engine's parts.
 type coder struct {
@@ -46,7 +60,7 @@ type coder struct {
 // sample fixes those, and then the patches are streamed and their codes dropped.
 func (e *Engine) code(ctx context.Context, p plan, wanted func(spot) bool) error {
 	e.Meter.Step(1 / (float64(len(p.passes)) + 1.1))
-	c, _, err := e.codeSample(ctx, normPatches, p)
+	c, _, err := e.codeSample(ctx, normPatches, coding{p.stride, p.iterations, atomPenalty, groupPenalty})
 	if err != nil {
 		return err
 	}
@@ -57,15 +71,15 @@ func (e *Engine) code(ctx context.Context, p plan, wanted func(spot) bool) error
 	return c.stream(ctx, filtered(e.spotsAround(e.Pixels(p.stride), 0, margin), wanted))
 }
 
-// Compete codes about n of the patches on all parts together, and returns the norm of each part's codes.
-func (e *Engine) Compete(ctx context.Context, n int) ([]float64, error) {
-	_, norms, err := e.codeSample(ctx, n, e.plan())
+// Compete codes a sample of the patches on all parts together, and returns the norm of each part's codes.
+func (e *Engine) Compete(ctx context.Context) ([]float64, error) {
+	_, norms, err := e.codeSample(ctx, rivalryPatches, rivalry)
 	return norms, err
 }
 
 // codeSample codes about n of the patches together. It returns a coder that
 // treats any other patch as those were, and the norm of each part's codes.
-func (e *Engine) codeSample(ctx context.Context, n int, p plan) (*coder, []float64, error) {
+func (e *Engine) codeSample(ctx context.Context, n int, p coding) (*coder, []float64, error) {
 	spots, total := e.sample(e.spots(e.Pixels(p.stride), 0), n)
 	c, err := e.newCoder(p, len(spots), total)
 	if err != nil {
@@ -88,12 +102,12 @@ func (e *Engine) codeSample(ctx context.Context, n int, p plan) (*coder, []float
 }
 
 // newCoder returns a coder for a sample of n out of total patches.
-func (e *Engine) newCoder(p plan, n, total int) (*coder, error) {
+func (e *Engine) newCoder(p coding, n, total int) (*coder, error) {
 	dictionary, err := e.jointDictionary()
 	if err != nil {
 		return nil, err
 	}
-	settings, err := e.penalties(n, total)
+	settings, err := e.penalties(p, n, total)
 	settings.NonNegative, settings.Tol, settings.MaxIterations, settings.Threads = true, codeTolerance, p.iterations, e.Threads
 	return &coder{e, dictionary, settings}, err
 }
@@ -114,7 +128,7 @@ func (e *Engine) jointDictionary() (_ *hilasso.Dictionary, err error) {
 }
 
 // penalties returns the sparse model with its weights, for a sample of n out of total patches.
-func (e *Engine) penalties(n, total int) (hilasso.Settings, error) {
+func (e *Engine) penalties(p coding, n, total int) (hilasso.Settings, error) {
 	s := hilasso.Settings{Method: hilasso.CHiLasso}
 	if !e.refits() {
 		s.Method, _ = hilasso.ParseMethod(e.Method) // the caller has checked it
@@ -127,7 +141,7 @@ func (e *Engine) penalties(n, total int) (hilasso.Settings, error) {
 		}
 	}
 	level := known / pixels * float64(e.Side) * math.Sqrt(1+noiseWeight*float64(e.NoiseVariance))
-	s.Lambda1, s.Lambda2 = atomPenalty*level, groupPenalty*level
+	s.Lambda1, s.Lambda2 = p.atomPenalty*level, p.groupPenalty*level
 	if !s.Method.UsesLambda1() {
 		s.Lambda2 = groupPenaltyAlone * level
 	}

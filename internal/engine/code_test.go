@@ -36,7 +36,7 @@ func TestStreamedCodesMatchSolvingAllPatchesAtOnce(t *testing.T) {
 	}
 	e := must(New([]*imgio.Image{mixture}, dictlearn.DefaultPatch, Options{Method: "chilasso"}))
 	e.SetParts(parts...)
-	p := plan{stride: 2, iterations: 500}
+	p := coding{2, 500, atomPenalty, groupPenalty}
 	spots := slices.Collect(e.spots(p.stride, 0))
 	streaming, _, err := e.codeSample(t.Context(), len(spots)/4, p)
 	if err != nil {

@@ -52,7 +52,8 @@ type alignedJudge struct {
 	images     *stack
 	seen       []int32 // the pixels that are known in some image
 	noise      float32 // variance
-	whiteners  sync.Pool
+	seeksRare  bool
+	whiteners  *sync.Pool
 }
 
 func newAlignedJudge(images []*imgio.Image, candidates []*Signature, settings Settings) (*alignedJudge, error) {
@@ -60,7 +61,7 @@ func newAlignedJudge(images []*imgio.Image, candidates []*Signature, settings Se
 	if err != nil {
 		return nil, err
 	}
-	j := &alignedJudge{candidates: candidates, unit: unit, images: newStack(images, unit)}
+	j := &alignedJudge{candidates: candidates, unit: unit, images: newStack(images, unit), whiteners: new(sync.Pool)}
 	for p, count := range j.images.counts {
 		if count > 0 {
 			j.seen = append(j.seen, int32(p))
@@ -76,6 +77,13 @@ func newAlignedJudge(images []*imgio.Image, candidates []*Signature, settings Se
 		j.noise = j.noiseVariance(all, evenLevels(len(all)))
 	}
 	return j, nil
+}
+
+// final adds the look at single images.
+func (j *alignedJudge) final(shortlist []int, _ uint64) judge {
+	final := *j
+	final.candidates, final.seeksRare = pick(j.candidates, shortlist), true
+	return &final
 }
 
 // evenLevels are those at which n equal sources add up to the images' contrast.
@@ -172,6 +180,9 @@ func (j *alignedJudge) noiseVariance(set []int, levels []float32) float32 {
 // cost is that of the mean image, less what a rare source earns.
 func (j *alignedJudge) cost(set []int) float64 {
 	f := j.fit(set)
+	if !j.seeksRare {
+		return f.cost
+	}
 	return f.cost - min(j.rareEvidence(set, f), j.price())
 }
 

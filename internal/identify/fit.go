@@ -1,7 +1,7 @@
 package identify
 
 import (
-	"math"
+	"sync"
 
 	"chilasso/internal/kernel"
 )
@@ -36,6 +36,7 @@ type spectrumFit struct {
 	parts        kernel.Mat  // each source's power
 	total        []float32   // their sum and the floor
 	residual     []float32   // of the log power
+	variance     []float32   // of each residual
 	weight       []float32   // of each residual in the next step
 
 	misfit float64 // mean robust squared residual, about 1 for a good fit
@@ -49,7 +50,7 @@ func fitSpectrum(t *target, sources []*flexSpectrum) *spectrumFit {
 	bins := len(t.power)
 	f := &spectrumFit{
 		target: t, sources: sources, parts: kernel.NewMat(len(sources), bins),
-		total: make([]float32, bins), residual: make([]float32, bins), weight: make([]float32, bins),
+		total: make([]float32, bins), residual: make([]float32, bins), variance: make([]float32, bins), weight: make([]float32, bins),
 	}
 	unknowns := 0
 	for k, level := range rigidLevels(t, sources) {
@@ -57,7 +58,9 @@ func fitSpectrum(t *target, sources []*flexSpectrum) *spectrumFit {
 		f.coefficients[k][0] = log32(level)
 		unknowns += sources[k].modes.Rows
 	}
-	slopes, turned := kernel.NewMat(unknowns, bins), kernel.NewMat(bins, unknowns)
+	room := fitRooms.Get().(*fitRoom)
+	defer fitRooms.Put(room)
+	slopes, turned := room.matrices(unknowns, bins)
 	for round := 1; ; round++ {
 		f.evaluate()
 		curvature, gradient := f.linearise(slopes, turned)
@@ -65,11 +68,24 @@ func fitSpectrum(t *target, sources []*flexSpectrum) *spectrumFit {
 		step := append([]float32(nil), gradient...)
 		solve(factor, step)
 		if gain := float64(kernel.Dot(step, gradient)) / 2; gain < fitTolerance || round == fitRounds {
-			f.cost += float64(kernel.LogDet(factor)) / 2
+			f.score(factor)
 			return f
 		}
 		f.move(step)
 	}
+}
+
+// A fitRoom is the large work space of a fit. A search makes hundreds of fits.
+type fitRoom struct{ storage []float32 }
+
+var fitRooms = sync.Pool{New: func() any { return new(fitRoom) }}
+
+// matrices returns one of the given shape and one of the transposed shape. They hold anything.
+func (r *fitRoom) matrices(rows, cols int) (wide, tall kernel.Mat) {
+	if len(r.storage) < 2*rows*cols {
+		r.storage = kernel.NewMat(2*rows, cols).Data
+	}
+	return kernel.View(r.storage, rows, cols), kernel.View(r.storage[rows*cols:], cols, rows)
 }
 
 // rigidLevels starts the fit with the squared gains that suit unflexed spectra.
@@ -97,34 +113,39 @@ func rigidLevels(t *target, sources []*flexSpectrum) []float32 {
 	return levels
 }
 
-// evaluate brings everything up to date with the coefficients.
+// evaluate brings the parts, residuals and weights up to date with the coefficients.
 func (f *spectrumFit) evaluate() {
 	clear(f.total)
-	clear(f.weight)
-	f.strain = 0
+	clear(f.variance)
 	for k, s := range f.sources {
 		part, c := f.parts.Row(k), f.coefficients[k]
 		kernel.Mul(f.parts.Slice(k, k+1), kernel.View(c, 1, len(c)), s.modes)
 		for b, change := range part {
-			part[b] = s.power[b] * exp32(max(-30, min(change, 30)))
+			part[b] = s.power[b] * exp32(change)
 		}
 		kernel.Axpy(f.total, 1, part)
-		kernel.AddProduct(f.weight, part, s.variance)
+		kernel.AddProduct(f.variance, part, s.variance)
+	}
+	for b := range f.total {
+		total := f.total[b] + f.floor
+		variance, residual := f.scatter+f.variance[b]/total, f.logPower[b]-log32(total)
+		f.total[b], f.variance[b], f.residual[b] = total, variance, residual
+		f.weight[b] = f.facts[b] * (binTails + 1) / (binTails*variance + residual*residual)
+	}
+}
+
+// score sets the misfit, strain and cost, given the factor of the curvature at the fit.
+func (f *spectrumFit) score(factor kernel.Mat) {
+	for _, c := range f.coefficients {
 		f.strain += float64(kernel.Dot(c[1:], c[1:]))
 	}
-	var misfit, cost float64
-	for b := range f.total {
-		f.total[b] += f.floor
-		variance := float64(f.scatter + f.weight[b]/f.total[b])
-		f.residual[b] = f.logPower[b] - log32(f.total[b])
-		outlying := 1 + float64(f.residual[b]*f.residual[b])/variance/binTails
-		squared := (binTails + 1) * math.Log(outlying)
-		misfit += squared
-		cost += float64(f.facts[b]) * (squared + math.Log(variance))
-		f.weight[b] = f.facts[b] * float32((binTails+1)/binTails/outlying/variance)
+	cost := f.strain + float64(kernel.LogDet(factor))
+	for b, residual := range f.residual {
+		squared := (binTails + 1) * log32(1+residual*residual/f.variance[b]/binTails)
+		f.misfit += float64(squared) / float64(len(f.residual))
+		cost += float64(f.facts[b] * (squared + log32(f.variance[b])))
 	}
-	f.misfit = misfit / float64(len(f.total))
-	f.cost = (cost + f.strain) / 2
+	f.cost = cost / 2
 }
 
 // linearise returns the Gauss-Newton system. Its arguments are work space.

@@ -2,6 +2,7 @@ package identify
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -29,11 +30,11 @@ type flexSpectrum struct {
 }
 
 // newFlexSpectrum prepares a source for the given bins of an observed spectrum.
-func newFlexSpectrum(s *Signature, observed *spectrum, bins []int) *flexSpectrum {
+// smooth holds their smoothModes, which all sources share.
+func newFlexSpectrum(s *Signature, observed *spectrum, bins []int, smooth [][]float32) *flexSpectrum {
 	power := observed.blurred(s.power)
 	changes := regionChanges(s.regionPower, bins)
-	modes := append(smoothModes(bins), warpModes(power, bins)...)
-	modes = append(modes, principalModes(changes)...)
+	modes := slices.Concat(smooth, warpModes(power, bins), principalModes(changes))
 	f := &flexSpectrum{
 		power:    pick(power, bins),
 		modes:    kernel.NewMat(1+len(modes), len(bins)),

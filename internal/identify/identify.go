@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"chilasso/imgio"
@@ -15,8 +14,6 @@ const (
 	MaxSources = 4
 	// CloseCall is the clarity below which the runner-up deserves a mention.
 	CloseCall = 0.5
-	// halfClearLead is the lead over the runner-up, in prices of a source, that gives a clarity of one half.
-	halfClearLead = 0.5
 )
 
 // Settings control Choose. The zero value finds everything unaided.
@@ -26,6 +23,9 @@ type Settings struct {
 	Count int
 	// Noise is the deviation of the white noise in the images' units, or nil if unknown.
 	Noise *float64
+	// Favourites are candidates that another test points to, best first. The
+	// first few reach the shortlist whatever this package makes of them.
+	Favourites []int
 	// Seed picks the windows that are sampled from large images.
 	Seed uint64
 	// Threads limits the goroutines; 0 is one a processor. It never changes the result.
@@ -60,6 +60,9 @@ type judge interface {
 	cost(set []int) float64
 	// price is the evidence that each source must bring to be believed.
 	price() float64
+	// final returns a judge of some of the candidates that weighs all the
+	// evidence. This one leaves out what is slow, or unsound among many.
+	final(shortlist []int, seed uint64) judge
 	// describe gives the gains, coverage, noise and fit of a set.
 	describe(set []int) *Choice
 }
@@ -86,15 +89,9 @@ func Choose(ctx context.Context, images []*imgio.Image, candidates []*Signature,
 	if err != nil {
 		return nil, err
 	}
-	ranking, err := search(ctx, judge, len(candidates), settings)
+	choice, err := decide(ctx, judge, len(candidates), settings)
 	if err != nil {
 		return nil, err
-	}
-	choice := judge.describe(ranking[0].set)
-	choice.Clarity = 1
-	if len(ranking) > 1 {
-		choice.RunnerUp = ranking[1].set
-		choice.Clarity = 1 - math.Exp2((ranking[0].cost-ranking[1].cost)/(halfClearLead*judge.price()))
 	}
 	if settings.Noise != nil {
 		choice.Noise = *settings.Noise

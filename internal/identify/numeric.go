@@ -9,9 +9,33 @@ import (
 
 func finite[T float32 | float64](x T) bool { return x-x == 0 }
 
-func log32(x float32) float32  { return float32(math.Log(float64(x))) }
-func exp32(x float32) float32  { return float32(math.Exp(float64(x))) }
 func sqrt32(x float32) float32 { return float32(math.Sqrt(float64(x))) }
+
+// log32 is the logarithm of a positive, normal x. It and exp32 are good to about
+// 1e-6, and several times as fast as those of package math, on which a fit would spend most of its time.
+func log32(x float32) float32 {
+	const rootHalf = 0x3f3504f3
+	bits := int32(math.Float32bits(x))
+	doublings := (bits - rootHalf) >> 23
+	near := math.Float32frombits(uint32(bits - doublings<<23)) // within a factor of sqrt 2 of 1
+	s := (near - 1) / (near + 1)
+	q := s * s
+	return float32(doublings)*math.Ln2 + s*(2+q*(2.0/3+q*(2.0/5+q*(2.0/7)))) + (x - x) // NaN stays NaN
+}
+
+// exp32 is the exponential of x, which is first brought within 30 of zero.
+func exp32(x float32) float32 {
+	const widest, bias = 30, 127
+	if x > widest {
+		x = widest
+	} else if x < -widest {
+		x = -widest
+	}
+	exponent := int32(x*math.Log2E + (bias + 0.5))
+	r := x - float32(exponent-bias)*math.Ln2
+	q := r * r
+	return math.Float32frombits(uint32(exponent)<<23) * (1 + r + q*(1.0/2+r*(1.0/6)+q*(1.0/24+r*(1.0/120)+q*(1.0/720))))
+}
 
 // upTo returns 0, 1, ..., n-1.
 func upTo(n int) []int {

@@ -19,6 +19,7 @@ type trial struct {
 // searcher remembers the sets tried so far.
 type searcher struct {
 	judge   judge
+	price   float64 // of each source
 	threads int
 	tried   map[string]bool
 	ranking []trial // best first
@@ -27,11 +28,8 @@ type searcher struct {
 // search returns the sets that it tried, best first. It moves from the best
 // set to the best of its neighbours until none is better, so its work grows
 // in proportion to the number of candidates.
-func search(ctx context.Context, judge judge, candidates int, settings Settings) ([]trial, error) {
-	if settings.Count == candidates {
-		return []trial{{set: upTo(candidates)}}, ctx.Err()
-	}
-	s := searcher{judge: judge, threads: settings.Threads, tried: map[string]bool{}}
+func search(ctx context.Context, judge judge, candidates int, price float64, settings Settings) ([]trial, error) {
+	s := searcher{judge: judge, price: price, threads: settings.Threads, tried: map[string]bool{}}
 	fewest, most := 1, MaxSources
 	if settings.Count > 0 {
 		fewest, most = settings.Count, settings.Count
@@ -74,7 +72,7 @@ func (s *searcher) try(ctx context.Context, sets [][]int) error {
 	}
 	err := parallel.For(ctx, s.threads, len(trials), func(_, i int) {
 		t := &trials[i]
-		t.cost = s.judge.cost(t.set) + s.judge.price()*float64(len(t.set))
+		t.cost = s.judge.cost(t.set) + s.price*float64(len(t.set))
 		if !finite(t.cost) {
 			t.cost = math.MaxFloat32
 		}

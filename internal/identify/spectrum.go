@@ -121,8 +121,8 @@ func distinctBins(lowest float64) []int {
 	return bins
 }
 
-func pick[Index int | int32](x []float32, indices []Index) []float32 {
-	picked := make([]float32, len(indices))
+func pick[T any, Index int | int32](x []T, indices []Index) []T {
+	picked := make([]T, len(indices))
 	for i, index := range indices {
 		picked[i] = x[index]
 	}

@@ -31,9 +31,10 @@ type textureJudge struct {
 	target     *target
 	sources    []*flexSpectrum
 	white      *flexSpectrum // nil if the noise is given
-	skew       *skewTest     // nil if there is too little data
+	skew       *skewTest     // nil if there is too little data, or the spectrum is to judge alone
 }
 
+// newTextureJudge returns a judge by the spectrum alone.
 func newTextureJudge(images []*imgio.Image, candidates []*Signature, settings Settings) (*textureJudge, error) {
 	windows := newSample(images, spectrumSide, spectrumWindows, settings.Seed)
 	unit, err := windows.contrast()
@@ -49,14 +50,21 @@ func newTextureJudge(images []*imgio.Image, candidates []*Signature, settings Se
 	} else {
 		j.target.floor += givenVariance(*settings.Noise, unit)
 	}
+	smooth := smoothModes(j.bins)
 	for _, c := range candidates {
-		j.sources = append(j.sources, newFlexSpectrum(c, j.observed, j.bins))
-	}
-	if settings.Count < len(candidates) {
-		small := newSample(images, bispectrumSide, bispectrumWindows, settings.Seed)
-		j.skew = newSkewTest(measureBispectrum(small, unit, j.observed, regions), candidates)
+		j.sources = append(j.sources, newFlexSpectrum(c, j.observed, j.bins, smooth))
 	}
 	return j, nil
+}
+
+// final adds the bispectrum. That is compared in one direction for each candidate,
+// and in many directions it favours any set that thins a source out with a look-alike.
+func (j *textureJudge) final(shortlist []int, seed uint64) judge {
+	final := *j
+	final.candidates, final.sources = pick(j.candidates, shortlist), pick(j.sources, shortlist)
+	small := newSample(j.observed.sample.images, bispectrumSide, bispectrumWindows, seed)
+	final.skew = newSkewTest(measureBispectrum(small, j.unit, j.observed, regions), final.candidates)
+	return &final
 }
 
 func newTarget(observed *spectrum, bins []int) *target {
