@@ -50,6 +50,26 @@ func (a *Album) piece(d dice) *imgio.Image {
 	if d.chance(0.07) {
 		return backdrop(d)
 	}
+	m := a.anyPiece(d)
+	if d.chance(0.6) { // skies teach little
+		if other := a.anyPiece(d); fineContrast(other) > fineContrast(m) {
+			return other
+		}
+	}
+	return m
+}
+
+// fineContrast is large for a picture with strong, narrow things in it.
+func fineContrast(m *imgio.Image) (sum float32) {
+	p := m.Plane(1)
+	for i := 2 * Side; i < pixels-2*Side; i += 3 {
+		v := 4*p[i] - p[i-2] - p[i+2] - p[i-2*Side] - p[i+2*Side]
+		sum += v * v * v * v
+	}
+	return sum
+}
+
+func (a *Album) anyPiece(d dice) *imgio.Image {
 	p := pick(d, a.pictures)
 	s := p.sizes[min(d.IntN(len(p.sizes)), d.IntN(len(p.sizes)+1))]
 	turn := [...]complex128{1, 1i, -1, -1i}[d.IntN(4)] // these need no resampling, and so stay sharp

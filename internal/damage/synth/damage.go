@@ -23,11 +23,13 @@ type marker struct {
 var kinds = [unet.Outputs][]weighted[func(marker)]{
 	unet.Light: {
 		{5, marker.specks}, {2.2, marker.powder}, {1.2, marker.flakes}, {2, marker.lint}, {2.5, marker.hair},
-		{3, marker.scratch}, {0.6, marker.tramlines}, {3, marker.crack}, {1, marker.crease}, {0.25, marker.spots},
+		{3, marker.scratch}, {0.6, marker.tramlines}, {3, marker.crack}, {1, marker.crease}, {0.3, marker.spots},
+		{0.4, marker.rings}, {0.5, marker.splashes},
 	},
 	unet.Dark: {
 		{5, marker.specks}, {0.7, marker.powder}, {0.8, marker.flakes}, {2, marker.lint}, {2.5, marker.hair},
-		{2, marker.scratch}, {0.3, marker.tramlines}, {0.35, marker.crack}, {0.3, marker.spots},
+		{2, marker.scratch}, {0.3, marker.tramlines}, {0.7, marker.crack}, {0.3, marker.spots},
+		{0.3, marker.rings}, {0.5, marker.splashes},
 	},
 }
 
@@ -151,6 +153,25 @@ func (k marker) spots() {
 	for range k.few(4) {
 		radius := k.between(2, 6)
 		k.shape(k.place(), 2*radius, k.opacity()*0.7, func(p complex128) float64 { return 1.1 - length(p)/radius })
+	}
+}
+
+// rings draws what drops and bubbles leave.
+func (k marker) rings() {
+	for range k.few(4) {
+		radius := k.size * k.scale(2.5, 10)
+		k.curve(k.place(), k.angle(), radius*k.between(4, 7), steady(1/radius, k.size*k.scale(0.8, 2), k.opacity()))
+	}
+}
+
+// splashes draws blots and chips with arms.
+func (k marker) splashes() {
+	for range k.few(5) {
+		at, radius, opacity := k.place(), k.size*k.scale(1, 4), k.opacity()
+		k.disc(at, radius, opacity)
+		for range k.IntN(7) {
+			k.segment(at, at+k.near(1.5*radius+2), k.size*k.scale(0.8, 2), opacity)
+		}
 	}
 }
 

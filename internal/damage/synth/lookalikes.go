@@ -11,10 +11,11 @@ import (
 var lookalikes = []weighted[func(*imgio.Image, dice)]{
 	{3, rigging}, {2, fence}, {1.2, whiskers}, {3, lettering}, {3.5, face}, {1, beads},
 	{1.5, cloth}, {1, windows}, {1.5, rods}, {0.7, twigs}, {1.5, outlined},
+	{2, eaves}, {2.5, tubes}, {1.5, machine}, {1.2, gloss},
 }
 
 func addLookalikes(m *imgio.Image, d dice) {
-	for more := 0.38; d.chance(more); more = 0.2 {
+	for more := 0.45; d.chance(more); more = 0.2 {
 		pick(d, lookalikes)(m, d)
 	}
 }
@@ -108,13 +109,9 @@ func twigs(m *imgio.Image, d dice) {
 func rods(m *imgio.Image, d dice) {
 	for range d.count(1, 2) {
 		centre, along, long, radius := d.place(), cmplx.Rect(1, d.upright()), d.scale(12, 120), d.scale(1.8, 8)
-		box := func(s stencil, shift, half float64) {
-			s.shape(centre, long+radius, 1, func(p complex128) float64 {
-				return min(long-math.Abs(dot(p, along)), half-math.Abs(dot(p, along*1i)-shift))
-			})
-		}
-		painted(m, d.sceneColour(0.35), d.lens(), func(s stencil) { box(s, 0, radius) })
-		painted(m, gray(d.between(0.1, 0.7)), radius/3, func(s stencil) { box(s, radius*0.8, radius*d.between(0.1, 0.4)) })
+		axis, shaded := times(along, long), centre+along*complex(0, 0.8*radius)
+		painted(m, d.sceneColour(0.35), d.lens(), func(s stencil) { s.bar(centre, axis, radius, 1) })
+		painted(m, gray(d.between(0.1, 0.7)), radius/3, func(s stencil) { s.bar(shaded, axis, radius*d.between(0.1, 0.4), 1) })
 	}
 }
 
@@ -155,20 +152,15 @@ func windows(m *imgio.Image, d dice) {
 	down, size := right*complex(d.spread(0.1), d.between(0.8, 1.8)), length(right)*d.between(0.1, 0.33)
 	columns, rows, round, tall := 3+d.IntN(8), d.count(1, 6), d.chance(0.4), d.between(1, 1.8)
 	middle, along := corner+times(right, float64(columns-1)/2)+times(down, float64(rows-1)/2), times(right, 1/length(right))
-	box := func(s stencil, centre complex128, wide, high float64) {
-		s.shape(centre, wide+high, 1, func(p complex128) float64 {
-			return min(wide-math.Abs(dot(p, along)), high-math.Abs(dot(p, along*1i)))
-		})
-	}
 	painted(m, d.tinted(d.between(0.1, 0.95), 0.05), d.lens(), func(s stencil) {
-		box(s, middle, length(right)*float64(columns+1)/2, length(down)*float64(rows+1)/2)
+		s.bar(middle, times(right, float64(columns+1)/2), length(down)*float64(rows+1)/2, 1)
 	})
 	painted(m, d.sceneColour(0.7), d.lens(), func(s stencil) {
 		for i := range columns * rows {
 			if at := corner + times(right, float64(i%columns)) + times(down, float64(i/columns)); round {
 				s.disc(at, size, 1)
 			} else {
-				box(s, at, size, size*tall)
+				s.bar(at, times(along, size), size*tall, 1)
 			}
 		}
 	})

@@ -75,6 +75,9 @@ func recolour(m *imgio.Image, d dice) {
 // retone changes the contrast, and now and then makes a negative.
 func retone(m *imgio.Image, d dice) {
 	black, white, bend := float32(d.between(-0.1, 0.2)), float32(d.between(0.7, 1.2)), float32(d.between(-0.7, 0.8))
+	if d.chance(0.15) { // a hard print, with burnt highlights
+		black, white = float32(d.between(-0.25, 0)), float32(d.between(1.1, 1.5))
+	}
 	if d.chance(0.1) {
 		black, white = white, black
 	}

@@ -1,13 +1,15 @@
 // Command train learns the weights of the damage finder, on one core, from free
 // photographs that Debian ships and from generated damage.
 //
-//	train [-root FOLDER] [-steps N] OUTPUT
+//	train [-root FOLDER] [-steps N] [-checkpoint FILE] OUTPUT
 //
 // It rewrites OUTPUT as it goes, so an interrupted run leaves usable weights.
+// A run that goes on from its checkpoint ends with the same ones as an unbroken run.
 package main
 
 import (
 	"context"
+	"errors"
 	"flag"
 	"fmt"
 	"io"
@@ -32,38 +34,47 @@ const (
 func main() {
 	root := flag.String("root", "/", "the `FOLDER` into which Debian's packages are installed or unpacked")
 	steps := flag.Int("steps", defaultSteps, "train for `N` steps")
+	checkpoint := flag.String("checkpoint", "", "keep the state in this `FILE`, and go on from it if it is there")
 	if flag.Parse(); flag.NArg() != 1 || *steps < 1 {
-		fmt.Fprintln(os.Stderr, "usage: train [-root FOLDER] [-steps N] OUTPUT")
+		fmt.Fprintln(os.Stderr, "usage: train [-root FOLDER] [-steps N] [-checkpoint FILE] OUTPUT")
 		os.Exit(2)
 	}
-	if err := run(*root, *steps, flag.Arg(0)); err != nil {
+	album, err := readAlbum(context.Background(), *root)
+	if err == nil {
+		err = train(album, *steps, *checkpoint, flag.Arg(0))
+	}
+	if err != nil {
 		fmt.Fprintln(os.Stderr, "train:", err)
 		os.Exit(1)
 	}
 }
 
-func run(root string, steps int, output string) error {
-	album, err := readAlbum(context.Background(), root)
-	if err != nil {
+func train(album *synth.Album, steps int, checkpoint, output string) error {
+	t, total := newTrainer(), 0.0
+	if err := t.resume(checkpoint); err != nil {
 		return err
 	}
-	t, total := newTrainer(), 0.0
-	for step := 1; step <= steps; step++ {
-		examples := make([]*synth.Example, batch)
-		for i := range examples {
-			examples[i] = synth.New(album, uint64(step*batch+i))
-		}
-		total += t.learn(examples, peakRate*min(1, float64(step)/warmSteps, float64(steps-step+1)/(coolShare*float64(steps))))
-		if step%saveEvery != 0 && step != steps {
+	for step := t.steps + 1; step <= steps; step++ {
+		total += t.learn(lesson(album, step), peakRate*min(1, float64(step)/warmSteps, float64(steps-step+1)/(coolShare*float64(steps))))
+		if step%saveEvery != 0 || step == steps {
 			continue
 		}
-		fmt.Printf("step %d of %d: loss %.4f\n", step, steps, total/float64((step-1)%saveEvery+1))
+		fmt.Printf("step %d of %d: loss %.4f\n", step, steps, total/saveEvery)
 		total = 0
-		if err := atomicfile.Write(output, t.save); err != nil {
+		if err := errors.Join(atomicfile.Write(output, t.save), t.keep(checkpoint)); err != nil {
 			return err
 		}
 	}
-	return nil
+	return atomicfile.Write(output, t.save)
+}
+
+// lesson returns the examples of a step.
+func lesson(album *synth.Album, step int) []*synth.Example {
+	examples := make([]*synth.Example, batch)
+	for i := range examples {
+		examples[i] = synth.New(album, uint64(step*batch+i))
+	}
+	return examples
 }
 
 type trainer struct {

@@ -1,8 +1,10 @@
 package main
 
 import (
+	"errors"
 	"math/rand/v2"
 	"path/filepath"
+	"reflect"
 	"strings"
 	"testing"
 
@@ -40,7 +42,23 @@ func TestOrthogonalizeEvensTheSingularValues(t *testing.T) {
 }
 
 func TestMissingPhotographsNameThePackages(t *testing.T) {
-	if err := run(t.TempDir(), 1, filepath.Join(t.TempDir(), "weights")); err == nil || !strings.Contains(err.Error(), packages) {
+	if _, err := readAlbum(t.Context(), t.TempDir()); err == nil || !strings.Contains(err.Error(), packages) {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestACheckpointChangesNothing(t *testing.T) {
+	var album synth.Album
+	album.Add(samples.Scene(128, 128, 1), 1)
+	path, unbroken, resumed := filepath.Join(t.TempDir(), "state"), newTrainer(), newTrainer()
+	unbroken.learn(lesson(&album, 1)[:1], peakRate)
+	if err := errors.Join(unbroken.keep(path), resumed.resume(path)); err != nil {
+		t.Fatal(err)
+	}
+	for _, learner := range []*trainer{unbroken, resumed} {
+		learner.learn(lesson(&album, 2)[:1], peakRate)
+	}
+	if !reflect.DeepEqual(resumed.net.Parameters(), unbroken.net.Parameters()) {
+		t.Error("the resumed run has other weights")
 	}
 }
