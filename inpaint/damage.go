@@ -9,6 +9,7 @@ import (
 	"chilasso/internal/damage"
 	"chilasso/internal/damage/unet"
 	"chilasso/internal/planes"
+	"chilasso/patches"
 )
 
 // Shade says whether damage is lighter or darker than the picture. The zero value means AnyShade.
@@ -70,6 +71,25 @@ func FindDamage(ctx context.Context, m *imgio.Image, s *DamageSettings) ([]bool,
 		return nil, err
 	}
 	return damage.Find(ctx, m, o)
+}
+
+// ErrNoInfrared is wrapped by the error for a scan whose infrared channel is
+// absent, or blank, or shows the picture, as it does with silver film.
+var ErrNoInfrared = damage.ErrNoInfrared
+
+// FindDamageInInfrared is FindDamage for a film scan with an infrared channel, such
+// as m.Infrared(). It marks what blocks that light, allowing for the picture's ghost in it.
+func FindDamageInInfrared(ctx context.Context, m, infrared *imgio.Image, s *DamageSettings) ([]bool, error) {
+	o, err := s.options(m)
+	switch {
+	case err != nil:
+		return nil, err
+	case infrared == nil:
+		return nil, ErrNoInfrared
+	case infrared.Width != m.Width || len(infrared.Pix) != m.Width*m.Height:
+		return nil, fmt.Errorf("the infrared channel must be a gray image of %dx%d pixels, like the scan", m.Width, m.Height)
+	}
+	return damage.Infrared(ctx, m, patches.Plane{Width: m.Width, Height: m.Height, Pix: infrared.Pix}, o)
 }
 
 // GrowMask returns a hasty mask together with the damage that is connected to

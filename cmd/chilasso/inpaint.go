@@ -16,6 +16,7 @@ import (
 type inpaintOptions struct {
 	model                      modelFlags
 	masks                      maskFlags
+	damage                     damageFlags
 	batch                      batchFlags
 	fill                       choice
 	keepMargin                 bool
@@ -33,8 +34,9 @@ other pixels exactly as they are. It needs no model: it learns from the image.
 
 Missing are the pixels that --mask or --nodata marks, those that are NaN, and,
 if neither flag is given, those that are transparent or have the nodata value
-that the file declares.`,
-		Example: `  chilasso inpaint photo.png --mask holes.png -o fixed.png
+that the file declares. --find-damage adds dust and scratches with no mask.`,
+		Example: `  chilasso inpaint scan.tif --find-damage -o clean.tif
+  chilasso inpaint photo.png --mask holes.png -o fixed.png
   chilasso inpaint elevation.tif --keep-margin -o filled.tif
   chilasso inpaint scans --mask masks -o fixed --resume`,
 		Args: needArgs(1, -1, "at least one image or folder"),
@@ -43,6 +45,7 @@ that the file declares.`,
 	cmd.Flags().StringVarP(&o.output, "output", "o", "", "write to this `FILE-OR-DIR`; several inputs need a folder")
 	o.masks.add(cmd)
 	o.masks.Transparent = true
+	o.damage.add(cmd, &o.masks)
 	o.fill.value = string(inpaint.Smooth)
 	o.fill.add(cmd, "fill", "the most likely values, or those with made-up grain and pattern", words(inpaint.Smooth, inpaint.Textured)...)
 	cmd.Flags().BoolVar(&o.keepMargin, "keep-margin", false, "leave the missing pixels that are connected to the image's border")
@@ -90,6 +93,9 @@ func checkMaskName(path string) error {
 
 func (a *app) inpaint(ctx context.Context, args []string, o *inpaintOptions) error {
 	if err := o.masks.check(); err != nil {
+		return err
+	}
+	if err := o.damage.check(&o.masks); err != nil {
 		return err
 	}
 	inputs, err := batch.Expand(args, imgio.IsImageName)

@@ -37,6 +37,7 @@ type repairRecord struct {
 	Input  string `json:"input"`
 	Output string `json:"output"`
 	tally
+	damageRecord
 	Share   float64       `json:"missing_share"`
 	Left    int           `json:"left_pixels,omitempty"`
 	Widest  int           `json:"widest_hole,omitempty"`
@@ -47,6 +48,7 @@ type repairRecord struct {
 // repairFile fills every page and band of a file, and prints what was done.
 func (r *repair) repairFile(ctx context.Context, f *inputFile, progress func(float64)) (err error) {
 	w := fileRepair{repair: r, file: f, record: repairRecord{Input: f.path, Output: r.plan.Path(f.path, ""), Mask: r.plan.MaskPath(f.path)}}
+	w.record.damageRecord = r.damage.newRecord()
 	if w.outputs, err = f.newOutputs(w.record.Output); err != nil {
 		return err
 	}
@@ -71,9 +73,12 @@ func (r *repair) repairFile(ctx context.Context, f *inputFile, progress func(flo
 }
 
 func (w *fileRepair) repairImage(ctx context.Context, i int, progress func(float64)) error {
-	d, err := w.file.read(ctx, i)
+	d, found, err := w.readDamaged(ctx, i, span(progress, 0, searchShare))
 	if err != nil {
 		return err
+	}
+	if found != nil {
+		progress = span(progress, searchShare, 1)
 	}
 	w.record.add(w.file, i, d.missing)
 	if w.record.Mask != "" {
@@ -84,15 +89,16 @@ func (w *fileRepair) repairImage(ctx context.Context, i int, progress func(float
 	}
 	if d.blank() {
 		w.record.Left += d.missing
-	} else if err := w.fillImage(ctx, d, progress); err != nil {
+	} else if err := w.fillImage(ctx, d, found, progress); err != nil {
 		return err
 	}
+	found.undo(d.Image)
 	d.Unmark()
 	return w.outputs.Add(ctx, w.record.Output, d.Image)
 }
 
 // fillImage fills d in place.
-func (w *fileRepair) fillImage(ctx context.Context, d damaged, progress func(float64)) error {
+func (w *fileRepair) fillImage(ctx context.Context, d damaged, found *erasure, progress func(float64)) error {
 	pictured, before := w.page != nil && d.index == w.file.pictured(), d
 	if pictured {
 		before.Image = d.Clone()
@@ -114,14 +120,17 @@ func (w *fileRepair) fillImage(ctx context.Context, d damaged, progress func(flo
 	w.blurred = w.blurred || result.Wide() && settings.Fill == inpaint.Smooth && !measured
 	if pictured {
 		w.page.addRepair(before, result)
+		w.page.addScan(before, found)
 	}
 	return nil
 }
 
 func (w *fileRepair) announce() error {
 	r := w.record
-	if r.Missing == 0 && w.settings.Noise == nil {
-		advice := "mark the damage with --mask or --nodata"
+	if r.Missing == 0 && w.settings.Noise == nil && w.damage.finds() {
+		w.notef("%s: no damage was found, so the output is a copy; a higher --sensitivity finds fainter marks", r.Input)
+	} else if r.Missing == 0 && w.settings.Noise == nil {
+		advice := "--find-damage looks for dust and scratches, or mark them with --mask or --nodata"
 		if w.masks.Mask != "" || w.masks.Nodata != "" {
 			advice = "check the mask or the nodata value"
 		}
@@ -134,7 +143,7 @@ func (w *fileRepair) announce() error {
 	if w.choice != nil {
 		r.Sources = newVerdict(r.Input, r.tally, w.choice).Sources
 	}
-	facts := append(r.shape(), r.describeMissing())
+	facts := append(append(r.shape(), r.facts()...), r.describeMissing())
 	if r.Left > 0 {
 		facts = append(facts, fmt.Sprintf("%d of them left unfilled", r.Left))
 	}

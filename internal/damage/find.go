@@ -37,7 +37,7 @@ func Find(ctx context.Context, m *imgio.Image, o Options) ([]bool, error) {
 		}
 		for shade, spared := range o.Spare {
 			if !spared {
-				unite(found, v.enlarged(v.wide(marks(c[shade], v.Width, o.Boldness)), m.Width, m.Height))
+				Unite(found, v.enlarged(v.wide(marks(c[shade], v.Width, o.Boldness)), m.Width, m.Height))
 			}
 		}
 	}

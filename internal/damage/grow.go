@@ -28,7 +28,7 @@ func Grow(ctx context.Context, m *imgio.Image, strokes []bool, o Options) ([]boo
 		if err != nil {
 			return nil, err
 		}
-		unite(grown, v.enlarged(v.wide(mask), m.Width, m.Height))
+		Unite(grown, v.enlarged(v.wide(mask), m.Width, m.Height))
 	}
 	return touching(grown, strokes, m.Width), nil
 }
@@ -55,8 +55,8 @@ func (v view) follow(ctx context.Context, o Options, report func(float64)) ([]bo
 		for shade, spared := range o.Spare {
 			if !spared {
 				mark := above(c[shade], growBar-edgeSwing*o.Boldness)
-				unite(mark, v.strokes)
-				unite(mask, touching(mark, v.strokes, v.Width))
+				Unite(mark, v.strokes)
+				Unite(mask, touching(mark, v.strokes, v.Width))
 			}
 		}
 	}

@@ -3,6 +3,7 @@ package damage
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -11,8 +12,8 @@ import (
 	"chilasso/patches"
 )
 
-// ErrOpaqueFilm means that the infrared channel shows the picture as strongly as the dust.
-var ErrOpaqueFilm = errors.New("the fourth channel shows the picture itself, as it does with silver film, so it cannot tell the dust")
+// ErrNoInfrared means that a scan has no channel that tells dust from picture.
+var ErrNoInfrared = errors.New("it has no usable infrared channel")
 
 const (
 	// A mark needs a pixel that is darker than clear film by sureSpreads of the
@@ -22,6 +23,8 @@ const (
 	sureLoss, edgeLoss = 0.03, 0.012
 	// boldFactor divides all four at the boldest setting.
 	boldFactor = 1.8
+	// A channel that varies by more than this share, once the ghost is off, is some other picture.
+	mostNoise = 0.08
 
 	noiseSigma = 0.7 // of the blur that quiets the channel; larger loses fine scratches
 	// The level of clear film is taken in so many blocks along the shorter side, or
@@ -39,9 +42,12 @@ const (
 // Infrared returns the mask of what blocks the light in a film's infrared
 // channel. Dyes let infrared through, all but a faint ghost; dust does not.
 func Infrared(ctx context.Context, m *imgio.Image, infrared patches.Plane, o Options) ([]bool, error) {
+	if !slices.ContainsFunc(infrared.Pix, func(v float32) bool { return v != infrared.Pix[0] }) || !(median(sampled(infrared.Pix)) > darkest) {
+		return nil, fmt.Errorf("%w: the channel in its place is blank", ErrNoInfrared)
+	}
 	density := densities(infrared)
 	if strength := removeGhost(density, m); strength > mostGhost {
-		return nil, ErrOpaqueFilm
+		return nil, fmt.Errorf("%w: the channel in its place shows the picture itself, as it does with silver film", ErrNoInfrared)
 	}
 	if err := ctx.Err(); err != nil {
 		return nil, err
@@ -49,6 +55,9 @@ func Infrared(ctx context.Context, m *imgio.Image, infrared patches.Plane, o Opt
 	removeLevel(density)
 	smooth := planes.Blur(density, noiseSigma)
 	noise, scale := spreadOf(sampled(smooth.Pix)), math.Pow(boldFactor, -o.Boldness)
+	if noise > mostNoise {
+		return nil, fmt.Errorf("%w: the channel in its place is too uneven to be clear film", ErrNoInfrared)
+	}
 	sure, edge := float32(scale*max(sureSpreads*noise, sureLoss)), float32(scale*max(edgeSpreads*noise, edgeLoss))
 
 	mask := make([]bool, len(smooth.Pix))

@@ -79,7 +79,13 @@ func spread(mask []bool, width int, value bool, steps int) []bool {
 	return out
 }
 
-func unite(mask, other []bool) {
+// Widen returns a mask grown by so many pixels, sideways and diagonally.
+func Widen(mask []bool, width, pixels int) []bool {
+	return spread(mask, width, true, min(pixels, max(width, len(mask)/width)))
+}
+
+// Unite adds another mask to the first.
+func Unite(mask, other []bool) {
 	for i, marked := range other {
 		mask[i] = mask[i] || marked
 	}

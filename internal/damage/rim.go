@@ -12,7 +12,7 @@ import (
 
 const (
 	// The rims are judged in so many tiles, however large the image is.
-	rimTiles, rimTileSide = 12, 96
+	rimTiles, rimTileSide = 8, 64
 	// A tile with more of its pixels missing has scattered samples or a void, not strokes.
 	mostMissing = 0.4
 	// plainBar is the log odds of a pixel that is plainly damage.
