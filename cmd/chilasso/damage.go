@@ -49,7 +49,7 @@ func (r damageRecord) facts() (facts []string) {
 // readDamaged returns image i with the pixels missing that the flags mark, and those that the searches add.
 func (w *fileRepair) readDamaged(ctx context.Context, i int, progress func(float64)) (damaged, *erasure, error) {
 	d, err := w.file.readUnmarked(ctx, i)
-	if err != nil || w.damage.infrared && w.file.holdsInfrared(i) {
+	if err != nil || w.passesOn(i) {
 		return d, nil, err
 	}
 	seen := d.Image

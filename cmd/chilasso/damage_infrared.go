@@ -11,7 +11,10 @@ import (
 	"chilasso/inpaint"
 )
 
-// holdsInfrared reports whether image i of a film scan is its infrared channel, which is passed on as it is.
+// passesOn reports whether image i is written as it is, and not counted.
+func (w *fileRepair) passesOn(i int) bool { return w.damage.infrared && w.file.holdsInfrared(i) }
+
+// holdsInfrared reports whether image i of a film scan, in colour or gray, is its infrared channel.
 func (f *inputFile) holdsInfrared(i int) bool {
 	if f.IsInfrared(i) {
 		return true

@@ -80,7 +80,9 @@ func (w *fileRepair) repairImage(ctx context.Context, i int, progress func(float
 	if found != nil {
 		progress = span(progress, searchShare, 1)
 	}
-	w.record.add(w.file, i, d.missing)
+	if !w.passesOn(i) {
+		w.record.add(w.file, i, d.missing)
+	}
 	if w.record.Mask != "" {
 		mask, _ := mixing.Mask(d.Image)
 		if err := w.outputs.AddMask(ctx, w.record.Mask, mask); err != nil {
