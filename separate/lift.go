@@ -3,6 +3,7 @@ package separate
 import (
 	"context"
 	"errors"
+	"image"
 
 	"chilasso/dictlearn"
 	"chilasso/imgio"
@@ -24,9 +25,19 @@ func Lift(ctx context.Context, scan *imgio.Image, texture *Texture, s Settings) 
 	if texture == nil || len(texture.levels) == 0 {
 		return nil, errors.New("there is no texture to lift; learn one first")
 	}
-	if err := planes.Check(scan, dictlearn.DefaultPatch); err != nil {
+	if err := checkScan(scan, s); err != nil {
 		return nil, err
 	}
+	return inTiles(ctx, scan, liftTile*texture.Scale(), s, func(ctx context.Context, window *imgio.Image, _ image.Point, s Settings) (*Result, error) {
+		return texture.lift(ctx, window, patches.Plane{}, s)
+	})
+}
+
+const liftTile = 768
+
+// lift splits a window into a picture and a texture around zero, level by level. If strength
+// has pixels, it is the texture's contrast at each over that of its samples; else that is gauged.
+func (t *Texture) lift(ctx context.Context, scan *imgio.Image, strength patches.Plane, s Settings) (*Result, error) {
 	var (
 		r       *Result
 		broad   *imgio.Image // the last level's texture, around zero
@@ -35,14 +46,14 @@ func Lift(ctx context.Context, scan *imgio.Image, texture *Texture, s Settings) 
 		scale   = 1
 	)
 	s.Progress = meter.Within
-	for _, l := range texture.levels {
+	for _, l := range t.levels {
 		small := shrink(scan, l.scale)
 		if small == nil || min(small.Width, small.Height) < dictlearn.DefaultPatch {
 			continue
 		}
 		meter.Step(1 / float64(l.scale*l.scale))
 		var err error
-		if r, err = liftLevel(ctx, small, l, s); err != nil {
+		if r, err = liftLevel(ctx, small, l, strength, s); err != nil {
 			return nil, err
 		}
 		lifted := r.Layers[0][1]
@@ -55,20 +66,21 @@ func Lift(ctx context.Context, scan *imgio.Image, texture *Texture, s Settings) 
 		broad, coarser, scale = lifted, l.scale, max(scale, l.scale)
 	}
 	r.Scale = scale
-	finishTexture(r.Layers[0][1], r.Sources[1].Gain, s.Normalize)
 	return r, nil
 }
 
 // liftLevel splits a scan, shrunk to a level's scale, into a picture and a texture around zero.
-func liftLevel(ctx context.Context, scan *imgio.Image, l level, s Settings) (*Result, error) {
-	model := &dictlearn.Model{Kind: dictlearn.Images, Patch: dictlearn.DefaultPatch, Sources: []*dictlearn.Source{l.source}}
+func liftLevel(ctx context.Context, scan *imgio.Image, l level, strength patches.Plane, s Settings) (*Result, error) {
 	s.Sources, s.Count, s.Normalize = []string{dictlearn.PictureName, TextureName}, 0, false
 	if s.Noise != nil {
 		s.Noise = new(*s.Noise / float64(l.scale))
 	}
-	e, verdict, err := begin(ctx, []*imgio.Image{scan}, model, s)
+	e, verdict, err := begin(ctx, []*imgio.Image{scan}, modelOf(l.source), s)
 	if err != nil {
 		return nil, err
+	}
+	if strength.Pix != nil {
+		e.Fix(1, strength, l.scale)
 	}
 	recipe := engine.OnPicture(0)
 	recipe.Toneless = true
@@ -91,15 +103,6 @@ func replaceBroad(texture, picture, broad *imgio.Image, factor int, sameSize boo
 	}
 }
 
-func finishTexture(m *imgio.Image, gain float64, normalize bool) {
-	factor, offset := float32(1), float32(0.5)
-	if normalize && gain > 0 {
-		factor = float32(1 / gain)
-	}
-	if m.IsFloat() {
-		offset = 0
-	}
-	for i, v := range m.Pix {
-		m.Pix[i] = factor*v + offset
-	}
+func modelOf(source *dictlearn.Source) *dictlearn.Model {
+	return &dictlearn.Model{Kind: dictlearn.Images, Patch: dictlearn.DefaultPatch, Sources: []*dictlearn.Source{source}}
 }

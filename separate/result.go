@@ -39,6 +39,10 @@ type Result struct {
 	Activity Activity
 	// Scale is the factor by which Lift shrank the image; 1 otherwise.
 	Scale int
+	// Overlays lists what Clean took off, or what Lift found its texture to be.
+	Overlays []Overlay
+	// Warnings says in plain words why the layers may be poor, and what would help.
+	Warnings []string
 }
 
 // Activity holds the sparse codes of a sample of the patches, in reading order.

@@ -2,6 +2,7 @@ package separate
 
 import (
 	"fmt"
+	"image"
 	"math"
 	"slices"
 	"strings"
@@ -63,7 +64,17 @@ type Settings struct {
 	OnlyHoles bool
 	// Scale is for Lift: the factor, up to 16, by which the image is shrunk to
 	// fit the texture into a patch. Zero chooses it from the sample.
-	Scale    int
+	Scale int
+	// Find is for Clean: it limits the search to these kinds, and takes them as present.
+	Find []OverlayKind
+	// Amount, if not nil, is the share of the texture, from 0 to 1, that Lift and Clean take off.
+	Amount *float64
+	// Region, unless it is zero, is the part of the scan whose layers Lift and Clean return, as for a preview.
+	// Of a large scan they then work on little else, so the pixels are close to the whole result's but not equal.
+	Region image.Rectangle
+	// InPlace lets Lift and Clean make the picture of the scan's own pixels, which saves a third of the memory.
+	// If they fail, the scan is unchanged.
+	InPlace  bool
 	Seed     uint64
 	Threads  int                // zero means one for each processor
 	Progress func(done float64) // if not nil, called with the share done, from the calling goroutine
@@ -82,7 +93,12 @@ func (s Settings) Check() error {
 			return fmt.Errorf("%s is %v; it must be zero or a positive number", [...]string{"lambda1", "lambda2", "the noise level"}[i], *v)
 		}
 	}
+	if i := slices.IndexFunc(s.Find, func(k OverlayKind) bool { return !k.valid() }); i >= 0 {
+		return errUnknownKind(s.Find[i].String())
+	}
 	switch {
+	case s.Amount != nil && !(0 <= *s.Amount && *s.Amount <= 1):
+		return fmt.Errorf("an amount of %v is out of range; use 0 to 1", *s.Amount)
 	case s.Count < 0:
 		return fmt.Errorf("the number of sources is %d; it must be positive", s.Count)
 	case s.Count > 0 && len(s.Sources) > 0 && s.Count != len(s.Sources):

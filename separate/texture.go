@@ -53,11 +53,7 @@ func Swatch(scan *imgio.Image, region image.Rectangle) (*imgio.Image, error) {
 			name, scan.Width, scan.Height)
 	}
 	swatch := imgio.New(region.Dx(), region.Dy(), scan.Channels)
-	for c := range scan.Channels {
-		for y := range swatch.Height {
-			copy(swatch.Plane(c)[y*swatch.Width:(y+1)*swatch.Width], scan.Plane(c)[(region.Min.Y+y)*scan.Width+region.Min.X:])
-		}
-	}
+	swatch.Pix = planes.Window(scan, region).Pix
 	if err := checkSample(swatch, 1); err != nil {
 		return nil, fmt.Errorf("%s %w", name, err)
 	}
@@ -101,6 +97,11 @@ func LearnTexture(ctx context.Context, samples []*imgio.Image, s Settings) (*Tex
 	if scale == 0 {
 		scale = min(largest, max(1, int(math.Round(period(samples)/fittingPeriod))))
 	}
+	return learnLevels(ctx, samples, scale, s)
+}
+
+// learnLevels learns a texture at a scale, and at each finer one.
+func learnLevels(ctx context.Context, samples []*imgio.Image, scale int, s Settings) (*Texture, error) {
 	var flat []*imgio.Image
 	for _, m := range samples {
 		flat = append(flat, planes.EachChannel(m, func(p patches.Plane) patches.Plane { return planes.Flatten(p, shadingSigma*float64(scale)) }))

@@ -27,7 +27,7 @@ func (e *Engine) guessGainsOnHost() {
 		e.Parts[host].Gain = 0
 	}
 	for k, p := range e.Parts {
-		if host >= 0 && k != host {
+		if host >= 0 && k != host && !p.fixed {
 			p.Varies, p.Gain = true, e.guessGain(p, e.Parts[host])
 		}
 	}

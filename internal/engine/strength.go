@@ -43,6 +43,20 @@ func (s spot) strengthOf(k int) float32 {
 	return s.strength[k].at(s.at)
 }
 
+// Fix says how strong part k is in the only frame, so that it is not gauged: the factor on the
+// contrast of its training images, at each pixel of a plane that is so many times the frame's size.
+func (e *Engine) Fix(k int, strength patches.Plane, times int) {
+	p, f := e.Parts[k], e.Frames[0]
+	p.Varies, p.fixed, p.Gain = true, true, float32(p.Spread/e.Unit())
+	m := newStrengthMap(f, e.Side, e.Side/2)
+	for i := range m.Pix {
+		centre := m.corner(i).Add(image.Pt(e.Side/2, e.Side/2)).Mul(times)
+		m.Pix[i] = planes.Bilinear(strength, float32(centre.X), float32(centre.Y))
+	}
+	f.strength = make([]*strengthMap, len(e.Parts))
+	f.strength[k] = m
+}
+
 // ladder is the strengths that a part may have, and how finely they are mapped.
 type ladder struct {
 	rungs   []float32
@@ -74,7 +88,7 @@ const (
 // at every rung of a ladder of strengths, and pools the scores with the neighbours'.
 func (e *Engine) gauge(ctx context.Context, picker *picker) error {
 	for k, p := range e.Parts {
-		if !p.Varies {
+		if !p.Varies || p.fixed {
 			continue
 		}
 		l := e.recipe.ladder
