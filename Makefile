@@ -35,10 +35,10 @@ bin/describe: .ci/api/describe.go .ci/lint.mod .ci/lint.sum
 api: bin/describe
 	bin/describe .ci/api/released
 
+# The linter runs all of go vet, but does not enter the generator's module.
 lint: bin/golangci-lint
-	$(GO) vet ./...
 	$(GO) vet -C internal/kernel/gen ./...
-	bin/golangci-lint run --allow-serial-runners
+	GOGC=300 bin/golangci-lint run --allow-serial-runners
 
 # The assembly kernels.
 generate:
