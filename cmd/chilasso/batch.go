@@ -22,11 +22,13 @@ type batchFlags struct {
 
 func (f *batchFlags) add(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&f.resume, "resume", false, "skip the inputs whose outputs are finished")
+	inSection(cmd, batchSection, "resume")
 	f.addShard(cmd)
 }
 
 func (f *batchFlags) addShard(cmd *cobra.Command) {
 	cmd.Flags().Var(&f.shard, "shard", "take only the I-th of N shares of the inputs, counting from 1")
+	inSection(cmd, batchSection, "shard")
 }
 
 // shard is the flag --shard I/N.

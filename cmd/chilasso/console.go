@@ -22,7 +22,7 @@ type console struct {
 
 	mu       sync.Mutex
 	progress *progress // the one under way, or nil
-	warned   sync.Map  // the warnings that have been given
+	said     sync.Map  // the hints and warnings that have been given
 }
 
 // emit prints one result: the record with --json, otherwise the text.
@@ -53,12 +53,16 @@ func (c *console) notef(format string, args ...any) {
 	}
 }
 
-// warnf tells the user that a result may not be what they want: once, however many pages repeat it.
-func (c *console) warnf(format string, args ...any) {
-	warning := fmt.Sprintf(format, args...)
-	if _, given := c.warned.LoadOrStore(warning, true); !given {
-		c.notef("warning: %s", warning)
+// hint is notef for what is said once, however many pages or files call for it.
+func (c *console) hint(text string) {
+	if _, given := c.said.LoadOrStore(text, true); !given {
+		c.notef("%s", text)
 	}
+}
+
+// warnf tells the user, once, that a result may not be what they want.
+func (c *console) warnf(format string, args ...any) {
+	c.hint("warning: " + fmt.Sprintf(format, args...))
 }
 
 func (c *console) warnAll(warnings []string) {

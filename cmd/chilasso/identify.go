@@ -43,6 +43,7 @@ are, and how clear the choice was, from 0 for a tie to 1. It writes nothing.`,
 
 func addTogether(cmd *cobra.Command, together *bool) {
 	cmd.Flags().BoolVar(together, "together", false, "take all inputs as one collection that shares its sources")
+	inSection(cmd, batchSection, "together")
 }
 
 func (a *app) identify(ctx context.Context, args []string, o *identifyOptions) error {

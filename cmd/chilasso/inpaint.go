@@ -27,43 +27,50 @@ type inpaintOptions struct {
 func (a *app) inpaintCommand() *cobra.Command {
 	var o inpaintOptions
 	cmd := &cobra.Command{
-		Use:   "inpaint IMAGE... [--mask MASK] -o FILE-OR-DIR",
-		Short: "Fill in missing pixels",
-		Long: `Inpaint fills in dead pixels, scratches, text and small holes, and leaves the
-other pixels exactly as they are. It needs no model: it learns from the image.
+		Use:   "inpaint IMAGE... [--find-damage] [--mask MASK] [-o FILE-OR-DIR]",
+		Short: "Repair dust, scratches and holes",
+		Long: `Inpaint fills in dust, scratches, lettering and holes, and leaves the other pixels
+exactly as they are. It needs no model: it learns from the image.
 
-Missing are the pixels that --mask or --nodata marks, those that are NaN, and,
-if neither flag is given, those that are transparent or have the nodata value
-that the file declares. --find-damage adds dust and scratches with no mask.`,
-		Example: `  chilasso inpaint scan.tif --find-damage -o clean.tif
-  chilasso inpaint photo.png --mask holes.png -o fixed.png
+--find-damage finds dust and scratches by itself. Missing too are the pixels that
+--mask or --nodata marks, those that are NaN, and, if neither flag is given,
+those that are transparent or have the nodata value that the file declares.`,
+		Example: `  chilasso inpaint scan.tif --find-damage
+  chilasso inpaint photo.png --mask holes.png --fill textured -o fixed.png
   chilasso inpaint elevation.tif --keep-margin -o filled.tif
   chilasso inpaint scans --mask masks -o fixed --resume`,
-		Args: needArgs(1, -1, "at least one image or folder"),
-		RunE: func(cmd *cobra.Command, args []string) error { return a.inpaint(cmd.Context(), args, &o) },
+		SuggestFor: []string{"repair", "fill", "heal", "restore"},
+		Args:       needArgs(1, -1, "at least one image or folder"),
+		RunE:       func(cmd *cobra.Command, args []string) error { return a.inpaint(cmd.Context(), args, &o) },
 	}
-	cmd.Flags().StringVarP(&o.output, "output", "o", "", "write to this `FILE-OR-DIR`; several inputs need a folder")
+	cmd.Flags().StringVarP(&o.output, "output", "o", "", "write to this `FILE-OR-DIR`; several inputs need a folder (default: STEM.repaired.EXT)")
 	o.masks.add(cmd)
 	o.masks.Transparent = true
 	o.damage.add(cmd, &o.masks)
+	inSection(cmd, damageSection, "find-damage", "infrared", "sensitivity", "shade")
 	o.fill.value = string(inpaint.Smooth)
-	o.fill.add(cmd, "fill", "the most likely values, or those with made-up grain and pattern", words(inpaint.Smooth, inpaint.Textured)...)
+	o.fill.add(cmd, "fill", "fill with the most likely values, or add made-up grain and pattern", words(inpaint.Smooth, inpaint.Textured)...)
 	cmd.Flags().BoolVar(&o.keepMargin, "keep-margin", false, "leave the missing pixels that are connected to the image's border")
 	cmd.Flags().Var(positive{&o.maxHole}, "max-hole", "leave the holes that are wider than N pixels")
 	cmd.Flags().StringVar(&o.maskOutput, "mask-out", "", "also write the mask that was used, to this `FILE-OR-DIR`")
+	inSection(cmd, missingSection, "keep-margin", "max-hole", "mask-out")
 	a.addStrip(cmd)
 	o.model.add(cmd, "; remove it from the known pixels too")
 	addReport(cmd, &o.report)
 	o.batch.add(cmd)
-	require(cmd, "output")
 	return cmd
 }
 
 // layout names the repaired images, and their masks.
 func (o *inpaintOptions) layout(args, inputs []string) (l batch.Layout, err error) {
 	l = batch.Layout{Folder: o.output, Layers: []string{""}, Certain: true, MaskFolder: o.maskOutput}
-	if l.File, err = oneFile("-o", o.output, args, inputs); err != nil || o.maskOutput == "" {
+	if o.output == "" { // the input's own name may be taken, by the input
+		l.Folder, l.Layers[0] = ".", "repaired"
+	} else if l.File, err = oneFile("-o", o.output, args, inputs); err != nil {
 		return l, err
+	}
+	if o.maskOutput == "" {
+		return l, nil
 	}
 	if l.MaskFile, err = oneFile("--mask-out", o.maskOutput, args, inputs); err != nil {
 		return l, err

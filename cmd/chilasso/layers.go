@@ -7,6 +7,7 @@ import (
 
 	"chilasso/dictlearn"
 	"chilasso/imgio"
+	"chilasso/inpaint"
 	"chilasso/separate"
 )
 
@@ -42,9 +43,13 @@ func (s *separation) separateFile(ctx context.Context, f *inputFile, progress fu
 		t.add(f, i, d.missing)
 		layers := s.blankLayers(d, splitter.layers)
 		if !d.blank() {
+			voids := d.voidMask() // now, because the picture may take over the pixels
 			result, err := splitter.split(ctx, d, part(progress, i, f.Len()))
 			if err != nil {
 				return err
+			}
+			for _, warning := range result.Warnings {
+				s.warnf("%s: %s", f.path, warning)
 			}
 			if choice == nil {
 				first := result.Choice // a pointer into the result would hold its layers
@@ -53,7 +58,7 @@ func (s *separation) separateFile(ctx context.Context, f *inputFile, progress fu
 			if i == f.pictured() {
 				s.page.addSeparation(d, result, splitter.overlays)
 			}
-			layers = s.layersOf(d, result)
+			layers = s.layersOf(result, voids)
 		}
 		for _, l := range layers {
 			if err := outputs.Add(ctx, s.plan.Path(f.path, l.name), l.Image); err != nil {
@@ -80,6 +85,8 @@ func (s *separation) splitterFor(ctx context.Context, f *inputFile) (*splitter, 
 		return s.shared, nil
 	case s.lifter != nil:
 		return s.lifter.splitter(f), nil
+	case s.loaded == nil:
+		return s.cleaner(f), nil
 	case f.Len() == 1:
 		return s.modelSplitter(nil), nil
 	}
@@ -145,7 +152,7 @@ type layer struct {
 }
 
 // layersOf makes the layers of a result ready to be written.
-func (s *separation) layersOf(d damaged, result *separate.Result) (layers []layer) {
+func (s *separation) layersOf(result *separate.Result, voids []bool) (layers []layer) {
 	for k, source := range result.Sources {
 		layers = append(layers, layer{source.Name, result.Layers[0][k]})
 	}
@@ -153,8 +160,9 @@ func (s *separation) layersOf(d damaged, result *separate.Result) (layers []laye
 		layers = append(layers, layer{s.noiseLayer(), result.Remainders[0]})
 	}
 	for _, l := range layers {
-		if d.voids {
-			restoreVoids(l.Image, d)
+		if voids != nil {
+			inpaint.Erase(l.Image, voids)
+			l.Unmark() // back to the nodata value
 		}
 		s.describe(l)
 	}
@@ -185,14 +193,16 @@ func (s *separation) describe(l layer) {
 	}
 }
 
-// restoreVoids gives a layer the input's nodata value wherever the input has it.
-func restoreVoids(m *imgio.Image, d damaged) {
-	for i, v := range d.Pix {
-		if math.IsNaN(float64(v)) {
-			m.Pix[i] = v
-		}
+// voidMask marks the voids that the file declares, which every layer keeps. It is nil if there are none.
+func (d damaged) voidMask() []bool {
+	if !d.voids {
+		return nil
 	}
-	m.Unmark()
+	mask := make([]bool, d.pixels())
+	for i, v := range d.Plane(0) {
+		mask[i] = math.IsNaN(float64(v))
+	}
+	return mask
 }
 
 // noiseLayer is the name of the last layer, which exists with --noise.
@@ -207,7 +217,11 @@ func (s *separation) announce(v verdict) error {
 		v.NoiseOutput = s.plan.Path(v.Input, s.noiseLayer())
 	}
 	s.warnOfStale(v)
-	return s.emit(v, v.text())
+	if err := s.emit(v, v.text()); err != nil {
+		return err
+	}
+	s.adviseOn(v)
+	return nil
 }
 
 // warnOfStale points out layers of other sources, which would pass for part of this result.

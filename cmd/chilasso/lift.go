@@ -28,6 +28,7 @@ func (f *liftFlags) add(cmd *cobra.Command) {
 	flags.Var(&f.swatches, "swatch", "learn the texture from this plain region of each image; may be repeated")
 	flags.StringArrayVar(&f.samples, "texture", nil, "learn the texture from this `SAMPLE` image or folder; may be repeated")
 	flags.Var(positive{&f.scale}, "scale", "how many times the texture is coarser than a patch (default: from the sample)")
+	inSection(cmd, sampleSection, "swatch", "texture", "scale")
 }
 
 func (f *liftFlags) given() bool { return len(f.swatches) > 0 || len(f.samples) > 0 }

@@ -22,6 +22,7 @@ func (f *maskFlags) add(cmd *cobra.Command) {
 	flags.BoolVar(&f.Invert, "invert-mask", false, "let the mask's black mark missing pixels")
 	flags.StringVar(&f.Nodata, "nodata", "", "take pixels of this `VALUE`, a number or #rrggbb, as missing")
 	flags.IntVar(&f.Dilate, "dilate", 0, "grow the holes by `N` pixels")
+	inSection(cmd, missingSection, "mask", "invert-mask", "nodata", "dilate")
 }
 
 func (f *maskFlags) check() error {

@@ -38,6 +38,7 @@ func (f *modelFlags) add(cmd *cobra.Command, noiseUsage string) {
 	flags.Var(&f.lambda1, "lambda1", "weight `L` of the penalty on atoms (default: from the data)")
 	flags.Var(&f.lambda2, "lambda2", "weight `L` of the penalty on sources (default: from the data)")
 	flags.Var(&f.noise, "noise", "the sensor noise has deviation `S`, where white is 1"+noiseUsage)
+	inSection(cmd, modelSection, "model", "sources", "count", "method", "lambda1", "lambda2", "noise")
 }
 
 func words[Word ~string](values ...Word) []string {
@@ -64,7 +65,7 @@ func (a *app) load(f *modelFlags) (*dictlearn.Model, separate.Settings, error) {
 		}
 		return nil, s, nil
 	}
-	model, err := dictlearn.ReadFile(f.path)
+	model, err := dictlearn.Open(f.path)
 	if err != nil {
 		return nil, s, err
 	}

@@ -22,6 +22,8 @@ type repair struct {
 	page     *reportPage
 }
 
+func (r *repair) outputOf(input string) string { return r.plan.Paths(input)[0] }
+
 // fileRepair is the work on one input.
 type fileRepair struct {
 	*repair
@@ -29,7 +31,7 @@ type fileRepair struct {
 	outputs *batch.Outputs
 	choice  *separate.Choice // of the model's sources, once it is made
 	record  repairRecord
-	blurred bool // a smooth fill of a photograph was wide enough to show
+	advice  string // on a smooth fill that was wide enough to show
 }
 
 // repairRecord is the JSON line of inpaint.
@@ -47,7 +49,7 @@ type repairRecord struct {
 
 // repairFile fills every page and band of a file, and prints what was done.
 func (r *repair) repairFile(ctx context.Context, f *inputFile, progress func(float64)) (err error) {
-	w := fileRepair{repair: r, file: f, record: repairRecord{Input: f.path, Output: r.plan.Path(f.path, ""), Mask: r.plan.MaskPath(f.path)}}
+	w := fileRepair{repair: r, file: f, record: repairRecord{Input: f.path, Output: r.outputOf(f.path), Mask: r.plan.MaskPath(f.path)}}
 	w.record.damageRecord = r.damage.newRecord()
 	if w.outputs, err = f.newOutputs(w.record.Output); err != nil {
 		return err
@@ -118,13 +120,25 @@ func (w *fileRepair) fillImage(ctx context.Context, d damaged, found *erasure, p
 		w.warnOfDoubt(d.path, w.choice)
 	}
 	w.record.Left, w.record.Widest = w.record.Left+result.Left, max(w.record.Widest, result.Widest)
-	measured := d.IsFloat() || d.voids || w.masks.Nodata != "" // made-up detail would pass for data
-	w.blurred = w.blurred || result.Wide() && settings.Fill == inpaint.Smooth && !measured
+	if result.Wide() && settings.Fill == inpaint.Smooth {
+		w.advice = w.adviceOnWide(d)
+	}
 	if pictured {
 		w.page.addRepair(before, result)
 		w.page.addScan(before, found)
 	}
 	return nil
+}
+
+func (w *fileRepair) adviceOnWide(d damaged) string {
+	if measured := d.IsFloat() || d.voids || w.masks.Nodata != ""; !measured {
+		return "its fill may look blurred; --fill textured adds grain and pattern"
+	}
+	flags := "--keep-margin or --max-hole N"
+	if w.keepMargin {
+		flags = "--max-hole N"
+	}
+	return "its fill is a smooth guess; " + flags + " leaves wide voids as they are, and --fill textured makes up detail for the eye"
 }
 
 func (w *fileRepair) announce() error {
@@ -138,8 +152,8 @@ func (w *fileRepair) announce() error {
 		}
 		w.warnf("%s: no pixel is missing, so the output is a copy; %s", r.Input, advice)
 	}
-	if w.blurred {
-		w.notef("%s: a hole is %d pixels wide, so its fill may look blurred; --fill textured adds grain and pattern", r.Input, r.Widest)
+	if w.advice != "" {
+		w.notef("%s: a hole is %d pixels wide, so %s", r.Input, r.Widest, w.advice)
 	}
 	r.Share = rounded(float64(r.Missing) / float64(r.pixels))
 	if w.choice != nil {
@@ -163,5 +177,5 @@ func (r *repair) skip(input string) error {
 		Skipped bool   `json:"skipped"`
 		Output  string `json:"output"`
 		Mask    string `json:"mask,omitempty"`
-	}{input, true, r.plan.Path(input, ""), r.plan.MaskPath(input)}, input+": finished earlier")
+	}{input, true, r.outputOf(input), r.plan.MaskPath(input)}, input+": finished earlier")
 }

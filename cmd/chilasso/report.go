@@ -47,7 +47,14 @@ func (r *reportPage) addSeparation(d damaged, result *separate.Result, overlays 
 		return
 	}
 	if overlays != nil {
-		r.page.Text("Found: " + strings.Join(describeOverlays(overlays), "; ") + ".")
+		summary, lines := describeOverlays(overlays)
+		r.page.Text(strings.ToUpper(summary[:1]) + summary[1:] + ".")
+		for _, line := range lines {
+			r.page.Text(line)
+		}
+	}
+	for _, warning := range result.Warnings {
+		r.page.Warning("Warning: " + warning + ".")
 	}
 	layers := namedLayers(&result.Choice, result.Layers[0])
 	r.page.BeforeAfter(inputLayer(d), layers[0])

@@ -39,11 +39,11 @@ func (a *app) rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "chilasso",
 		Short: "Pull an image apart into its textures, and fill in missing pixels",
-		Long: `Chilasso pulls an image apart into the textures that are laid over each other
-in it, and fills in missing pixels.`,
-		Example: `  chilasso demo
-  chilasso separate scan.tif --swatch 0,0,200,200 -o layers
-  chilasso inpaint photo.png --mask holes.png -o fixed.png
+		Long: `Chilasso takes screens, weave, stripes and grain off scans, and fills in dust,
+scratches and holes. Given samples, it pulls any textures apart.`,
+		Example: `  chilasso separate scan.tif
+  chilasso inpaint photo.png --find-damage
+  chilasso demo
   chilasso learn canvas.png wood.png -o textures.npz
   chilasso separate mixture.png -m textures.npz -o layers`,
 		Version:           buildVersion(),
@@ -51,6 +51,7 @@ in it, and fills in missing pixels.`,
 		SilenceUsage:      true,
 		PersistentPreRunE: a.checkCommandLine,
 	}
+	useSections(root)
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)
 	root.SetVersionTemplate(fmt.Sprintf("chilasso {{.Version}} %s/%s, kernel %s\n", runtime.GOOS, runtime.GOARCH, kernel.Level()))
@@ -65,11 +66,11 @@ in it, and fills in missing pixels.`,
 
 	cobra.EnableCommandSorting = false // help lists the commands in this order
 	root.AddCommand(
+		a.separateCommand(),
+		a.inpaintCommand(),
 		a.demoCommand(),
 		a.learnCommand(),
-		a.separateCommand(),
 		a.identifyCommand(),
-		a.inpaintCommand(),
 		a.inspectCommand(),
 		a.mixCommand(),
 		a.compareCommand(),

@@ -14,6 +14,7 @@ import (
 
 type separateOptions struct {
 	model               modelFlags
+	clean               cleanFlags
 	lift                liftFlags
 	masks               maskFlags
 	batch               batchFlags
@@ -24,25 +25,35 @@ type separateOptions struct {
 func (a *app) separateCommand() *cobra.Command {
 	var o separateOptions
 	cmd := &cobra.Command{
-		Use:   "separate IMAGE... (-m MODEL.npz | --swatch X,Y,W,H | --texture SAMPLE)",
-		Short: "Split images into the layers that are laid over each other in them",
-		Long: `Separate writes one layer for each source in an image, as DIR/STEM.SOURCE.EXT.
-The layers add up to the image, and missing pixels are filled in each.
+		Use:   "separate IMAGE... [-o DIR]",
+		Short: "Take a screen, weave, stripes or grain off a scan, or split it into textures",
+		Long: `Separate finds what lies over the picture in a scan, says what it is, and takes
+it off: halftone screens, embossed paper, canvas, ruling, stripes and grain. It
+writes DIR/STEM.picture.EXT, and what it took off as DIR/STEM.texture.EXT.
 
-With a model it finds out which sources are present. With --swatch or --texture
-it needs no model, and lifts that one texture off a picture.`,
-		Example: `  chilasso separate mixture.png -m textures.npz -o layers
-  chilasso separate scan.tif --swatch 0,0,200,200 --report scan.html
-  chilasso separate scans --texture blank.tif -o clean --resume`,
-		Args: needArgs(1, -1, "at least one image or folder"),
-		RunE: func(cmd *cobra.Command, args []string) error { return a.separate(cmd.Context(), args, &o) },
+With --swatch or --texture it lifts the texture of which you show it a sample.
+
+With a model from "chilasso learn" it finds out which of the model's sources
+are in the image, and writes a layer for each.
+
+The layers add up to the image, and missing pixels are filled in each.`,
+		Example: `  chilasso separate scan.tif
+  chilasso separate scans -o clean --resume --report clean.html
+  chilasso separate scan.tif --find stripes --amount 0.8
+  chilasso separate scan.tif --swatch 0,0,200,200
+  chilasso separate mixture.png -m textures.npz -o layers`,
+		SuggestFor: []string{"clean", "descreen", "destripe", "denoise", "lift"},
+		Args:       needArgs(1, -1, "at least one image or folder"),
+		RunE:       func(cmd *cobra.Command, args []string) error { return a.separate(cmd.Context(), args, &o) },
 	}
 	flags := cmd.Flags()
 	flags.StringVarP(&o.folder, "output", "o", ".", "write the layers to the folder `DIR`")
-	o.model.add(cmd, "; write it as a layer")
+	o.clean.add(cmd)
 	o.lift.add(cmd)
+	o.model.add(cmd, "; write it as a layer")
 	addTogether(cmd, &o.together)
 	flags.BoolVar(&o.normalize, "normalize", false, "write each layer at its training contrast")
+	inSection(cmd, modelSection, "normalize")
 	o.masks.add(cmd)
 	a.addStrip(cmd)
 	addReport(cmd, &o.report)
@@ -52,14 +63,18 @@ it needs no model, and lifts that one texture off a picture.`,
 
 func (o *separateOptions) check() error {
 	switch {
-	case o.model.path == "" && !o.lift.given():
-		return usagef("separate needs a model (-m MODEL.npz), a plain region of the image (--swatch X,Y,W,H) or a sample (--texture FILE)")
+	case (o.clean.find.given() || o.clean.keep.given()) && (o.model.path != "" || o.lift.given()):
+		return usagef("--find and --keep choose among the overlays that separate finds by itself; leave out -m, --swatch and --texture")
+	case o.clean.amount.value != nil && o.model.path != "":
+		return usagef("--amount is for a picture under a texture; leave out -m, or weigh the model's layers with 'chilasso mix'")
+	case o.clean.amount.or(1) > 1:
+		return usagef("--amount is a share from 0 to 1, not %v; write 0.5 for half", &o.clean.amount)
 	case o.model.path != "" && o.lift.given():
 		return usagef("--swatch and --texture work without a model; leave out -m, or lift the model's textures with --sources picture,NAME")
 	case o.lift.scale > 0 && !o.lift.given():
 		return usagef("--scale goes with --swatch or --texture; for a model, learn with a larger --patch")
-	case o.together && o.lift.given():
-		return usagef("--together needs a model; with --swatch or --texture each image stands alone")
+	case o.together && o.model.path == "":
+		return usagef("--together needs a model; without one each file stands alone, and only the pages of a stack share their texture")
 	case o.together && (o.batch.resume || o.batch.shard.Count > 0):
 		return usagef("--together works on all inputs at once, so it cannot be split by --resume or --shard")
 	}
@@ -118,6 +133,8 @@ func (a *app) newSeparation(args []string, o *separateOptions) (*separation, err
 		return nil, err
 	}
 	s.settings.Normalize, s.settings.Scale = o.normalize, o.lift.scale
+	s.settings.Find, s.settings.Amount = o.clean.find.kinds, o.clean.amount.value
+	s.settings.InPlace = s.loaded == nil && o.report == "" // a report shows the input
 	if err := s.settings.Check(); err != nil {
 		return nil, usageError{err}
 	}

@@ -58,7 +58,8 @@ func (v verdict) text() string {
 	facts := []string{list(sources, "and")}
 	switch {
 	case v.Overlays != nil:
-		facts = describeOverlays(v.Overlays)
+		summary, each := describeOverlays(v.Overlays)
+		facts, lines = []string{summary}, append(each, lines...)
 	case v.Unexplained:
 		facts = append(facts, "a poor fit")
 	case v.CloseCall:
