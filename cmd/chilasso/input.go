@@ -19,10 +19,11 @@ const (
 // inputFile is an open input: one image, or a stack of pages and bands that are read one at a time.
 type inputFile struct {
 	*imgio.Stack
-	app     *app
-	path    string
-	masks   maskFlags
-	missing map[int]int // in each image that has been marked
+	app         *app
+	path        string
+	masks       maskFlags
+	missing     map[int]int // in each image that has been marked
+	suspectMask bool        // the mask seems the wrong way round
 }
 
 // openInput reads the headers of a file. The caller must close it.
@@ -34,7 +35,7 @@ func (a *app) openInput(ctx context.Context, path string, masks maskFlags) (*inp
 	a.warnAll(warnings)
 	masks.Limits = a.limits()
 	tuneCollector(stack.Header(0), stack.Len())
-	return &inputFile{stack, a, path, masks, map[int]int{}}, nil
+	return &inputFile{Stack: stack, app: a, path: path, masks: masks, missing: map[int]int{}}, nil
 }
 
 func (f *inputFile) close() { _ = f.Close() } // it was only read

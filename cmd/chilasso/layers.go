@@ -8,6 +8,7 @@ import (
 	"chilasso/dictlearn"
 	"chilasso/imgio"
 	"chilasso/inpaint"
+	"chilasso/internal/batch"
 	"chilasso/separate"
 )
 
@@ -60,10 +61,8 @@ func (s *separation) separateFile(ctx context.Context, f *inputFile, progress fu
 			}
 			layers = s.layersOf(result, voids)
 		}
-		for _, l := range layers {
-			if err := outputs.Add(ctx, s.plan.Path(f.path, l.name), l.Image); err != nil {
-				return err
-			}
+		if err := s.addLayers(ctx, outputs, f.path, layers); err != nil {
+			return err
 		}
 	}
 	if t.Missing == t.pixels {
@@ -77,6 +76,25 @@ func (s *separation) separateFile(ctx context.Context, f *inputFile, progress fu
 		v.Scale = scale
 	}
 	return s.announce(v)
+}
+
+func (s *separation) addLayers(ctx context.Context, outputs *batch.Outputs, input string, layers []layer) error {
+	for _, l := range layers {
+		if path := s.pathOf(input, l.name); path != "" {
+			if err := outputs.Add(ctx, path, l.Image); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// pathOf returns the output for a layer of an input, or "" if that layer is not written.
+func (s *separation) pathOf(input, layer string) string {
+	if layer == "" || s.plan.File != "" && layer != dictlearn.PictureName {
+		return ""
+	}
+	return s.plan.Path(input, layer)
 }
 
 func (s *separation) splitterFor(ctx context.Context, f *inputFile) (*splitter, error) {
@@ -156,8 +174,11 @@ func (s *separation) layersOf(result *separate.Result, voids []bool) (layers []l
 	for k, source := range result.Sources {
 		layers = append(layers, layer{source.Name, result.Layers[0][k]})
 	}
+	if s.loaded == nil && !s.normalize {
+		clipInto(layers[0].Image, layers[1].Image)
+	}
 	if result.Remainders != nil {
-		layers = append(layers, layer{s.noiseLayer(), result.Remainders[0]})
+		layers = append(layers, layer{s.noiseLayer, result.Remainders[0]})
 	}
 	for _, l := range layers {
 		if voids != nil {
@@ -169,13 +190,27 @@ func (s *separation) layersOf(result *separate.Result, voids []bool) (layers []l
 	return layers
 }
 
+// clipInto moves into the texture what the picture has beyond black and white, as on blank paper.
+// The file could not hold it, and so the layers still add up.
+func clipInto(picture, texture *imgio.Image) {
+	if picture.IsFloat() || picture.Bits() > 16 { // these have no such ends
+		return
+	}
+	for i, v := range picture.Pix {
+		if v < 0 || v > 1 {
+			picture.Pix[i] = min(max(v, 0), 1)
+			texture.Pix[i] += v - picture.Pix[i]
+		}
+	}
+}
+
 // blankLayers stand in for those of an image that has no known pixel. It is nil for any other.
 func (s *separation) blankLayers(d damaged, names []string) (layers []layer) {
 	if !d.blank() {
 		return nil
 	}
 	if s.settings.Noise != nil {
-		names = append(slices.Clone(names), s.noiseLayer())
+		names = append(slices.Clone(names), s.noiseLayer)
 	}
 	for _, name := range names {
 		l := layer{name, d.Clone()}
@@ -205,17 +240,12 @@ func (d damaged) voidMask() []bool {
 	return mask
 }
 
-// noiseLayer is the name of the last layer, which exists with --noise.
-func (s *separation) noiseLayer() string { return s.plan.Layers[len(s.plan.Layers)-1] }
-
 // announce prints a verdict with the names of its outputs.
 func (s *separation) announce(v verdict) error {
 	for k := range v.Sources {
-		v.Sources[k].Output = s.plan.Path(v.Input, v.Sources[k].Name)
+		v.Sources[k].Output = s.pathOf(v.Input, v.Sources[k].Name)
 	}
-	if s.settings.Noise != nil {
-		v.NoiseOutput = s.plan.Path(v.Input, s.noiseLayer())
-	}
+	v.NoiseOutput = s.pathOf(v.Input, s.noiseLayer)
 	s.warnOfStale(v)
 	if err := s.emit(v, v.text()); err != nil {
 		return err
@@ -249,7 +279,7 @@ func (s *separation) skip(input string) error {
 		NoiseOutput string    `json:"noise_output,omitempty"`
 	}{Input: input, Skipped: true}
 	for _, name := range s.plan.Written(input) {
-		if s.settings.Noise != nil && name == s.noiseLayer() {
+		if name == s.noiseLayer {
 			record.NoiseOutput = s.plan.Path(input, name)
 		} else {
 			record.Sources = append(record.Sources, written{name, s.plan.Path(input, name)})

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"path/filepath"
 	"syscall"
 	"time"
 
@@ -89,6 +90,9 @@ func (a *app) conclude(cmd *cobra.Command, err error) int {
 	case errors.Is(err, errReported):
 		return statusFailed
 	case !a.parsed || errors.As(err, new(usageError)):
+		if !cmd.HasParent() && len(a.args) > 0 && imgio.IsImageName(filepath.Base(a.args[0])) {
+			err = fmt.Errorf("name a command first, as in: %s", quoted([]string{"chilasso", "separate", a.args[0]}))
+		}
 		a.failf("%v\nRun '%s --help' for usage.", err, cmd.CommandPath())
 		return statusUsage
 	default:

@@ -38,6 +38,8 @@ func (f *maskFlags) check() error {
 	return nil
 }
 
+func (f *maskFlags) given() bool { return f.Mask != "" || f.Nodata != "" }
+
 // files lists the masks, so that no output replaces one.
 func (f *maskFlags) files() []string {
 	if files, err := batch.FilesIn(f.Mask, imgio.IsImageName); err == nil {
@@ -87,7 +89,7 @@ func imagesOf(all []damaged) []*imgio.Image {
 // mark makes the pixels of d missing that the flags or the file name. An image
 // with no pixel left is an error, unless it is one of many.
 func (f *inputFile) mark(ctx context.Context, d *damaged) error {
-	unasked := f.masks.Mask == "" && f.masks.Nodata == "" && f.masks.Dilate == 0
+	unasked := !f.masks.given() && f.masks.Dilate == 0
 	holes := 0
 	if unasked {
 		holes = countNaN(d.Plane(0))
@@ -106,9 +108,24 @@ func (f *inputFile) mark(ctx context.Context, d *damaged) error {
 	case d.blank():
 		f.app.warnf("%s: every pixel is missing, so it is passed over", d.name())
 	case f.masks.Mask != "" && d.looksInverted():
+		f.suspectMask = true
 		f.app.warnf("%s: the mask takes %s of the pixels as missing%s", f.path, percent(missing, d.pixels()), f.masks.invertAdvice())
 	}
 	return nil
+}
+
+// gapShare of the pixels must have a usual nodata value before it is suggested. Less would take more shadows for gaps.
+const gapShare = 0.02
+
+// likelyNodata returns a usual nodata value that many pixels of m have, or "". m must have no missing pixel.
+func likelyNodata(ctx context.Context, m *imgio.Image) string {
+	for _, value := range []string{"-9999", "-32768", "0"} {
+		n, _, err := imgio.Missing{Nodata: value}.Mark(ctx, m)
+		if m.Unmark(); err == nil && float64(n) > gapShare*float64(m.Width*m.Height) {
+			return value
+		}
+	}
+	return ""
 }
 
 func countNaN(pix []float32) (n int) {

@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -83,19 +84,28 @@ func (o foundOverlay) text() string {
 // mostListed is how many overlays are spelled out for a reader. A raster of many bands has hundreds.
 const mostListed = 12
 
-// describeOverlays sums up a search. Several overlays get a line each, with the numbers that --keep takes.
-func describeOverlays(all []foundOverlay) (summary string, lines []string) {
+// describeOverlays sums up a search. Several overlays get a line each, in the order that --keep counts.
+func describeOverlays(all []foundOverlay) (summary string, each []string) {
 	switch len(all) {
 	case 0:
 		return "nothing found, so the picture is unchanged", nil
 	case 1:
 		return "found " + all[0].text(), nil
 	}
-	for k, o := range all[:min(len(all), mostListed)] {
-		lines = append(lines, fmt.Sprintf("%d. %s", k+1, o.text()))
+	for _, o := range all[:min(len(all), mostListed)] {
+		each = append(each, o.text())
 	}
-	if len(all) > mostListed {
-		lines = append(lines, fmt.Sprintf("and %d more, which --json lists", len(all)-mostListed))
+	if summary = "found " + count(len(all), "overlay"); len(all) > mostListed {
+		summary += fmt.Sprintf(" (--json lists those after the first %d)", mostListed)
 	}
-	return "found " + count(len(all), "overlay"), lines
+	return summary, each
+}
+
+func kindsOf(all []foundOverlay) (kinds []string) {
+	for _, o := range all {
+		if !slices.Contains(kinds, o.Kind) {
+			kinds = append(kinds, o.Kind)
+		}
+	}
+	return kinds
 }

@@ -27,11 +27,12 @@ func (r *repair) outputOf(input string) string { return r.plan.Paths(input)[0] }
 // fileRepair is the work on one input.
 type fileRepair struct {
 	*repair
-	file    *inputFile
-	outputs *batch.Outputs
-	choice  *separate.Choice // of the model's sources, once it is made
-	record  repairRecord
-	advice  string // on a smooth fill that was wide enough to show
+	file         *inputFile
+	outputs      *batch.Outputs
+	choice       *separate.Choice // of the model's sources, once it is made
+	record       repairRecord
+	likelyNodata string // see the function
+	advice       string // on a smooth fill that was wide enough to show
 }
 
 // repairRecord is the JSON line of inpaint.
@@ -85,6 +86,9 @@ func (w *fileRepair) repairImage(ctx context.Context, i int, progress func(float
 	if !w.passesOn(i) {
 		w.record.add(w.file, i, d.missing)
 	}
+	if i == w.file.pictured() && d.missing == 0 && !w.masks.given() && !w.damage.finds() {
+		w.likelyNodata = likelyNodata(ctx, d.Image)
+	}
 	if w.record.Mask != "" {
 		mask, _ := mixing.Mask(d.Image)
 		if err := w.outputs.AddMask(ctx, w.record.Mask, mask); err != nil {
@@ -120,7 +124,7 @@ func (w *fileRepair) fillImage(ctx context.Context, d damaged, found *erasure, p
 		w.warnOfDoubt(d.path, w.choice)
 	}
 	w.record.Left, w.record.Widest = w.record.Left+result.Left, max(w.record.Widest, result.Widest)
-	if result.Wide() && settings.Fill == inpaint.Smooth {
+	if result.Wide() && settings.Fill == inpaint.Smooth && !w.file.suspectMask {
 		w.advice = w.adviceOnWide(d)
 	}
 	if pictured {
@@ -147,8 +151,10 @@ func (w *fileRepair) announce() error {
 		w.notef("%s: no damage was found, so the output is a copy; a higher --sensitivity finds fainter marks", r.Input)
 	} else if r.Missing == 0 && w.settings.Noise == nil {
 		advice := "--find-damage looks for dust and scratches, or mark them with --mask or --nodata"
-		if w.masks.Mask != "" || w.masks.Nodata != "" {
+		if w.masks.given() {
 			advice = "check the mask or the nodata value"
+		} else if w.likelyNodata != "" {
+			advice = fmt.Sprintf("many pixels are %s, and if those are gaps, add --nodata %[1]s; else %s", w.likelyNodata, advice)
 		}
 		w.warnf("%s: no pixel is missing, so the output is a copy; %s", r.Input, advice)
 	}

@@ -43,15 +43,17 @@ func (a *app) newReportPage(path, title, model string, settings separate.Setting
 
 // addSeparation shows the first image of a result.
 func (r *reportPage) addSeparation(d damaged, result *separate.Result, overlays []foundOverlay) {
-	if !r.begin(d, &result.Choice) {
+	found := namesOf(&result.Choice)
+	if overlays != nil {
+		found = kindsOf(overlays)
+	}
+	if !r.begin(d, &result.Choice, found) {
 		return
 	}
 	if overlays != nil {
-		summary, lines := describeOverlays(overlays)
+		summary, each := describeOverlays(overlays)
 		r.page.Text(strings.ToUpper(summary[:1]) + summary[1:] + ".")
-		for _, line := range lines {
-			r.page.Text(line)
-		}
+		r.page.List(each...)
 	}
 	for _, warning := range result.Warnings {
 		r.page.Warning("Warning: " + warning + ".")
@@ -71,7 +73,7 @@ func (r *reportPage) addSeparation(d damaged, result *separate.Result, overlays 
 
 // addRepair shows a filled image.
 func (r *reportPage) addRepair(d damaged, result *inpaint.Result) {
-	if !r.begin(d, &result.Choice) {
+	if !r.begin(d, &result.Choice, namesOf(&result.Choice)) {
 		return
 	}
 	r.page.BeforeAfter(inputLayer(d), report.Layer{Name: "filled", Image: result.Image})
@@ -85,16 +87,20 @@ func (r *reportPage) addRepair(d damaged, result *inpaint.Result) {
 }
 
 // begin lists an input, and reports whether it gets a section of its own, which it then starts.
-func (r *reportPage) begin(d damaged, choice *separate.Choice) bool {
+func (r *reportPage) begin(d damaged, choice *separate.Choice, found []string) bool {
 	if r == nil {
 		return false
 	}
-	r.rows = append(r.rows, []string{d.path, fmt.Sprintf("%dx%d", d.Width, d.Height), percent(d.missing, d.pixels()), list(namesOf(choice), "and")})
+	r.rows = append(r.rows, []string{d.path, fmt.Sprintf("%dx%d", d.Width, d.Height), percent(d.missing, d.pixels()), cmp.Or(list(found, "and"), "nothing")})
 	if len(r.rows) > mostPictured {
 		return false
 	}
 	r.page.Heading(d.name())
-	r.page.Text(fmt.Sprintf("%dx%d; %s.", d.Width, d.Height, d.describeMissing()))
+	if d.missing > 0 {
+		r.page.Text(fmt.Sprintf("%dx%d; %s.", d.Width, d.Height, d.describeMissing()))
+	} else {
+		r.page.Text(fmt.Sprintf("%dx%d.", d.Width, d.Height))
+	}
 	if text := doubt(choice); text != "" {
 		r.page.Warning("Warning: " + text + ".")
 	}
@@ -169,7 +175,7 @@ func (r *reportPage) finish(ctx context.Context, batchErr error) error {
 		r.page.Heading("Inputs done in this run")
 		r.page.Table(report.Table{
 			Caption: fmt.Sprintf("%s, of which the first %d are pictured above.", count(len(r.rows), "input"), min(len(r.rows), mostPictured)),
-			Header:  []string{"input", "size", "missing", "sources"}, Rows: r.rows,
+			Header:  []string{"input", "size", "missing", "found"}, Rows: r.rows,
 		})
 	}
 	automatic := func(v *float64) string { return cmp.Or((&amount{v}).String(), "from the data") }

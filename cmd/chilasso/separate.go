@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"path/filepath"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -18,7 +19,7 @@ type separateOptions struct {
 	lift                liftFlags
 	masks               maskFlags
 	batch               batchFlags
-	folder, report      string
+	output, report      string
 	together, normalize bool
 }
 
@@ -39,7 +40,7 @@ are in the image, and writes a layer for each.
 The layers add up to the image, and missing pixels are filled in each.`,
 		Example: `  chilasso separate scan.tif
   chilasso separate scans -o clean --resume --report clean.html
-  chilasso separate scan.tif --find stripes --amount 0.8
+  chilasso separate scan.tif --find stripes --amount 0.8 -o clean.png
   chilasso separate scan.tif --swatch 0,0,200,200
   chilasso separate mixture.png -m textures.npz -o layers`,
 		SuggestFor: []string{"clean", "descreen", "destripe", "denoise", "lift"},
@@ -47,7 +48,7 @@ The layers add up to the image, and missing pixels are filled in each.`,
 		RunE:       func(cmd *cobra.Command, args []string) error { return a.separate(cmd.Context(), args, &o) },
 	}
 	flags := cmd.Flags()
-	flags.StringVarP(&o.folder, "output", "o", ".", "write the layers to the folder `DIR`")
+	flags.StringVarP(&o.output, "output", "o", ".", "write the layers to the folder `DIR`; with no model or sample, an image's name gets the picture alone")
 	o.clean.add(cmd)
 	o.lift.add(cmd)
 	o.model.add(cmd, "; write it as a layer")
@@ -85,12 +86,13 @@ func (o *separateOptions) check() error {
 type separation struct {
 	*app
 	*separateOptions
-	loaded   *dictlearn.Model // nil without -m
-	lifter   *lifter          // nil without --swatch or --texture
-	shared   *splitter        // with --together
-	settings separate.Settings
-	plan     *batch.Plan
-	page     *reportPage
+	loaded     *dictlearn.Model // nil without -m
+	lifter     *lifter          // nil without --swatch or --texture
+	shared     *splitter        // with --together
+	settings   separate.Settings
+	noiseLayer string // its name; "" without --noise
+	plan       *batch.Plan
+	page       *reportPage
 }
 
 func (a *app) separate(ctx context.Context, args []string, o *separateOptions) error {
@@ -146,7 +148,11 @@ func (a *app) newSeparation(args []string, o *separateOptions) (*separation, err
 		return nil, err
 	}
 	others := slices.Concat(o.masks.files(), o.lift.samples, []string{o.model.path})
-	if s.plan, err = a.newPlan(s.layout(), inputs, o.batch, others, o.report); err != nil {
+	l, err := s.layout(args, inputs)
+	if err != nil {
+		return nil, err
+	}
+	if s.plan, err = a.newPlan(l, inputs, o.batch, others, o.report); err != nil {
 		return nil, err
 	}
 	s.page = a.newReportPage(o.report, "Separation", o.model.path, s.settings)
@@ -154,8 +160,8 @@ func (a *app) newSeparation(args []string, o *separateOptions) (*separation, err
 }
 
 // layout lists every layer that could be written.
-func (s *separation) layout() batch.Layout {
-	l := batch.Layout{Folder: s.folder, Certain: true}
+func (s *separation) layout(args, inputs []string) (l batch.Layout, err error) {
+	l = batch.Layout{Folder: s.output, Certain: true}
 	switch {
 	case s.loaded == nil:
 		l.Layers = slices.Clone(pictureAndTexture)
@@ -165,11 +171,19 @@ func (s *separation) layout() batch.Layout {
 		l.Layers, l.Certain = s.loaded.Names(), false
 	}
 	if s.settings.Noise != nil {
-		name := "noise"
-		for slices.Contains(l.Layers, name) {
-			name += "_"
+		for s.noiseLayer = "noise"; slices.Contains(l.Layers, s.noiseLayer); {
+			s.noiseLayer += "_"
 		}
-		l.Layers = append(l.Layers, name)
+		l.Layers = append(l.Layers, s.noiseLayer)
 	}
-	return l
+	switch {
+	case batch.IsFolder(s.output) || !imgio.IsImageName(filepath.Base(s.output)):
+	case s.loaded != nil || s.lift.given():
+		s.notef("with -m, --swatch or --texture, -o names a folder: the layers go into %s", filepath.Clean(s.output)+string(filepath.Separator))
+	default:
+		if l.File, err = oneFile("-o", s.output, args, inputs); l.File != "" {
+			l.Layers = []string{dictlearn.PictureName}
+		}
+	}
+	return l, err
 }

@@ -59,6 +59,9 @@ func (v verdict) text() string {
 	switch {
 	case v.Overlays != nil:
 		summary, each := describeOverlays(v.Overlays)
+		for k := range each {
+			each[k] = fmt.Sprintf("%d. %s", k+1, each[k])
+		}
 		facts, lines = []string{summary}, append(each, lines...)
 	case v.Unexplained:
 		facts = append(facts, "a poor fit")

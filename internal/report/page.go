@@ -48,6 +48,9 @@ func (p *Page) Subheading(text string) { p.add("subheading", text) }
 // Text adds a paragraph.
 func (p *Page) Text(text string) { p.add("text", text) }
 
+// List adds a numbered list.
+func (p *Page) List(items ...string) { p.add("list", items) }
+
 // Warning adds a paragraph that stands out.
 func (p *Page) Warning(text string) { p.add("warning", text) }
 
