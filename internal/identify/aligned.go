@@ -2,6 +2,7 @@ package identify
 
 import (
 	"cmp"
+	"iter"
 	"math"
 	"slices"
 	"sync"
@@ -22,18 +23,10 @@ const (
 	alignedShiftPrice  = 24.0
 	// worstAlignedMisfit is the mean squared whitened residual beyond which the images are unexplained.
 	worstAlignedMisfit = 1.2
-	// rareLevel is the level, relative to the strongest, below which a source is looked for image by image.
-	rareLevel = 0.4
-	// rareStrength is the level, relative to the strongest, that a rare source must have where it shows.
-	rareStrength = 0.6
-	// keptLevel is how much of each other source must remain in the images that show a rare one.
-	keptLevel = 0.8
 	// quietShare is the share of pixels, those where the sources vary least, that show the noise.
 	quietShare = 0.08
 	// faintestGain stands for a source that was asked for and does not show, in units of contrast.
 	faintestGain = 1e-3
-	// fewestRare is the number of images in which a rare source must show.
-	fewestRare = 5
 	// placedSamples is the most images in which each source's presence is checked.
 	placedSamples = 400
 )
@@ -183,35 +176,7 @@ func (j *alignedJudge) cost(set []int) float64 {
 	if !j.seeksRare {
 		return f.cost
 	}
-	return f.cost - min(j.rareEvidence(set, f), j.price())
-}
-
-// rareEvidence says how clearly the weakest source stands out in some of the
-// images. A source that is in few of them moves their mean too little to be found by that.
-func (j *alignedJudge) rareEvidence(set []int, f meanFit) float64 {
-	weakest := slices.Min(f.levels)
-	if weakest <= faintestGain || float64(weakest) > rareLevel*float64(slices.Max(f.levels)) {
-		return 0
-	}
-	levels, errors := j.localLevels(set, f)
-	rare := slices.Index(f.levels, weakest)
-	share, lead := coverage(levels[rare], errors[rare])
-	if share == 1 || float64(weakest) < rareStrength*share*float64(slices.Max(f.levels)) {
-		return 0
-	}
-	// An odd 4 looks like a 9 instead of a 4; a real 9 comes on top of it.
-	for _, other := range levels {
-		var beside []float32
-		for n, level := range levels[rare] {
-			if float64(level)*share > 0.5 {
-				beside = append(beside, other[n])
-			}
-		}
-		if len(beside) < fewestRare || float64(mean(beside)) < keptLevel {
-			return 0
-		}
-	}
-	return lead
+	return f.cost - j.rareCredit(set, f)
 }
 
 func (j *alignedJudge) price() float64 {
@@ -226,33 +191,27 @@ func (j *alignedJudge) describe(set []int) *Choice {
 		Noise:       math.Sqrt(float64(j.noiseVariance(set, f.levels))) * j.unit,
 		Unexplained: f.misfit > worstAlignedMisfit,
 	}
-	levels, errors := j.localLevels(set, f)
+	levels, errors := j.localLevels(set, f.levels)
+	rare := j.rarest(set, f)
 	for i, k := range set {
-		share, _ := coverage(levels[i], errors[i])
+		share := coverage(levels[i], errors[i])
+		level := float64(f.levels[i]) / share
+		if rare.evidence > 0 && rare.member == i {
+			share, level = rare.share, j.rareLevelOf(set, rare)
+		}
 		choice.Coverage = append(choice.Coverage, share)
-		choice.Gains = append(choice.Gains, float64(f.levels[i])/share*j.unit/float64(j.candidates[k].contrast))
+		choice.Gains = append(choice.Gains, level*j.unit/float64(j.candidates[k].contrast))
 	}
 	return choice
 }
 
-// localLevels estimates each source's level in each image, relative to its mean, with a standard error.
-func (j *alignedJudge) localLevels(set []int, f meanFit) (levels, errors [][]float32) {
-	w := j.newWhitener()
+// localLevels estimates each source's level in each image, relative to the usual one, with a standard error.
+func (j *alignedJudge) localLevels(set []int, usual []float32) (levels, errors [][]float32) {
+	w := j.imageWhitener(set, usual)
 	defer j.whiteners.Put(w)
-	j.sumCovariances(w.covariance, set, f.levels)
-	for p := range w.covariance.Rows {
-		w.covariance.Row(p)[p] += j.noise
-	}
-	w.known = nil
 	var gram kernel.Mat
 	levels, errors = make([][]float32, len(set)), make([][]float32, len(set))
-	count := min(j.images.rows.Rows, placedSamples)
-	for n := range count {
-		image := j.images.rows.Row(n * j.images.rows.Rows / count)
-		known := slices.DeleteFunc(slices.Clone(j.seen), func(p int32) bool { return !finite(image[p]) })
-		if len(known) <= 2*len(set) {
-			continue
-		}
+	for image, known := range j.placed(len(set)) {
 		if !slices.Equal(known, w.known) {
 			w.prepare(known, j.means(set))
 			gram = factored(inner(w.means, w.means))
@@ -262,10 +221,35 @@ func (j *alignedJudge) localLevels(set []int, f meanFit) (levels, errors [][]flo
 			local[i] = kernel.Dot(w.means.Row(i), white)
 		}
 		solve(gram, local)
-		for i, level := range f.levels {
+		for i, level := range usual {
 			levels[i] = append(levels[i], local[i]/level)
 			errors[i] = append(errors[i], sqrt32(inverseDiagonal(gram, i))/level)
 		}
 	}
 	return levels, errors
+}
+
+// imageWhitener returns a whitener from the pool, with the covariance of one image and no pixels known yet.
+func (j *alignedJudge) imageWhitener(set []int, levels []float32) *whitener {
+	w := j.newWhitener()
+	j.sumCovariances(w.covariance, set, levels)
+	for p := range w.covariance.Rows {
+		w.covariance.Row(p)[p] += j.noise
+	}
+	w.known = nil
+	return w
+}
+
+// placed yields an even sample of the images with their known pixels, but for those that have too few for so many sources.
+func (j *alignedJudge) placed(sources int) iter.Seq2[[]float32, []int32] {
+	return func(yield func([]float32, []int32) bool) {
+		count := min(j.images.rows.Rows, placedSamples)
+		for n := range count {
+			image := j.images.rows.Row(n * j.images.rows.Rows / count)
+			known := slices.DeleteFunc(slices.Clone(j.seen), func(p int32) bool { return !finite(image[p]) })
+			if len(known) > 2*sources && !yield(image, known) {
+				return
+			}
+		}
+	}
 }

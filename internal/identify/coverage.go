@@ -12,24 +12,23 @@ const (
 
 // coverage returns the share of places in which a source is present, given an
 // estimate of its level in each and that estimate's standard error. It compares
-// one cluster of levels with two, of which one lies at zero, and also
-// returns the evidence in nats for the two.
-func coverage(levels, errors []float32) (share, lead float64) {
+// one cluster of levels with two, of which one lies at zero.
+func coverage(levels, errors []float32) float64 {
 	const fewestPlaces = 8
 	if len(levels) < fewestPlaces {
-		return 1, 0
+		return 1
 	}
 	whole, split := fitPresence(levels, errors, 1), fitPresence(levels, errors, 0.5)
-	lead = split.likelihood - whole.likelihood
+	lead := split.likelihood - whole.likelihood
 	if !(lead > chancePrice+coverageLead*float64(len(levels))) || split.level < coverageClear*float64(median(errors)) {
-		return 1, 0
+		return 1
 	}
 	// Places on a border hold a part of the source, so the share follows from the mean.
-	share = max(1/float64(len(levels)), float64(mean(levels))/split.level)
+	share := max(1/float64(len(levels)), float64(mean(levels))/split.level)
 	if share > nearlyWhole {
-		return 1, 0
+		return 1
 	}
-	return share, lead
+	return share
 }
 
 // presence is a mixture of places with a source and places without.

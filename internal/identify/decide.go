@@ -20,19 +20,23 @@ const (
 
 // decide shortlists the candidates by the first judge, and chooses among those by the final one.
 func decide(ctx context.Context, first judge, candidates int, settings Settings) (*Choice, error) {
-	if settings.Count == candidates {
+	if max(1, settings.Count) == candidates {
 		choice := first.describe(upTo(candidates))
 		choice.Clarity = 1
 		return choice, ctx.Err()
 	}
 	price := first.price() + crowding(candidates)
-	listed, err := shortlist(ctx, first, candidates, price, settings)
+	ranking, err := search(ctx, first, candidates, price, nil, settings)
 	if err != nil {
 		return nil, err
 	}
+	listed := shortlist(ranking, settings)
+	var start []int
+	for _, k := range ranking[0].set {
+		start = append(start, slices.Index(listed, k))
+	}
 	final := first.final(listed, settings.Seed)
-	ranking, err := search(ctx, final, len(listed), price, settings)
-	if err != nil {
+	if ranking, err = search(ctx, final, len(listed), price, start, settings); err != nil {
 		return nil, err
 	}
 	choice := final.describe(ranking[0].set)
@@ -48,13 +52,8 @@ func crowding(candidates int) float64 {
 }
 
 // shortlist returns, in ascending order, the members of the best sets and the first favourites.
-func shortlist(ctx context.Context, first judge, candidates int, price float64, settings Settings) ([]int, error) {
+func shortlist(ranking []trial, settings Settings) (listed []int) {
 	length := max(settings.Count, MaxSources) + spareCandidates
-	if candidates <= length {
-		return upTo(candidates), nil
-	}
-	ranking, err := search(ctx, first, candidates, price, settings)
-	var listed []int
 	for _, t := range ranking {
 		for _, k := range t.set {
 			if len(listed) < length && !slices.Contains(listed, k) {
@@ -64,5 +63,5 @@ func shortlist(ctx context.Context, first judge, candidates int, price float64, 
 	}
 	listed = append(listed, settings.Favourites[:min(keptFavourites, len(settings.Favourites))]...)
 	slices.Sort(listed)
-	return slices.Compact(listed), err
+	return slices.Compact(listed)
 }

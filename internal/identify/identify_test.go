@@ -238,6 +238,14 @@ func TestCount(t *testing.T) {
 	}
 }
 
+func TestOneCandidate(t *testing.T) {
+	got := must(Choose(t.Context(), one(mix([]int{0}, 1)), textures().signatures[:1], Settings{}))
+	expect(t, got, []int{0}, []float64{1}, 0.1)
+	if got.RunnerUp != nil || got.Clarity != 1 {
+		t.Errorf("the only candidate has a rival: %+v", got)
+	}
+}
+
 func TestScaleAndThreadsDoNotMatter(t *testing.T) {
 	set := []int{0, 1}
 	want := choose(t, one(mix(set, 0.5, 0.5)), Settings{Threads: 1})

@@ -25,17 +25,22 @@ type searcher struct {
 	ranking []trial // best first
 }
 
-// search returns the sets that it tried, best first. It moves from the best
-// set to the best of its neighbours until none is better, so its work grows
-// in proportion to the number of candidates.
-func search(ctx context.Context, judge judge, candidates int, price float64, settings Settings) ([]trial, error) {
+// search returns the sets that it tried, best first. From a start, which may
+// be empty, it moves to the best neighbouring set until none is better, so its
+// work grows in proportion to the number of candidates.
+func search(ctx context.Context, judge judge, candidates int, price float64, start []int, settings Settings) ([]trial, error) {
 	s := searcher{judge: judge, price: price, threads: settings.Threads, tried: map[string]bool{}}
 	fewest, most := 1, MaxSources
 	if settings.Count > 0 {
 		fewest, most = settings.Count, settings.Count
 	}
-	var best []int
-	for size := 1; size <= fewest; size++ {
+	best := start
+	if len(start) > 0 {
+		if err := s.try(ctx, [][]int{start}); err != nil {
+			return nil, err
+		}
+	}
+	for len(best) < fewest {
 		s.ranking = nil
 		if err := s.try(ctx, additions(best, candidates)); err != nil {
 			return nil, err

@@ -134,7 +134,7 @@ func (j *textureJudge) describe(set []int) *Choice {
 	choice.Unexplained = choice.Unexplained || j.surprise(set, fit) > worstSurprise*j.price()
 	levels, errors := j.localLevels(fit)
 	for i, k := range set {
-		share, _ := coverage(levels.Row(i), errors.Row(i))
+		share := coverage(levels.Row(i), errors.Row(i))
 		choice.Coverage = append(choice.Coverage, share)
 		choice.Gains = append(choice.Gains, math.Sqrt(fit.level(i)/share)*j.unit/float64(j.candidates[k].contrast))
 	}

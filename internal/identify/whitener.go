@@ -18,14 +18,19 @@ type whitener struct {
 	means    kernel.Mat // the regressors, whitened
 }
 
-// prepare sets the known pixels and the regressors.
-func (w *whitener) prepare(known []int32, means [][]float32) {
+// factorize sets the known pixels.
+func (w *whitener) factorize(known []int32) {
 	w.known, w.factor = known, kernel.View(w.storage, len(known), len(known))
 	kernel.Submatrix(w.factor, w.covariance, known)
 	if !kernel.Cholesky(w.factor) {
 		kernel.Submatrix(w.factor, w.covariance, known)
 		w.factor = factored(w.factor)
 	}
+}
+
+// prepare sets the known pixels and the regressors.
+func (w *whitener) prepare(known []int32, means [][]float32) {
+	w.factorize(known)
 	w.constant = slices.Repeat([]float32{1}, len(known))
 	kernel.SolveLower(w.factor, kernel.View(w.constant, 1, len(known)))
 	scale(w.constant, 1/sqrt32(kernel.Dot(w.constant, w.constant)))
@@ -35,10 +40,16 @@ func (w *whitener) prepare(known []int32, means [][]float32) {
 	}
 }
 
-// whiten returns the known pixels of an image, whitened and with any constant taken out.
-func (w *whitener) whiten(image []float32) []float32 {
+// scaled returns the known pixels of an image, whitened.
+func (w *whitener) scaled(image []float32) []float32 {
 	white := pick(image, w.known)
 	kernel.SolveLower(w.factor, kernel.View(white, 1, len(white)))
+	return white
+}
+
+// whiten is scaled, with any constant taken out.
+func (w *whitener) whiten(image []float32) []float32 {
+	white := w.scaled(image)
 	kernel.Axpy(white, -kernel.Dot(white, w.constant), w.constant)
 	return white
 }
