@@ -12,6 +12,7 @@ import (
 )
 
 const (
+	markerTemporary       = 0x01
 	markerBaseline        = 0xc0
 	markerProgressive     = 0xc2
 	markerHuffman         = 0xc4
@@ -75,17 +76,14 @@ func nextMarker(r *bufio.Reader) (byte, error) {
 
 // segmentData reads what follows a marker.
 func segmentData(r *bufio.Reader, marker byte) ([]byte, error) {
-	if marker >= markerRestart && marker <= markerEnd {
+	if marker >= markerRestart && marker <= markerEnd || marker == markerTemporary {
 		return nil, nil
 	}
 	var length uint16
 	if err := binary.Read(r, binary.BigEndian, &length); err != nil {
 		return nil, raster.Damaged(err)
 	}
-	if length < 2 {
-		return nil, raster.Malformed("a JPEG segment has length %d", length)
-	}
-	data := make([]byte, length-2)
+	data := make([]byte, max(length, 2)-2) // the length should count itself, but some empty segments say 0
 	_, err := io.ReadFull(r, data)
 	return data, raster.Damaged(err)
 }

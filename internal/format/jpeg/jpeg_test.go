@@ -6,6 +6,7 @@ import (
 	"image"
 	stdjpeg "image/jpeg"
 	"slices"
+	"strings"
 	"testing"
 
 	"chilasso/internal/format/ifd"
@@ -88,6 +89,42 @@ func TestMetadata(t *testing.T) {
 	f, _ := open.Read(t, annotated)
 	if f.Orientation != 8 || string(f.Profile) != "onetwo" || f.Frames != 2 || f.Resolution != (raster.Resolution{X: 300, Y: 150, Unit: raster.Inch}) {
 		t.Errorf("got orientation %d, profile %q, %d frames and %v", f.Orientation, f.Profile, f.Frames, f.Resolution)
+	}
+}
+
+func TestSmallFaultsArePassedOver(t *testing.T) {
+	var usual bytes.Buffer // has the tables of annex K
+	picture, _ := stdjpeg.Decode(bytes.NewReader(recipe{factors: subsampled(2, 2)}.encode()))
+	if err := stdjpeg.Encode(&usual, picture, nil); err != nil {
+		t.Fatal(err)
+	}
+	for _, sound := range [][]byte{usual.Bytes(), recipe{factors: subsampled(2, 2), progressive: true, interval: 2}.encode()} {
+		_, want := open.Read(t, sound)
+		body, start := string(sound[2:len(sound)-2]), string(sound[:2])
+		for name, c := range map[string]struct{ file, warning string }{
+			"no end":        {start + body, "end marker"},
+			"trailer":       {start + body + "\x00\x01\xff\xe1\xff\xffSEFT", "end marker"},
+			"preview":       {start + body + string(recipe{factors: subsampled(2, 2), progressive: true}.encode()), "end marker"},
+			"no tables":     {start + strings.Replace(body, string(usualTables()[2:]), "", 1) + "\xff\xd9", ""},
+			"odd segments":  {start + "\xff\x01\xff\xfe\x00\x00junk" + body + "\xff\xd9", ""},
+			"wrong restart": {start + strings.Replace(body, "\xff\xd0", "\xff\xd5", 1) + "\xff\xd9", ""},
+		} {
+			t.Run(name, func(t *testing.T) {
+				f, got := open.Read(t, []byte(c.file))
+				alike(t, got, want)
+				rastertest.Warns(t, f.Warnings, c.warning)
+			})
+		}
+	}
+	if !bytes.Contains(usual.Bytes(), usualTables()[2:]) {
+		t.Error("no tables were removed")
+	}
+}
+
+func TestDataAfterTheEndIsNamed(t *testing.T) {
+	for trailer, want := range map[string]string{"\x00\x00": "", "ftypmp42": "video"} {
+		f, _ := open.Read(t, append(recipe{factors: subsampled(1, 1)}.encode(), trailer...))
+		rastertest.Warns(t, f.Lost, want)
 	}
 }
 

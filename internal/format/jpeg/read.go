@@ -36,7 +36,9 @@ func Open(src *io.SectionReader) (*raster.File, error) {
 		}
 		f.Inks, f.Profile, f.Warnings = true, nil, append(f.Warnings, raster.CMYKWarning)
 	}
-	f.Compressed = true
+	if f.Compressed = true; hasTrailer(src) {
+		f.Lose("what follows the JPEG's pixels, such as a phone's video")
+	}
 	f.Decode = func(m *raster.Image) error {
 		rows, err := h.decode(src, h.isYCbCr())
 		if err != nil {
@@ -59,6 +61,16 @@ func Open(src *io.SectionReader) (*raster.File, error) {
 		return nil
 	}
 	return f, nil
+}
+
+// hasTrailer reports whether a file ends in more than its end marker and padding.
+func hasTrailer(src *io.SectionReader) bool {
+	n := min(src.Size(), 4096)
+	tail, _ := raster.ReadAt(src, src.Size()-n, n)
+	for len(tail) > 0 && slices.Contains([]byte{0, '\n', '\r', 0xff}, tail[len(tail)-1]) {
+		tail = tail[:len(tail)-1]
+	}
+	return len(tail) > 0 && !bytes.HasSuffix(tail, []byte{0xff, markerEnd})
 }
 
 // Block describes a strip or tile of a TIFF file.

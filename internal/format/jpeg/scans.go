@@ -67,6 +67,8 @@ func (d *decoder) readScans() error {
 		case err != nil:
 		case marker == markerEnd:
 			return nil
+		case marker == markerStart && scans > 0: // of a preview that was appended
+			return raster.ErrTruncated
 		case marker == markerQuantization:
 			err = d.defineQuantization(data)
 		case marker == markerHuffman:
@@ -205,7 +207,7 @@ func (d *decoder) restart(planes []*plane, unit int) {
 	}
 	if marker, err := nextMarker(d.r); err != nil {
 		d.fail(err)
-	} else if int(marker) != markerRestart+(unit/d.interval-1)%8 {
+	} else if marker&^7 != markerRestart { // its number may be wrong; if an interval is lost, the scan ends too early
 		d.fail(raster.Malformed("a JPEG restart marker is missing"))
 	}
 }

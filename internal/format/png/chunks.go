@@ -130,7 +130,7 @@ func (r *reader) useChunk(name string, data []byte) {
 	switch paletted := r.header[9]&usesPalette != 0; {
 	case name == "PLTE":
 		if paletted {
-			r.palette = data
+			r.palette = data[:min(len(data), 3<<r.header[8])] // no pixel can name the rest
 		}
 	case name == "tRNS":
 		if paletted && len(data) <= 256 || !paletted && !r.HasAlpha && len(data) == 2*r.Channels {

@@ -3,6 +3,7 @@ package png
 import (
 	"bytes"
 	"compress/zlib"
+	"encoding/binary"
 	"reflect"
 	"testing"
 
@@ -65,4 +66,78 @@ func TestMetadata(t *testing.T) {
 	}
 }
 
-func FuzzOpen(f *testing.F) { open.Fuzz(f, keyed, paletted, annotated) }
+// spoiled returns a file with a wrong checksum on the chunk that ends in some bytes.
+func spoiled(file []byte, end string) []byte {
+	file = bytes.Clone(file)
+	file[bytes.Index(file, []byte(end))+len(end)] ^= 1
+	return file
+}
+
+func TestSmallFaultsArePassedOver(t *testing.T) {
+	plain := file(8, 0, "\x33\xff")
+	for name, c := range map[string]struct {
+		file    []byte
+		warning string
+	}{
+		"checksum of a text":    {spoiled(file(8, 0, "\x33\xff", "tEXtTitle\x00Mill"), "Mill"), "tEXt"},
+		"checksum of a profile": {spoiled(annotated, deflate("profile")), "iCCP"},
+		"checksum of the end":   {spoiled(plain, "IEND"), ""},
+		"no end":                {plain[:len(plain)-framing], "end marker"},
+		"spare pixels":          {file(8, 0, "\x33\xff\x00\x01\x02"), "more pixel data"},
+		"long palette":          {file(1, 3, "\x40", "PLTE\x33\x33\x33\xff\xff\xff\x01\x02\x03"), ""},
+		"broken text":           {file(8, 0, "\x33\xff", "zTXtTitle\x00\x00junk"), "text"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			f, m := open.Read(t, c.file)
+			rastertest.Near(t, m.Pix, 255, 0, 0x33, 255)
+			if rastertest.Warns(t, f.Warnings, c.warning); f.Text != nil || f.Profile != nil {
+				t.Errorf("the damaged chunk was used: %v", f.Metadata)
+			}
+		})
+	}
+	open.Refuses(t, spoiled(plain, deflate("\x00\x33\xff")), raster.ErrMalformed, "checksum")
+	open.Refuses(t, spoiled(paletted, "\x33\xff\xff\xff"), raster.ErrMalformed, "PLTE")
+}
+
+var worded = file(8, 0, "\x33\xff", "tEXtAuthor\x00Zo\xeb", "zTXtShelf\x00\x00"+deflate("B 12"), "iTXtTitle\x00\x01\x00de\x00Titel\x00"+deflate("Mühle"),
+	"tEXtRaw profile type xmp\x00\nxmp\n 4\n3c78\n2f3e\n", "oFFs123456789")
+
+func TestTextsComeBack(t *testing.T) {
+	_, m := open.Read(t, worded)
+	var rewritten bytes.Buffer
+	if err := Encode(&rewritten, raster.NewRows(t.Context(), m, m.Header)); err != nil {
+		t.Fatal(err)
+	}
+	want := raster.Metadata{
+		Text: []raster.Text{{Key: "Author", Value: "Zoë"}, {Key: "Shelf", Value: "B 12"}, {Key: "Title", Value: "Mühle", Language: "de", Translated: "Titel"}},
+		XMP:  []byte("<x/>"), Chunks: []raster.Chunk{{Name: "oFFs", Data: []byte("123456789")}},
+	}
+	if f, _ := open.Read(t, rewritten.Bytes()); !reflect.DeepEqual(f.Metadata, want) {
+		t.Errorf("got %v, want %v", f.Metadata, want)
+	}
+}
+
+func FuzzOpen(f *testing.F) { open.Fuzz(f, keyed, paletted, annotated, worded) }
+
+// FuzzChunk gets past the checksums, which stop nearly all that FuzzOpen tries.
+func FuzzChunk(f *testing.F) {
+	for _, source := range [][]byte{keyed, paletted, annotated, worded} {
+		for rest := source[len(Magic):]; len(rest) > 0; {
+			n := binary.BigEndian.Uint32(rest)
+			f.Add(string(rest[4:chunkStart+n]), source[25])
+			rest = rest[framing+n:]
+		}
+	}
+	f.Fuzz(func(t *testing.T, chunk string, colorType byte) {
+		m := open.Check(t, file(8, colorType%8, "\x00\x00\x00\x00\x00\x00\x00\x00", chunk+"    "[min(4, len(chunk)):]))
+		if m == nil {
+			return
+		}
+		var rewritten bytes.Buffer
+		if err := Encode(&rewritten, raster.NewRows(t.Context(), m, m.Header)); err != nil {
+			t.Fatal(err)
+		}
+		Profile(m.Color, m.Channels)
+		open.Read(t, rewritten.Bytes())
+	})
+}

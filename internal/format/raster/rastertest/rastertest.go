@@ -60,28 +60,32 @@ func (open Opener) RefusesCuts(t testing.TB, data []byte, spare int) {
 	}
 }
 
-// Fuzz checks that any bytes give one of the two errors, or an image whose integer samples are in range.
+// Fuzz is Check for any bytes.
 func (open Opener) Fuzz(f *testing.F, seeds ...[]byte) {
 	for _, seed := range seeds {
 		f.Add(seed)
 	}
-	f.Fuzz(func(t *testing.T, data []byte) {
-		_, m, err := open.decode(data)
-		if err != nil {
-			if !errors.Is(err, raster.ErrMalformed) && !errors.Is(err, raster.ErrUnsupported) && !errors.Is(err, errSize) {
-				t.Fatalf("an error of no known kind: %v", err)
-			}
-			return
+	f.Fuzz(func(t *testing.T, data []byte) { open.Check(t, data) })
+}
+
+// Check wants one of the two errors, for which it returns nil, or an image whose integer samples are in range.
+func (open Opener) Check(t testing.TB, data []byte) *raster.Image {
+	_, m, err := open.decode(data)
+	if err != nil {
+		if !errors.Is(err, raster.ErrMalformed) && !errors.Is(err, raster.ErrUnsupported) && !errors.Is(err, errSize) {
+			t.Fatalf("an error of no known kind: %v", err)
 		}
-		if m.Channels != 1 && m.Channels != 3 {
-			t.Fatalf("%d channels", m.Channels)
+		return nil
+	}
+	if m.Channels != 1 && m.Channels != 3 {
+		t.Fatalf("%d channels", m.Channels)
+	}
+	for _, v := range m.Pix {
+		if m.Sample.Kind == raster.Unsigned && !(v >= 0 && v <= 1) {
+			t.Fatalf("the %v sample %v", m.Sample, v)
 		}
-		for _, v := range m.Pix {
-			if m.Sample.Kind == raster.Unsigned && !(v >= 0 && v <= 1) {
-				t.Fatalf("the %v sample %v", m.Sample, v)
-			}
-		}
-	})
+	}
+	return m
 }
 
 // Samples returns all the planes of an image, one after another.
