@@ -5,9 +5,7 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
-	"fmt"
 	"hash/crc32"
-	"io"
 	"io/fs"
 	"math"
 	"math/rand/v2"
@@ -353,28 +351,4 @@ func FuzzDecode(f *testing.F) {
 			t.Fatalf("%v came back as %v", m.Pix, again.Pix)
 		}
 	})
-}
-
-func BenchmarkTenMegapixels(b *testing.B) {
-	for _, channels := range []int{1, 3} {
-		m, random := New(4000, 2500, channels), rand.New(rand.NewPCG(1, 2))
-		for i := range m.Pix {
-			m.Pix[i] = float32(i%4000)/5000 + random.Float32()/50
-		}
-		for _, name := range []string{"png", "tif", "jpg"} {
-			file, _ := encoded(b, "a."+name, m)
-			b.Run(fmt.Sprint("read/", name, "/", channels), func(b *testing.B) {
-				for b.Loop() {
-					decoded(b, file)
-				}
-			})
-			b.Run(fmt.Sprint("write/", name, "/", channels), func(b *testing.B) {
-				for b.Loop() {
-					if _, err := Encode(b.Context(), io.Discard, "a."+name, m); err != nil {
-						b.Fatal(err)
-					}
-				}
-			})
-		}
-	}
 }

@@ -72,19 +72,17 @@ func (m *Image) Draw(src image.Image, at image.Point) {
 			}
 		}
 	}
-	samples, bits, read := rowReader(src)
-	raw, sample := make([]uint64, size.X*samples), Uint(bits)
+	samples, sample, read := rowReader(src)
 	for y := range size.Y {
-		read(raw, y)
-		start := (at.Y+y)*m.Width + at.X
+		row, start := read(y), (at.Y+y)*m.Width+at.X
 		for c := range m.Channels {
-			sample.values(m.Plane(c)[start:][:size.X], raw[min(c, samples-1):], samples)
+			sample.Load(m.Plane(c)[start:][:size.X], row, min(c, samples-1), samples, BigEndian)
 		}
 		if m.Alpha == nil {
 			continue
 		}
 		if alpha := m.Alpha[start:][:size.X]; samples == 4 {
-			sample.values(alpha, raw[3:], samples)
+			sample.Load(alpha, row, 3, samples, BigEndian)
 		} else {
 			Fill(alpha, 1)
 		}
@@ -98,11 +96,13 @@ func Fill(values []float32, v float32) {
 	}
 }
 
-// rowReader returns a function that reads a row of src as gray or as straight RGBA.
-func rowReader(src image.Image) (samples, bits int, read func(raw []uint64, y int)) {
-	packed := func(samples, bits int, pix []byte, stride int) (int, int, func([]uint64, int)) {
-		return samples, bits, func(raw []uint64, y int) { Unpack(raw, pix[y*stride:], bits, BigEndian) }
+// rowReader returns a function that reads a row of src as big-endian gray or straight RGBA.
+func rowReader(src image.Image) (samples int, s Sample, read func(y int) []byte) {
+	packed := func(samples, bits int, pix []byte, stride int) (int, Sample, func(int) []byte) {
+		return samples, Uint(bits), func(y int) []byte { return pix[y*stride:] }
 	}
+	origin := src.Bounds().Min
+	colorAt := func(x, y int) [4]uint64 { return straight(src.At(origin.X+x, origin.Y+y)) }
 	switch p := src.(type) {
 	case *image.Gray:
 		return packed(1, 8, p.Pix, p.Stride)
@@ -125,16 +125,15 @@ func rowReader(src image.Image) (samples, bits int, read func(raw []uint64, y in
 		for i := range min(len(p.Palette), len(table)) {
 			table[i] = straight(p.Palette[i])
 		}
-		return 4, 16, func(raw []uint64, y int) {
-			for x, index := range p.Pix[y*p.Stride:][:len(raw)/4] {
-				*(*[4]uint64)(raw[4*x:]) = table[index]
-			}
-		}
+		colorAt = func(x, y int) [4]uint64 { return table[p.Pix[y*p.Stride+x]] }
 	}
-	origin := src.Bounds().Min
-	return 4, 16, func(raw []uint64, y int) {
+	raw := make([]uint64, 4*src.Bounds().Dx())
+	row := make([]byte, 2*len(raw))
+	return 4, Uint(16), func(y int) []byte {
 		for x := range len(raw) / 4 {
-			*(*[4]uint64)(raw[4*x:]) = straight(src.At(origin.X+x, origin.Y+y))
+			*(*[4]uint64)(raw[4*x:]) = colorAt(x, y)
 		}
+		Pack(row, raw, 16, BigEndian)
+		return row
 	}
 }

@@ -12,6 +12,14 @@ const (
 	BigEndian    Order = true
 )
 
+// Halves returns where the high and the low byte of a 16-bit sample lie.
+func (o Order) Halves() (high, low int) {
+	if o == BigEndian {
+		return 0, 1
+	}
+	return 1, 0
+}
+
 // PackedSize returns the number of bytes that hold n samples.
 func PackedSize(n, bits int) int { return (n*bits + 7) / 8 }
 

@@ -11,6 +11,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+
+	"chilasso/internal/pages"
 )
 
 // The most pages in a file, and samples in a pixel, which is more than hyperspectral cameras have.
@@ -94,14 +96,14 @@ type Plane struct {
 func New(h Header) *Image {
 	allocate := func(n int) Plane {
 		if h.Sample.wide() {
-			return Plane{make([]float32, n), make([]uint64, n)}
+			return Plane{pages.Make[float32](n), pages.Make[uint64](n)}
 		}
-		return Plane{Pix: make([]float32, n)}
+		return Plane{Pix: pages.Make[float32](n)}
 	}
 	colors := allocate(h.Width * h.Height * h.Channels)
 	m := &Image{Header: h, Pix: colors.Pix, Exact: colors.Exact, More: make([]Plane, len(h.Extra))}
 	if h.HasAlpha {
-		m.Alpha = make([]float32, h.Width*h.Height)
+		m.Alpha = pages.Make[float32](h.Width * h.Height)
 	}
 	for i, role := range h.Extra {
 		if role != Skipped {

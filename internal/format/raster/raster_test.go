@@ -104,3 +104,27 @@ func TestComponentRow(t *testing.T) {
 		}
 	}
 }
+
+func TestDirectTypesAgreeWithTheGeneralWay(t *testing.T) {
+	values := []float32{0, 1, 0.5, 0.1, 0.999, -0.001, -0.1, 1.001, 7, float32(math.NaN()), float32(math.Copysign(0, -1)), 1e-9}
+	for _, s := range []Sample{Uint(8), Uint(16), Real(32)} {
+		for _, order := range []Order{LittleEndian, BigEndian} {
+			m := &Image{Header: Header{Width: len(values) / 3, Height: 1, Channels: 3, Sample: s}, Pix: values}
+			direct, general := NewRows(t.Context(), m, m.Header), NewRows(t.Context(), m, m.Header)
+			general.Amend = func(int, int, []float32, []uint64, int) {}
+			got, _ := direct.Row(0, order)
+			want, _ := general.Row(0, order)
+			if !slices.Equal(got, want) || direct.Clipped != general.Clipped || direct.Missing != general.Missing {
+				t.Errorf("%v: got %v with %d clipped, want %v with %d", s, got, direct.Clipped, want, general.Clipped)
+			}
+			raw, loaded := make([]uint64, len(values)), make([]float32, m.Width)
+			Unpack(raw, want, s.Bits, order)
+			s.Load(loaded, want, 1, 3, order)
+			for x, v := range loaded {
+				if v != s.Value(raw[3*x+1]) {
+					t.Errorf("%v: sample %d is %v, want %v", s, x, v, s.Value(raw[3*x+1]))
+				}
+			}
+		}
+	}
+}

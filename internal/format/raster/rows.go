@@ -55,8 +55,13 @@ func (r *Rows) pack(first, n, y int, order Order) ([]byte, error) {
 		return nil, err
 	}
 	raw, packed := r.raw[:n*r.Width], r.packed[:PackedSize(n*r.Width, r.Sample.Bits)]
+	direct := r.Sample.Direct() && !r.WhiteIsZero && r.Amend == nil
 	for c := first; c < first+n; c++ {
 		values, exact := r.source(c, y)
+		if direct {
+			r.store(packed, values, c-first, n, order)
+			continue
+		}
 		r.quantize(raw[c-first:], n, values, exact)
 		if c == 0 && r.WhiteIsZero && r.Sample.Kind != Float {
 			for x := range values {
@@ -67,7 +72,9 @@ func (r *Rows) pack(first, n, y int, order Order) ([]byte, error) {
 			r.Amend(c, y, values, raw[c-first:], n)
 		}
 	}
-	Pack(packed, raw, r.Sample.Bits, order)
+	if !direct {
+		Pack(packed, raw, r.Sample.Bits, order)
+	}
 	return packed, nil
 }
 
@@ -133,18 +140,23 @@ func (r *Rows) quantize(dst []uint64, stride int, values []float32, exact []uint
 	plain, one := s.Kind == Unsigned && !s.wide(), float64(s.Max)
 	for x, v := range values {
 		switch {
-		case plain && v >= 0 && v <= 1:
-			dst[x*stride] = uint64(int32(float64(v)*one + 0.5))
+		case plain && inUnit(v):
+			dst[x*stride] = level(v, one)
 		case exact != nil && s.Value(exact[x]) == v:
 			dst[x*stride] = exact[x]
 		default:
-			raw, clipped := s.Raw(v)
-			dst[x*stride] = raw
-			if clipped {
-				r.Clipped++
-			} else if v != v && s.Kind != Float {
-				r.Missing++
-			}
+			dst[x*stride] = r.counted(v)
 		}
 	}
+}
+
+// counted returns the raw sample for any value, and counts it if it does not survive.
+func (r *Rows) counted(v float32) uint64 {
+	raw, clipped := r.Sample.Raw(v)
+	if clipped {
+		r.Clipped++
+	} else if v != v && r.Sample.Kind != Float {
+		r.Missing++
+	}
+	return raw
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"image"
 	"io"
+	"slices"
 	"strconv"
 
 	"chilasso/internal/format/raster"
@@ -64,24 +65,60 @@ func (b *blockReader) read(m *raster.Image, i int, area image.Rectangle) error {
 			return err
 		}
 	}
+	readRow := b.readAnyRow
+	if b.isDirect() {
+		readRow = b.readDirectRow
+	}
 	for y := area.Min.Y; y < area.Max.Y; y++ {
-		for plane := range b.streams {
-			if err := b.readLine(&b.streams[plane]); err != nil {
-				return err
-			}
-			if b.planes > 1 {
-				for x, v := range b.line {
-					b.pixels[x*b.planes+plane] = v
-				}
-			}
+		if err := readRow(m, area.Min.X, y, area.Dx()); err != nil {
+			return err
 		}
-		b.store(m, area.Min.X, y, area.Dx(), b.pixels, b.scratch)
 	}
 	for i := range b.streams {
 		if err := b.streams[i].verify(); err != nil {
 			return err
 		}
 	}
+	return nil
+}
+
+// isDirect reports whether the samples of the open blocks are the image's as they stand.
+func (b *blockReader) isDirect() bool {
+	return b.sample.Direct() && (b.photometric == photometricMinIsBlack || b.photometric == photometricRGB) && !b.premultiplied &&
+		(b.predictor != predictorHorizontal || b.sample.Bits <= 16) && !slices.ContainsFunc(b.streams, func(s stream) bool { return s.rows == nil })
+}
+
+// readDirectRow is a quicker readAnyRow.
+func (b *blockReader) readDirectRow(m *raster.Image, x, y, n int) error {
+	samples := b.samples / b.planes
+	for plane := range b.streams {
+		packed, order, err := b.readPacked(&b.streams[plane])
+		if err != nil {
+			return err
+		}
+		if b.predictor == predictorHorizontal {
+			accumulate(packed, samples, b.sample.Bits/8, order)
+		}
+		for c := range samples {
+			if pix := m.Plane(plane + c); pix != nil {
+				b.sample.Load(pix[y*m.Width+x:][:n], packed, c, samples, order)
+			}
+		}
+	}
+	return nil
+}
+
+// readAnyRow stores the next n pixels of the open blocks from (x, y) onwards.
+func (b *blockReader) readAnyRow(m *raster.Image, x, y, n int) error {
+	for plane := range b.streams {
+		if err := b.readLine(&b.streams[plane]); err != nil {
+			return err
+		}
+		for i := 0; b.planes > 1 && i < len(b.line); i++ {
+			b.pixels[i*b.planes+plane] = b.line[i]
+		}
+	}
+	b.store(m, x, y, n, b.pixels, b.scratch)
 	return nil
 }
 
@@ -92,8 +129,8 @@ func (b *blockReader) open(s *stream, block, rows int) error {
 		return raster.ErrTruncated
 	}
 	length := size - offset
-	// The length of a lone uncompressed strip is often wrong, and is not needed.
-	if b.lengths != nil && (len(b.offsets) > 1 || b.compression != compressionNone) {
+	// The length of a lone strip is often 0 or, if it is not compressed, wrong. It is not needed.
+	if b.lengths != nil && (len(b.offsets) > 1 || b.compression != compressionNone && b.lengths[0] > 0) {
 		length = min(length, b.lengths[block])
 	}
 	if offset == 0 { // GDAL leaves out blocks that hold no data
@@ -121,28 +158,44 @@ func (b *blockReader) readLine(s *stream) error {
 		}
 		return nil
 	}
-	if _, err := io.ReadFull(s.rows, b.packed); err != nil {
-		return err
-	}
-	step, bits := b.samples/b.planes, b.sample.Bits
-	if b.predictor == predictorFloat { // differences of bytes, sorted from the highest of each sample to the lowest
-		for i := step; i < len(b.packed); i++ {
-			b.packed[i] += b.packed[i-step]
-		}
-		for k := range bits / 8 {
-			for i, v := range b.packed[k*len(b.line):][:len(b.line)] {
-				b.shuffled[i*bits/8+k] = v
-			}
-		}
-		raster.Unpack(b.line, b.shuffled, bits, raster.BigEndian)
-		return nil
-	}
-	raster.Unpack(b.line, b.packed, bits, b.order)
+	packed, order, err := b.readPacked(s)
+	raster.Unpack(b.line, packed, b.sample.Bits, order)
 	if b.predictor == predictorHorizontal && b.photometric != photometricYCbCr {
-		mask := raster.Uint(bits).Max
+		step, mask := b.samples/b.planes, raster.Uint(b.sample.Bits).Max
 		for i := step; i < len(b.line); i++ {
 			b.line[i] = (b.line[i] + b.line[i-step]) & mask
 		}
 	}
-	return nil
+	return err
+}
+
+// readPacked returns the next row of a stream, undoing only the predictor for floats.
+func (b *blockReader) readPacked(s *stream) ([]byte, raster.Order, error) {
+	if _, err := io.ReadFull(s.rows, b.packed); err != nil || b.predictor != predictorFloat {
+		return b.packed, b.order, err
+	}
+	size := b.sample.Bits / 8
+	accumulate(b.packed, b.samples/b.planes, 1, b.order)
+	for k := range size { // the bytes are sorted from the highest of each sample to the lowest
+		for i, v := range b.packed[k*len(b.line):][:len(b.line)] {
+			b.shuffled[i*size+k] = v
+		}
+	}
+	return b.shuffled, raster.BigEndian, nil
+}
+
+// accumulate turns differences into samples, in a row of pixels with so many samples of one or two bytes.
+func accumulate(row []byte, samples, size int, order raster.Order) {
+	high, low := order.Halves()
+	for c := range samples {
+		var sum uint16
+		for i := c; size == 1 && i < len(row); i += samples {
+			sum += uint16(row[i])
+			row[i] = byte(sum)
+		}
+		for i := 2 * c; size == 2 && i < len(row); i += 2 * samples {
+			sum += uint16(row[i+high])<<8 | uint16(row[i+low])
+			row[i+high], row[i+low] = byte(sum>>8), byte(sum)
+		}
+	}
 }

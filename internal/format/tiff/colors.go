@@ -26,6 +26,13 @@ func (p *page) readColors(f *raster.File) error {
 		usual = photometricRGB
 	}
 	p.photometric, f.Sample = p.Int(tagPhotometric, usual), p.sample
+	if p.photometric == photometricPalette && !p.Has(tagColorMap) && p.sample.Bits >= 8 || p.photometric == photometricRGB && p.samples == 1 {
+		p.photometric = photometricMinIsBlack
+		if p.samples == 3 {
+			p.photometric = photometricRGB
+		}
+		f.Warnings = append(f.Warnings, "it names a colour model that it lacks the data for, so its samples were taken as they are")
+	}
 	used, err := p.readModel(f)
 	if err != nil {
 		return err

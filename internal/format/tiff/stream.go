@@ -30,6 +30,7 @@ type stream struct {
 	blank uint64    // the samples of such a block
 
 	input     *bufio.Reader
+	deflate   io.ReadCloser
 	zstandard *zstd.Decoder
 }
 
@@ -49,7 +50,7 @@ func (s *stream) open(p *page, block io.Reader, rows int) (err error) {
 	case compressionLZW:
 		s.rows = newLZW(s.input)
 	case compressionDeflate, compressionOldDeflate:
-		s.rows, err = zlib.NewReader(s.input)
+		err = s.openDeflate()
 	case compressionZstandard:
 		err = s.openZstandard()
 	default:
@@ -78,6 +79,16 @@ func newLZW(r *bufio.Reader) io.Reader {
 		return stdlzw.NewReader(r, stdlzw.LSB, 8)
 	}
 	return lzw.NewReader(r, lzw.MSB, 8)
+}
+
+func (s *stream) openDeflate() (err error) {
+	if used, ok := s.deflate.(zlib.Resetter); ok {
+		err = used.Reset(s.input, nil)
+	} else {
+		s.deflate, err = zlib.NewReader(s.input)
+	}
+	s.rows = s.deflate
+	return err
 }
 
 func (s *stream) openZstandard() (err error) {

@@ -93,8 +93,11 @@ func (s *strips) predict(dst, line []byte, order raster.Order) []byte {
 	case s.predictor() == predictorNone:
 		return line
 	case s.predictor() == predictorFloat:
-		for i, v := range line {
-			dst[i%size*(len(line)/size)+i/size] = v
+		n := len(line) / size
+		for k := range size {
+			for i := range n {
+				dst[k*n+i] = line[i*size+k]
+			}
 		}
 		for i := len(dst) - 1; i >= s.samples; i-- {
 			dst[i] -= dst[i-s.samples]
@@ -104,10 +107,8 @@ func (s *strips) predict(dst, line []byte, order raster.Order) []byte {
 			dst[i] = line[i] - line[i-s.samples]
 		}
 	default:
-		low, high, step := 0, 1, 2*s.samples
-		if order == raster.BigEndian {
-			low, high = 1, 0
-		}
+		high, low := order.Halves()
+		step := 2 * s.samples
 		at := func(i int) uint16 { return uint16(line[i+low]) | uint16(line[i+high])<<8 }
 		for i := copy(dst, line[:step]); i < len(line); i += 2 {
 			d := at(i) - at(i-step)

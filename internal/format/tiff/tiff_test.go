@@ -80,6 +80,8 @@ var colorCases = map[string]struct {
 	"further bands":   {file: row(1, 3, 8, photometricMinIsBlack).file("\x01\x02\x03"), want: []float64{1, 2, 3}},
 	"CMYK":            {row(1, 4, 8, photometricCMYK).file("\xff\x00\x33\x33"), []float64{0, 204, 163}, "CMYK"},
 	"palette":         {file: paletted(257, 514, 0, 0xffff, 768, 0), want: []float64{1, 2, 0, 255, 3, 0}},
+	"no palette":      {row(1, 1, 8, photometricPalette).file("\x07"), []float64{7}, "colour model"},
+	"RGB of one":      {row(1, 1, 8, photometricRGB).file("\x07"), []float64{7}, "colour model"},
 	"gray palette":    {file: paletted(200, 9, 200, 9, 200, 9), want: []float64{200, 9}},
 	"run of PackBits": {file: row(3, 1, 8, photometricMinIsBlack, tagCompression, compressionPackBits).file("\x80\xfe\x09"), want: []float64{9, 9, 9}},
 	"left-out tile":   {file: row(2, 1, 8, photometricMinIsBlack, tagTileWidth, 1, tagTileHeight, 1).file("", "\x09"), want: []float64{0, 9}},
@@ -97,6 +99,17 @@ func TestColors(t *testing.T) {
 			rastertest.Near(t, rastertest.Samples(m), 255, 0, c.want...)
 			rastertest.Warns(t, f.Warnings, c.warning)
 		})
+	}
+}
+
+func TestALoneStripNeedsNoLength(t *testing.T) {
+	file := row(3, 1, 8, photometricMinIsBlack, tagCompression, compressionPackBits).file("\xfe\x09")
+	count := "\x17\x01\x04\x00\x01\x00\x00\x00"
+	if spoiled := bytes.Replace(file, []byte(count+"\x02"), []byte(count+"\x00"), 1); bytes.Equal(spoiled, file) {
+		t.Error("the length was not found")
+	} else {
+		_, m := open.Read(t, spoiled)
+		rastertest.Near(t, m.Pix, 255, 0, 9, 9, 9)
 	}
 }
 
