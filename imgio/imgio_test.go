@@ -125,7 +125,7 @@ func TestMetadataPassesThrough(t *testing.T) {
 		Resolution: raster.Resolution{X: 254, Y: 127, Unit: raster.Inch}, Profile: profile("RGB ", 150_000),
 		Geo: []raster.Tag{ifd.NewTag(34735, ifd.Short, 1, 1, 0, 0)}, Nodata: "255",
 	}
-	m.findVoids()
+	m.findDeclaredVoids()
 	for _, name := range []string{"a.tif", "a.png", "a.jpg"} {
 		file, warnings := encoded(t, name, m.Like())
 		got, _ := decoded(t, file)

@@ -126,7 +126,7 @@ func (c *maskCache) read(ctx context.Context, path string, limits Limits, m *Ima
 func chooseMask(masks, stack *Stack, i int) (maskChoice, error) {
 	page, _ := stack.Place(i)
 	switch {
-	case masks.format == npyFormat && masks.first.Planar && stack.Len() == 3: // three masks, which look like one in colour
+	case masks.Len() == 1 && masks.first.Planar && masks.first.Channels == 3 && stack.Len() == 3: // three masks, which look like one in colour
 		return maskChoice{0, i}, nil
 	case masks.Len() == stack.Len():
 		return maskChoice{i, allChannels}, nil
@@ -145,6 +145,9 @@ func (m *Image) findMarked(of *Image, holes []bool, warnings []string) ([]string
 		advice := "they must have the same size"
 		if m.Width == of.Height && m.Height == of.Width {
 			advice = "one of them is turned, perhaps by its EXIF orientation"
+		}
+		if shape := of.origin.storage.Shape; len(shape) == 3 && shape[0] == m.Height && shape[1] == m.Width {
+			advice = "the array was taken as pages x rows x columns; move its bands to the first axis"
 		}
 		return nil, fmt.Errorf("mask %s is %dx%d but %s is %dx%d; %s", m.name(), m.Width, m.Height, of.name(), of.Width, of.Height, advice)
 	}

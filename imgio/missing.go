@@ -67,9 +67,10 @@ func (s Missing) Mark(ctx context.Context, m *Image) (count int, warnings []stri
 		if err := m.findNodata(s.Nodata, holes); err != nil {
 			return 0, nil, err
 		}
-		if m.origin.indices != nil && !strings.Contains(s.Nodata, "#") && !slices.Contains(holes, true) {
+		if m.findGivenVoids(s.Nodata); m.origin.indices != nil && !strings.Contains(s.Nodata, "#") && !slices.Contains(holes, true) {
 			warnings = append(warnings, fmt.Sprintf("%s has a palette, and no pixel uses entry %s; give a colour as #rrggbb", m.name(), s.Nodata))
 		}
+	case !m.origin.voids.declared:
 	case s.Declared && unaided:
 		m.findDeclared(holes)
 	case m.origin.voids.held != nil && m.findDeclared(slices.Clone(holes)):

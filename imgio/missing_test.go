@@ -180,7 +180,7 @@ func TestNodata(t *testing.T) {
 		"nan":        stored(raster.Real(32), 0, 0, 0, 0, float(nan), 0),
 	} {
 		m.origin.metadata.Nodata = nodata
-		m.findVoids()
+		m.findDeclaredVoids()
 		if got, warnings := holesOf(t, Missing{Nodata: nodata}, m); !slices.Equal(got, []int{1}) || warnings != nil {
 			t.Errorf("%s: got the holes %v and %q, want only the second pixel", nodata, got, warnings)
 		}

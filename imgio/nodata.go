@@ -74,23 +74,36 @@ func (m *Image) asRead(raw uint64) uint64 {
 	return raw
 }
 
-// voids are the samples that have the nodata value of their file.
+// voids are the samples that have the nodata value of their file or, if it has none, the one that Mark was given.
 type voids struct {
-	declared bool       // a value that samples of the type can have
+	declared bool // a value that samples of the type can have
+	given    bool
+	stored   uint64     // the sample for it in the file
 	raw      uint64     // that stands for it in an output of the type that was read, with black at zero
 	held     bitSet     // indices of Pix; Mark takes its holes out
 	values   [3]float32 // that they have in each channel
 }
 
-// findVoids notes where an image that has just been read has its declared nodata value.
-func (m *Image) findVoids() {
-	o := &m.origin
-	if o.metadata.Nodata == "" {
-		return
+// findDeclaredVoids serves an image that has just been read.
+func (m *Image) findDeclaredVoids() {
+	if text := m.origin.metadata.Nodata; text != "" {
+		m.origin.voids.declared = m.findVoids(text)
 	}
-	matches, err := m.matcher(o.metadata.Nodata)
-	if o.voids.declared = err == nil; !o.voids.declared {
-		return
+}
+
+// findGivenVoids lets a number that marks voids stay theirs alone in the output, though no tag declares it.
+func (m *Image) findGivenVoids(text string) {
+	if o := &m.origin; !o.voids.declared && o.marks == nil && o.indices == nil && !strings.Contains(text, "#") {
+		o.voids.given = m.findVoids(text)
+	}
+}
+
+// findVoids notes where m has a nodata value, and reports whether its type has that value.
+func (m *Image) findVoids(text string) bool {
+	o := &m.origin
+	matches, err := m.matcher(text)
+	if o.voids = (voids{}); err != nil {
+		return false
 	}
 	for c := 0; matches != nil && c < m.Channels; c++ {
 		for x, v := range m.Plane(c) {
@@ -103,11 +116,12 @@ func (m *Image) findVoids() {
 			}
 		}
 	}
-	number, _, _ := parseNodata(o.metadata.Nodata)
-	raw, _ := o.stored.Store(number)
-	if o.voids.raw = m.asRead(raw); o.indices != nil {
-		o.voids.raw = m.unusedLevel(raw)
+	number, _, _ := parseNodata(text)
+	o.voids.stored, _ = m.stored().Store(number)
+	if o.voids.raw = m.asRead(o.voids.stored); o.indices != nil {
+		o.voids.raw = m.unusedLevel(o.voids.stored)
 	}
+	return true
 }
 
 // unusedLevel returns the first level from a wanted one onwards that no valid sample has, or else the wanted one.
@@ -134,8 +148,7 @@ func (m *Image) nodataIn(h *raster.Header) (text string, raw uint64) {
 	number, _, _ := parseNodata(o.metadata.Nodata)
 	switch {
 	case m.keepsNumbers(h):
-		raw, _ = to.Store(number)
-		return o.metadata.Nodata, raw
+		return o.metadata.Nodata, o.voids.stored
 	case to.Kind == raster.Float: // the number itself lies outside the values, unless it is 0
 		raw, _ = to.Store(max(-math.MaxFloat32, min(number, math.MaxFloat32)))
 	default:
@@ -150,7 +163,7 @@ func keepVoids(rows *raster.Rows, owners []*Image, nodata uint64) {
 	s, number := rows.Sample, rows.Sample.Number(nodata)
 	rows.Amend = func(c, y int, values []float32, raw []uint64, stride int) {
 		m := owners[c]
-		if m == nil {
+		if m == nil || !m.origin.voids.declared && !m.origin.voids.given {
 			return
 		}
 		if c >= rows.Channels {

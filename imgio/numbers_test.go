@@ -114,6 +114,16 @@ func TestNoValidPixelIsNodata(t *testing.T) {
 	stores(t, out, u8, 1, 1, 1, 0, 7, 7) // a known pixel stays as it is
 }
 
+func TestNoFilledPixelIsTheGivenNodata(t *testing.T) {
+	for _, name := range []string{"a.tif", "a.png", "a.pgm"} {
+		out, _ := converted(t, tiffOf(gray(u8, []float64{0, 0, 5})), name, marking(t, Missing{Nodata: "0"}, 2), func(m *Image) { m.Pix[1] = 0; m.Unmark() })
+		rastertest.Near(t, imageOf(t, opened(t, out), 0).Pix, 255, 0, 0, 1, 5)
+		if m := metadataOf(t, out); m.Nodata != "" {
+			t.Errorf("%s declares %s", name, m.Nodata)
+		}
+	}
+}
+
 func TestWhatIsLeftKeepsItsValue(t *testing.T) {
 	for s, void := range map[raster.Sample]float64{f32: -9999, raster.Real(64): -math.MaxFloat64, i16: -32768} {
 		for _, c := range []struct {

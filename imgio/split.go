@@ -33,7 +33,7 @@ func (s *source) split(r *raster.Image, alphaAt int) (images []*Image, warnings 
 		images = append(images, band)
 	}
 	for _, m := range images {
-		if m.findVoids(); r.Sample.Kind == raster.Float || r.Exact != nil {
+		if m.findDeclaredVoids(); r.Sample.Kind == raster.Float || r.Exact != nil {
 			warnings = append(warnings, m.tidyFloats()...)
 		}
 	}

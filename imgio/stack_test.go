@@ -6,6 +6,7 @@ import (
 	"io"
 	"runtime"
 	"slices"
+	"strings"
 	"testing"
 
 	"chilasso/internal/format/ifd"
@@ -68,6 +69,32 @@ func TestArraysKeepTheirShape(t *testing.T) {
 	}
 	file, _ := converted(t, tiffOf(gray(u8, []float64{1, 2}), gray(u8, []float64{3, 4})), "a.npy")
 	contains(t, file, "(2, 1, 2)")
+}
+
+func TestAxesCrossFormats(t *testing.T) {
+	tiff, _ := converted(t, arrayOf(false, 2, 3, 5, 6), "a.tif")
+	contains(t, textOf(t, tiff, ifd.TagDescription), `{"shape": [2, 3, 5, 6]}`)
+	for want, file := range map[string][]byte{"(2, 3, 5, 6)": tiff, "(2, 2, 1, 2)": hyperstack, "(2, 2, 1, 1)": omeStack} {
+		array, warnings := converted(t, file, "a.npy")
+		contains(t, string(array)+strings.Join(warnings, ""), want, "!of the array")
+	}
+}
+
+var (
+	truncatedStack = append(tiffOf(gray(u8, []float64{1, 2}, description(`{"shape": [3, 1, 2], "truncated": true}`))), 3, 4, 5, 6)
+	metaMorphStack = append(tiffOf(gray(u8, []float64{1, 2}, ifd.NewTag(33629, ifd.Rational, make([]uint64, 6)...))), 3, 4, 5, 6)
+)
+
+func TestSlicesWithoutDirectories(t *testing.T) {
+	for _, file := range [][]byte{truncatedStack, metaMorphStack} {
+		out, _ := converted(t, file, "a.tif")
+		contains(t, out, "!truncated")
+		if s := opened(t, out); s.Pages() != 3 || directoryOf(t, out).Has(33629) {
+			t.Errorf("got %d pages, or MetaMorph's count of them", s.Pages())
+		} else {
+			rastertest.Near(t, imageOf(t, s, 2).Pix, 255, 0, 5, 6)
+		}
+	}
 }
 
 func TestFortranOrderPages(t *testing.T) {
@@ -177,7 +204,7 @@ func TestPagesStream(t *testing.T) {
 
 // FuzzStack checks that a file whose images can be read can be written in each format, and as TIFF comes back whole.
 func FuzzStack(f *testing.F) {
-	for _, file := range slices.Concat([][]byte{mixedStack, hyperstack, omeStack, scaledMap, paletted, arrayOf(true, 2, 3, 5), arrayOf(false, 2, 2, 4)}, describedFiles(f)) {
+	for _, file := range slices.Concat([][]byte{mixedStack, hyperstack, truncatedStack, metaMorphStack, omeStack, scaledMap, paletted, arrayOf(true, 2, 3, 5), arrayOf(false, 2, 2, 4)}, describedFiles(f)) {
 		f.Add(file)
 	}
 	f.Fuzz(func(t *testing.T, file []byte) {

@@ -6,6 +6,7 @@ import (
 	"io"
 	"slices"
 
+	"chilasso/internal/format/microscope"
 	"chilasso/internal/format/npy"
 	"chilasso/internal/format/raster"
 	"chilasso/internal/format/tiff"
@@ -27,8 +28,9 @@ type Writer struct {
 	target  target
 	options WriteOptions
 	pages   []page
-	count   int  // of images to write
-	whole   bool // they are all that their file had
+	axes    []int // that count the pages
+	count   int   // of images to write
+	whole   bool  // they are all that their file had
 
 	added, written int // images and pages
 	held           []*Image
@@ -46,10 +48,10 @@ func NewWriter(w io.Writer, name string, like *Stack, o WriteOptions) (*Writer, 
 	if err != nil {
 		return nil, err
 	}
-	out := &Writer{w: w, name: name, target: t, options: o, pages: like.pages, count: like.count, whole: true}
+	out := &Writer{w: w, name: name, target: t, options: o, pages: like.pages, axes: like.first.Axes, count: like.count, whole: true}
 	switch {
 	case !t.stacks() && like.count > 1:
-		out.pages, out.count, out.whole = []page{{alphaAt: noAlpha}}, 1, false
+		out.pages, out.axes, out.count, out.whole = []page{{alphaAt: noAlpha}}, nil, 1, false
 		out.warn(fmt.Sprintf("%s holds only the first of the %d pages or bands; .tif and .npy hold them all", t.name, like.count))
 	case t.format == npyFormat && !sameShape(like.pages):
 		return nil, fmt.Errorf("the pages of %s differ in size or channels, so they do not make one array; use .tif", like.path)
@@ -104,10 +106,12 @@ func (w *Writer) writePage(ctx context.Context, images []*Image) error {
 	w.warn(f.warnings...)
 	r, owners := w.assemble(images, &f.header)
 	rows := raster.NewRows(ctx, r, f.header)
-	if t.format == tiffFormat && m.origin.voids.declared {
+	if voids := &m.origin.voids; t.format == tiffFormat && voids.declared {
 		var raw uint64
 		rows.Nodata, raw = m.nodataIn(&rows.Header)
 		keepVoids(rows, owners, raw)
+	} else if (voids.declared || voids.given) && !t.lossy && rows.Channels == m.Channels && m.keepsNumbers(&rows.Header) {
+		keepVoids(rows, owners, voids.stored)
 	}
 	if err := w.encode(rows); err != nil {
 		return err
@@ -123,7 +127,7 @@ func (w *Writer) assemble(images []*Image, h *raster.Header) (r *raster.Image, o
 	m, p := images[0], &w.pages[w.written]
 	r, owners = m.toRaster(), slices.Repeat(images[:1], h.Channels)
 	if !w.target.stacks() {
-		return r, nil
+		return r, append(owners, nil)
 	}
 	add := func(role raster.Role, plane raster.Plane, owner *Image) {
 		h.Extra, r.More, owners = append(h.Extra, role), append(r.More, plane), append(owners, owner)
@@ -157,6 +161,9 @@ func (w *Writer) encode(rows *raster.Rows) error {
 	switch w.target.format {
 	case tiffFormat:
 		if w.tiff == nil {
+			if len(w.axes) > 1 && !w.options.Strip && sameShape(w.pages) && !rows.Planar {
+				microscope.SetShape(&rows.Metadata, w.shape(&rows.Header))
+			}
 			w.tiff = tiff.NewWriter(w.w, w.plan(rows.Sample))
 		}
 		return w.tiff.Add(rows)
@@ -176,10 +183,25 @@ func (w *Writer) plan(first raster.Sample) tiff.Plan {
 	return plan
 }
 
+// shape is that of an array's own file, and otherwise has axes for pages and samples only if there are several.
+func (w *Writer) shape(h *raster.Header) []int {
+	if h.Shape != nil {
+		return h.Shape
+	}
+	axes := w.axes
+	if axes == nil && len(w.pages) > 1 {
+		axes = []int{len(w.pages)}
+	}
+	if h.Samples() == 1 {
+		return slices.Concat(axes, []int{h.Height, h.Width})
+	}
+	return slices.Concat(axes, []int{h.Height, h.Width, h.Samples()})
+}
+
 func (w *Writer) encodeArray(rows *raster.Rows) error {
 	if w.written == 0 {
 		w.array = rows.Header
-		if err := npy.Begin(w.w, &rows.Header, len(w.pages)); err != nil {
+		if err := npy.WriteHeader(w.w, w.shape(&rows.Header), rows.Sample); err != nil {
 			return err
 		}
 	}

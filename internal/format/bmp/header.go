@@ -158,6 +158,9 @@ func readMetadata(src *io.SectionReader, info []byte, f *raster.File) {
 	if x, y := int32(word(info, 24)), int32(word(info, 28)); x > 0 && y > 0 {
 		f.Resolution = raster.Resolution{X: float64(x) / centimetresPerMetre, Y: float64(y) / centimetresPerMetre, Unit: raster.Centimetre}
 	}
+	if calibrated := word(info, 56) == 0 && word(info, 96) != 0 || string(info[56:60]) == "KNIL"; calibrated { // or "LINK", to a profile
+		f.Lose("the colour space that the BMP names")
+	}
 	if size := word(info, 116); string(info[56:60]) == "DEBM" && size > 0 { // "MBED", for embedded
 		var err error
 		if f.Profile, err = raster.ReadAt(src, fileHeaderSize+int64(word(info, 112)), int64(min(size, raster.MaxMetadata))); err != nil {

@@ -61,7 +61,7 @@ func (d *Directory) Describe(m *raster.Metadata) {
 			photoshop.Apply(m, d.Bytes(id))
 		case id == TagExif || id == tagGPS:
 			m.Tags = c.appendDirectory(m.Tags, d, id)
-		case d.mayPoint(id) && !slices.Contains(plainTags, id):
+		case d.mayPoint(id) && !slices.Contains(plainTags, id) || privateNames[id] != "":
 			if name, ok := privateNames[id]; ok {
 				m.Lose(name)
 			} else {

@@ -126,6 +126,9 @@ func (d *Directory) Has(tag uint16) bool {
 	return ok
 }
 
+// Count returns the number of values that a field claims, held to the range of int32.
+func (d *Directory) Count(tag uint16) int { return int(min(d.fields[tag].count, 1<<31-1)) }
+
 // read returns up to limit values of a field, as they are stored.
 func (d *Directory) read(tag uint16, limit int) []byte {
 	e, ok := d.fields[tag]

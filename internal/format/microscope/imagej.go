@@ -34,8 +34,8 @@ func setting(description, key string) string {
 	return strings.TrimSpace(value)
 }
 
-// Images returns the number of pages that an ImageJ description claims, or 0.
-func Images(description string) int {
+// images returns the number of pages that an ImageJ description claims, or 0.
+func images(description string) int {
 	if !IsImageJ(description) {
 		return 0
 	}
@@ -50,7 +50,7 @@ func imageJPixel(text string, r raster.Resolution) (width, height float64) {
 }
 
 func refreshImageJ(m *raster.Metadata, text string, o Output) {
-	if n := Images(text); n > o.Pages {
+	if n := images(text); n > o.Pages {
 		text = shapeLine.ReplaceAllString(text, "")
 		if raster.FindTag(m.Tags, tagImageJData).Data != nil {
 			m.Tags = raster.WithoutTags(m.Tags, tagImageJCounts, tagImageJData)

@@ -3,7 +3,6 @@
 package microscope
 
 import (
-	"strconv"
 	"strings"
 
 	"chilasso/internal/format/ifd"
@@ -29,11 +28,6 @@ func setDescription(m *raster.Metadata, text string) {
 	m.Tags = raster.WithTag(m.Tags, ifd.NewText(ifd.TagDescription, text))
 }
 
-// isShape recognises tifffile's note on the shape of an array.
-func isShape(text string) bool {
-	return strings.HasPrefix(text, "shape=(") || strings.HasPrefix(text, "{") && strings.Contains(text, `"shape": [`)
-}
-
 // Refresh fits the descriptions of m to a TIFF output.
 func Refresh(m *raster.Metadata, o Output) {
 	if o.Rescaled {
@@ -44,6 +38,8 @@ func Refresh(m *raster.Metadata, o Output) {
 		refreshImageJ(m, text, o)
 	case isOME(text) && (o.Reshaped || !refreshOME(m, text, o)), isShape(text) && o.Reshaped:
 		Flatten(m)
+	case isShape(text):
+		setDescription(m, truncated.ReplaceAllString(text, ""))
 	}
 }
 
@@ -106,27 +102,4 @@ func centimetres(unit string) float64 {
 		return 1e5
 	}
 	return 0
-}
-
-// Channels says that page i of a hyperstack belongs to channel i/run%count. Both are 1 for any other file.
-func Channels(h *raster.Header) (count, run int) {
-	count, run = 1, 1
-	switch text := description(&h.Metadata); {
-	case IsImageJ(text):
-		count = side(setting(text, "channels"))
-	case isOME(text):
-		pixels := attributes(omePixels.FindString(text))
-		count = max(1, side(pixels["SizeC"])/h.Samples())
-		faster, _, _ := strings.Cut(strings.TrimPrefix(pixels["DimensionOrder"], "XY"), "C")
-		for _, axis := range faster {
-			run = min(run*side(pixels["Size"+string(axis)]), raster.MaxPages)
-		}
-	}
-	return count, run
-}
-
-// side reads the length of an axis, which is 1 if it is not given.
-func side(text string) int {
-	n, _ := strconv.Atoi(text)
-	return max(1, min(n, raster.MaxPages))
 }

@@ -111,8 +111,8 @@ func parseType(kind, size string) (raster.Sample, error) {
 	return raster.Sample{}, fmt.Errorf("an array of %s is %w; save real numbers, such as float32", what, raster.ErrUnsupported)
 }
 
-// writeHeader starts a little-endian array in C order.
-func writeHeader(w io.Writer, shape []int, s raster.Sample) error {
+// WriteHeader starts a little-endian array in C order.
+func WriteHeader(w io.Writer, shape []int, s raster.Sample) error {
 	text := fmt.Sprintf("{'descr': '<%c%d', 'fortran_order': False, 'shape': %s, }", "uif"[s.Kind], s.Bits/8, FormatShape(shape))
 	const before, alignment = len(Magic) + 4, 64
 	text += strings.Repeat(" ", alignment-1-(before+len(text))%alignment) + "\n"

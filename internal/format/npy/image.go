@@ -1,6 +1,7 @@
 package npy
 
 import (
+	"bufio"
 	"fmt"
 	"io"
 	"math"
@@ -43,7 +44,7 @@ func Open(src *io.SectionReader) (*raster.File, error) {
 		return &raster.File{Header: s.page, Decode: func(m *raster.Image) error { return s.decode(m, i) }}, nil
 	}
 	f, _ := page(0, true)
-	f.Pages, f.Page, f.Warnings = product(s.leading), page, warnings
+	f.Pages, f.Page, f.Axes, f.Warnings = product(s.leading), page, s.leading, warnings
 	if s.elements.Size() < int64(h.count)*int64(h.sample.Bits/8) {
 		return f, raster.ErrTruncated
 	}
@@ -116,15 +117,32 @@ func (s *stack) decode(m *raster.Image, page int) error {
 	if !s.fortran {
 		return s.decodeRows(m, r)
 	}
-	to, pixels, next := newWalk(s.sides, s.strides, true), m.Width*m.Height, 0
-	return s.blocks(r, (count-1)*step+1, func(raw []uint64) error {
-		for ; next < len(raw); next += step {
+	to, pixels := newWalk(s.sides, s.strides, true), m.Width*m.Height
+	return s.blocks(&strided{bufio.NewReaderSize(r, 1<<18), int(size), int(size) * (step - 1), 0}, count, func(raw []uint64) error {
+		for i := range raw {
 			at := to.next()
-			m.Set(at/pixels, at%pixels, 0, 1, raw[next:], 1)
+			m.Set(at/pixels, at%pixels, 0, 1, raw[i:], 1)
 		}
-		next -= len(raw)
 		return nil
 	})
+}
+
+// A strided reader gives whole elements of a size, with a gap after each.
+type strided struct {
+	r                  *bufio.Reader
+	size, gap, pending int
+}
+
+func (s *strided) Read(p []byte) (n int, err error) {
+	for ; n+s.size <= len(p); n, s.pending = n+s.size, s.gap {
+		if _, err = s.r.Discard(s.pending); err == nil {
+			_, err = io.ReadFull(s.r, p[n:n+s.size])
+		}
+		if err != nil {
+			return n, err
+		}
+	}
+	return n, nil
 }
 
 func (s *stack) decodeRows(m *raster.Image, r io.Reader) error {
@@ -146,19 +164,4 @@ func (s *stack) decodeRows(m *raster.Image, r io.Reader) error {
 		}
 		return nil
 	})
-}
-
-// Begin writes the header for so many pages like h, whose rows are then to follow in little-endian order.
-// The shape is that of h if it has one, and otherwise has axes for pages and samples only if there are several.
-func Begin(w io.Writer, h *raster.Header, pages int) error {
-	shape := h.Shape
-	if shape == nil {
-		if shape = []int{pages, h.Height, h.Width, h.Samples()}; h.Samples() == 1 {
-			shape = shape[:3]
-		}
-		if pages == 1 {
-			shape = shape[1:]
-		}
-	}
-	return writeHeader(w, shape, h.Sample)
 }

@@ -114,7 +114,7 @@ func Write[T Element](w io.Writer, shape []int, data []T) error {
 	if count != len(data) {
 		return fmt.Errorf("%d elements do not make an array of shape %s", len(data), FormatShape(shape))
 	}
-	if err := writeHeader(w, shape, sampleOf[T]()); err != nil {
+	if err := WriteHeader(w, shape, sampleOf[T]()); err != nil {
 		return err
 	}
 	if nativeOrder != raster.LittleEndian {

@@ -74,6 +74,7 @@ type File struct {
 	// Pages may stop counting beyond MaxPages. Metadata is read only if described is true.
 	Pages int
 	Page  func(i int, described bool) (*File, error)
+	Axes  []int // whose product is Pages, the slowest first; nil if the file does not tell
 }
 
 // Image holds planar pixels: Pix[(c*Height+y)*Width+x].

@@ -45,7 +45,7 @@ func Open(src *io.SectionReader) (*raster.File, error) {
 	if f.Pages == 1 {
 		c.findSlices(p, f)
 	}
-	f.Warnings = append(f.Warnings, slices.Compact(c.warnings)...)
+	f.Axes, f.Warnings = microscope.Axes(&f.Header, f.Pages), append(f.Warnings, slices.Compact(c.warnings)...)
 	return f, nil
 }
 
@@ -112,11 +112,13 @@ func (l level) reducesTo(next level) bool {
 	return false
 }
 
-// findSlices adds the pages that follow the pixels of the first without directories, as ImageJ saves large stacks.
+// findSlices adds the pages that follow the pixels of the first without
+// directories, as ImageJ and tifffile save large stacks and MetaMorph saves all.
 func (c *chain) findSlices(p *page, f *raster.File) {
-	claimed, start := microscope.Images(raster.FindTag(f.Tags, ifd.TagDescription).Text()), p.Uints(tagStripOffsets, 1)
+	claimed, start := max(microscope.Slices(&f.Header), p.Count(tagMetaMorphPlanes)), p.Uints(tagStripOffsets, 1)
 	size := float64(raster.PackedSize(p.size.X*p.samples/p.planes, p.sample.Bits)) * float64(p.planes) * float64(p.size.Y)
 	if claimed < 2 || p.compression != compressionNone || p.tiled || len(start) == 0 {
+		f.Frames = p.Count(tagMetaMorphPlanes) // which brings a warning
 		return
 	}
 	// If there is no room for a second, the description was copied from a stack.

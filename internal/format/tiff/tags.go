@@ -35,6 +35,7 @@ const (
 	tagSubsampling      = 530
 	tagReferenceLevels  = 532
 	tagImageDepth       = 32997
+	tagMetaMorphPlanes  = 33629
 )
 
 // The bits of tagSubfileType.

@@ -5,6 +5,7 @@ package webp
 import (
 	"bytes"
 	"encoding/binary"
+	"fmt"
 	"image"
 	"io"
 	"slices"
@@ -102,6 +103,8 @@ func (p *picture) useChunk(name string, chunk *io.SectionReader, data []byte, f 
 		f.XMP = data
 	case name == "EXIF":
 		ifd.ApplyExif(f, data)
+	case !slices.Contains([]string{"VP8X", "ALPH", "VP8 ", "VP8L", "ANIM", "ANMF"}, name):
+		f.Lose(fmt.Sprintf("the WebP chunk %q", name))
 	case p.pixels != nil:
 	case name == "VP8X" && len(data) >= 10:
 		f.Width, f.Height, f.HasAlpha = 1+uint24(data[4:]), 1+uint24(data[7:]), data[0]&alphaFlag != 0
