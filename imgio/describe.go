@@ -29,7 +29,7 @@ func (m *Image) DPI() float64 {
 // calibration, georeferencing and colour profile. A print resolution and a nodata value stay.
 func (m *Image) Strip() {
 	old := m.origin.metadata
-	m.origin.metadata = raster.Metadata{Nodata: old.Nodata}
+	m.origin.metadata, m.origin.stripped = raster.Metadata{Nodata: old.Nodata}, true
 	if r := old.Resolution; r == microscope.Resolution(&old) {
 		m.origin.metadata.Resolution = r
 	}
@@ -138,7 +138,7 @@ func (f *fitting) fitColor() {
 }
 
 func (f *fitting) describePNG() {
-	if m := &f.header.Metadata; m.IPTC != nil {
+	if m := &f.header.Metadata; m.IPTC != nil && f.origin.format != pngFormat {
 		f.warnings = append(f.warnings, "PNG has no standard place for IPTC; it was stored where ExifTool and ImageMagick find it, and other programs may not")
 	}
 }

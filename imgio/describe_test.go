@@ -127,6 +127,14 @@ func TestOMEDescribesTheOutput(t *testing.T) {
 	}
 }
 
+func TestOMEForgetsItsThumbnail(t *testing.T) {
+	for first, want := range map[string]string{`IFD="0"`: `"slice"`, `IFD="0" PlaneCount="2"`: "!<OME"} {
+		out, _ := converted(t, tiffOf(gray(u8, []float64{1}, description(`<OME><Image Name="slice"><TiffData `+first+`/></Image>`+
+			`<Image Name="thumbnail"><TiffData IFD="1"/></Image></OME>`)), gray(u8, []float64{2}, short(254, 1))), "a.tif")
+		contains(t, textOf(t, out, ifd.TagDescription), want, "!thumbnail")
+	}
+}
+
 func TestCalibrationBecomesResolution(t *testing.T) {
 	for want, file := range map[float64][]byte{100_000: omeStack, 101_600: hyperstack} {
 		out, warnings := converted(t, file, "a.png")

@@ -46,6 +46,7 @@ type origin struct {
 	marks      *marks
 
 	layer      bool // see AsLayer
+	stripped   bool
 	unprofiled bool // Strip has removed a profile that mattered
 }
 

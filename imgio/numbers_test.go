@@ -45,6 +45,15 @@ func TestAFourthBandIsNotAlpha(t *testing.T) {
 	}
 }
 
+func TestPremultipliedOnlyInName(t *testing.T) {
+	for s, numbers := range map[raster.Sample][]float64{u8: {200, 2, 3, 100}, u16: {60000, 2, 3, 50000}, f32: {1, 2, 3, 255}, i16: {1, 2, 3, 255}} {
+		out, _ := converted(t, tiffOf(sheet{s, 4, 2, numbers, []raster.Tag{short(338, 1)}}), "a.tif")
+		stores(t, out, s, numbers...)
+	}
+	out, _ := converted(t, tiffOf(sheet{f32, 2, 1, []float64{1, 0.5, 3, 1}, []raster.Tag{short(338, 1)}}), "a.tif")
+	stores(t, out, f32, 2, 0.5, 3, 1)
+}
+
 func TestWhiteAtZeroKeepsItsCounts(t *testing.T) {
 	for _, s := range []raster.Sample{u8, u16, i16, raster.Uint(32), f32} {
 		file := tiffOf(sheet{s, 1, 0, []float64{100, 0}, []raster.Tag{nodata("0")}})

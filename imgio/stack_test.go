@@ -81,7 +81,7 @@ func TestAxesCrossFormats(t *testing.T) {
 }
 
 var (
-	truncatedStack = append(tiffOf(gray(u8, []float64{1, 2}, description(`{"shape": [3, 1, 2], "truncated": true}`))), 3, 4, 5, 6)
+	truncatedStack = append(tiffOf(gray(u8, []float64{1, 2}, description(`{"truncated": true, "shape": [3, 1, 2]}`))), 3, 4, 5, 6)
 	metaMorphStack = append(tiffOf(gray(u8, []float64{1, 2}, ifd.NewTag(33629, ifd.Rational, make([]uint64, 6)...))), 3, 4, 5, 6)
 )
 

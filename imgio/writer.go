@@ -113,6 +113,9 @@ func (w *Writer) writePage(ctx context.Context, images []*Image) error {
 	} else if (voids.declared || voids.given) && !t.lossy && rows.Channels == m.Channels && m.keepsNumbers(&rows.Header) {
 		keepVoids(rows, owners, voids.stored)
 	}
+	if t.format == tiffFormat && w.written == 0 && len(w.axes) > 1 && !m.origin.stripped && sameShape(w.pages) && !rows.Planar {
+		microscope.SetShape(&rows.Metadata, w.shape(&rows.Header))
+	}
 	if err := w.encode(rows); err != nil {
 		return err
 	}
@@ -161,9 +164,6 @@ func (w *Writer) encode(rows *raster.Rows) error {
 	switch w.target.format {
 	case tiffFormat:
 		if w.tiff == nil {
-			if len(w.axes) > 1 && !w.options.Strip && sameShape(w.pages) && !rows.Planar {
-				microscope.SetShape(&rows.Metadata, w.shape(&rows.Header))
-			}
 			w.tiff = tiff.NewWriter(w.w, w.plan(rows.Sample))
 		}
 		return w.tiff.Add(rows)

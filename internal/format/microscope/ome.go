@@ -14,6 +14,8 @@ var (
 	omeRoot   = regexp.MustCompile(`<(?:\w+:)?OME[\s>][^>]*`)
 	omePixels = regexp.MustCompile(`<(?:\w+:)?Pixels\s[^>]*`)
 	omeFile   = regexp.MustCompile(`(?s)<(?:\w+:)?UUID\b([^>]*?)(?:/>|>(.*?)</(?:\w+:)?UUID\s*>)`)
+	omeImage  = regexp.MustCompile(`(?s)<(?:\w+:)?Image[\s>].*?</(?:\w+:)?Image\s*>`)
+	omePlanes = regexp.MustCompile(`<(?:\w+:)?TiffData\s[^>]*`)
 	attribute = regexp.MustCompile(`\s(\w+)\s*=\s*(?:"([^"]*)"|'([^']*)')`)
 )
 
@@ -55,7 +57,7 @@ func omePixel(text string) (width, height float64) {
 }
 
 // refreshOME makes a description speak of the file that holds it, since by the old name readers
-// would fetch the input's pixels. It fails for one that spreads its planes over several files.
+// would fetch the input's pixels. It fails for one that spreads its planes over several files or over lacking pages.
 func refreshOME(m *raster.Metadata, text string, o Output) bool {
 	files := map[string]bool{}
 	for _, match := range omeFile.FindAllStringSubmatch(text, -1) {
@@ -64,7 +66,15 @@ func refreshOME(m *raster.Metadata, text string, o Output) bool {
 	if len(files) > 1 || strings.Contains(text, "BinaryOnly ") {
 		return false
 	}
-	text = omeFile.ReplaceAllString(text, "")
+	text = omeImage.ReplaceAllStringFunc(omeFile.ReplaceAllString(text, ""), func(image string) string {
+		if first, _ := omePages(image); first >= o.Pages { // a thumbnail
+			return ""
+		}
+		return image
+	})
+	if _, end := omePages(text); end > o.Pages {
+		return false
+	}
 	text = omeRoot.ReplaceAllStringFunc(text, func(e string) string { return withAttributes(e, map[string]string{"UUID": ""}) })
 	values := map[string]string{"BigEndian": strconv.FormatBool(m.Order == raster.BigEndian)}
 	if o.Rescaled {
@@ -73,6 +83,19 @@ func refreshOME(m *raster.Metadata, text string, o Output) bool {
 	}
 	setDescription(m, omePixels.ReplaceAllStringFunc(text, func(e string) string { return withAttributes(e, values) }))
 	return true
+}
+
+// omePages returns the range of the directories that some XML names.
+func omePages(text string) (first, end int) {
+	for i, element := range omePlanes.FindAllString(text, -1) {
+		planes := attributes(element)
+		at, _ := strconv.ParseInt(planes["IFD"], 10, 31) // 0 if there is none
+		if i == 0 || int(at) < first {
+			first = int(at)
+		}
+		end = max(end, int(at)+side(planes["PlaneCount"]))
+	}
+	return first, end
 }
 
 func omeType(s raster.Sample) string {

@@ -14,7 +14,7 @@ import (
 var (
 	shapeList = regexp.MustCompile(`(?s)^(?:shape=\(|\{.*?"shape": ?\[)([\d, ]*)`)
 	// truncated says that only the first page has a directory.
-	truncated = regexp.MustCompile(`, ?"truncated": ?true`)
+	truncated = regexp.MustCompile(`"truncated": ?true, ?|, ?"truncated": ?true`)
 )
 
 // isShape recognises tifffile's note on the shape of an array.

@@ -35,6 +35,9 @@ func (p *page) decode(m *raster.Image) error {
 			return raster.Damaged(err)
 		}
 	}
+	if p.premultiplied && p.isPlain() {
+		p.divideAlpha(m)
+	}
 	return nil
 }
 
@@ -84,7 +87,7 @@ func (b *blockReader) read(m *raster.Image, i int, area image.Rectangle) error {
 
 // isDirect reports whether the samples of the open blocks are the image's as they stand.
 func (b *blockReader) isDirect() bool {
-	return b.sample.Direct() && (b.photometric == photometricMinIsBlack || b.photometric == photometricRGB) && !b.premultiplied &&
+	return b.sample.Direct() && b.isPlain() && b.photometric != photometricYCbCr &&
 		(b.predictor != predictorHorizontal || b.sample.Bits <= 16) && !slices.ContainsFunc(b.streams, func(s stream) bool { return s.rows == nil })
 }
 

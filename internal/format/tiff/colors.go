@@ -53,7 +53,7 @@ func (p *page) readExtra(f *raster.File, used int) {
 	} else if kinds == nil && len(f.Extra) == 1 {
 		f.Extra[0] = raster.PossibleAlpha
 	}
-	beyondDoubt := p.premultiplied || p.sample.Kind == raster.Unsigned && p.sample.Bits <= 8
+	beyondDoubt := p.sample.Kind == raster.Unsigned && p.sample.Bits <= 8
 	if len(f.Extra) == 1 && f.Extra[0] != raster.Band && beyondDoubt {
 		f.HasAlpha, f.Extra = true, nil
 	}
@@ -136,10 +136,40 @@ func (p *page) isLookupTable(white uint64) bool {
 	return true
 }
 
+// isPlain reports whether the stored colours are light.
+func (p *page) isPlain() bool {
+	return p.photometric != photometricMinIsWhite && p.photometric != photometricPalette && p.photometric != photometricCMYK
+}
+
+// divideAlpha undoes the premultiplication of plain colours, unless their values show that there was none:
+// programs put that label on any fourth sample, such as a film scanner's infrared.
+func (p *page) divideAlpha(m *raster.Image) {
+	const slack, strays = 2.0 / 255, 0.001 // for rounding and lossy compression; the share of samples beyond even that
+	alpha, brighter := m.Plane(m.Channels+p.alphaAt-p.extraAt), 0
+	if m.Sample.Kind == raster.Signed || slices.ContainsFunc(alpha, func(a float32) bool { return a < 0 || a > 1 }) {
+		return
+	}
+	for c := 0; m.Sample.Kind == raster.Unsigned && c < m.Channels; c++ { // floats may be brighter than white
+		for i, a := range alpha {
+			if m.Pix[c*len(alpha)+i] > a+slack {
+				brighter++
+			}
+		}
+	}
+	for c := 0; float64(brighter) <= strays*float64(len(m.Pix)) && c < m.Channels; c++ {
+		for i, a := range alpha {
+			if v := &m.Pix[c*len(alpha)+i]; a > 0 && a < 1 {
+				raw, _ := m.Sample.Raw(*v / a)
+				*v = m.Sample.Value(raw)
+			}
+		}
+	}
+}
+
 // store puts n pixels of interleaved samples into m, from (x, y) onwards. Scratch holds n samples.
 func (p *page) store(m *raster.Image, x, y, n int, raw, scratch []uint64) {
 	for c := range m.Channels {
-		if p.photometric == photometricMinIsWhite || p.photometric == photometricPalette || p.photometric == photometricCMYK || p.premultiplied {
+		if !p.isPlain() {
 			for i := range n {
 				scratch[i] = p.channel(raw[i*p.samples:], c, m.Sample)
 			}

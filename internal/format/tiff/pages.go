@@ -68,6 +68,8 @@ func (c *chain) walk() error {
 			preview, previewAt = cmp.Or(preview, d), cmp.Or(previewAt, at)
 		case kind&subfileMask != 0 && (d.Int(tagBitsPerSample, 1) == 1 || d.Int(tagPhotometric, 0) == photometricMask):
 			c.warnings = append(c.warnings, "its separate transparency mask was not read")
+		case kind&subfilePage == 0 && !d.Has(tagPageNumber) && last.hasThumbnail(levelOf(d)):
+			c.warnings = append(c.warnings, "a small image in the shape of the page before it was taken for a thumbnail and left out")
 		case last.slide:
 			c.warnings = append(c.warnings, "the slide's further images, such as its label, were not read")
 		default:
@@ -110,6 +112,15 @@ func (l level) reducesTo(next level) bool {
 		}
 	}
 	return false
+}
+
+// hasThumbnail reports whether next has the size of a thumbnail and the proportions of this much larger page.
+// The bounds trade a failed job, when one mask must fit both, against losing a small page.
+func (l level) hasThumbnail(next level) bool {
+	const largestThumbnail, smallestPage, leastReduction = 256, 512, 4
+	side, small := max(l.size.X, l.size.Y), max(next.size.X, next.size.Y)
+	return small <= largestThumbnail && side >= max(smallestPage, leastReduction*small) &&
+		next.size.Sub(l.size.Mul(small).Div(side)).In(image.Rect(0, 0, 2, 2))
 }
 
 // findSlices adds the pages that follow the pixels of the first without

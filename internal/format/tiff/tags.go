@@ -20,6 +20,7 @@ const (
 	tagMaxSampleValue   = 281
 	tagPlanarConfig     = 284
 	tagGroup3Options    = 292
+	tagPageNumber       = 297
 	tagPredictor        = 317
 	tagColorMap         = 320
 	tagTileWidth        = 322
@@ -41,6 +42,7 @@ const (
 // The bits of tagSubfileType.
 const (
 	subfilePreview = 1
+	subfilePage    = 2
 	subfileMask    = 4
 )
 

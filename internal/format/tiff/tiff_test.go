@@ -7,6 +7,7 @@ import (
 	"image/color"
 	"image/draw"
 	"image/jpeg"
+	"io"
 	"math"
 	"slices"
 	"testing"
@@ -119,6 +120,30 @@ func TestPagesAreCountedAndPreviewsSkipped(t *testing.T) {
 	copy(file[len(file)-4:], file[4:8]) // and the chain is a loop
 	if f, _ := open.Read(t, file); f.Pages != 2 || f.Width != 2 {
 		t.Errorf("got %d pages, %d wide, want 2 and 2", f.Pages, f.Width)
+	}
+}
+
+func TestUnmarkedReductionsAreNotPages(t *testing.T) {
+	sized := func(width, height uint64, more ...uint64) tags {
+		fields := row(width, 1, 8, photometricMinIsBlack, more...)
+		fields[tagHeight] = []uint64{height}
+		return fields
+	}
+	tiles := []uint64{tagTileWidth, 16, tagTileHeight, 16}
+	for name, c := range map[string]struct {
+		first, second tags
+		pages         int
+	}{
+		"thumbnail":    {sized(3000, 2000), sized(160, 107), 1},
+		"pyramid":      {sized(101, 64, tiles...), sized(51, 32, tiles...), 1},
+		"other shape":  {sized(3000, 2000), sized(160, 160), 2},
+		"marked page":  {sized(3000, 2000), sized(160, 107, tagSubfileType, subfilePage), 2},
+		"half as wide": {sized(101, 64), sized(51, 32), 2},
+	} {
+		file := assemble(binary.LittleEndian, []string{"a"}, c.first, c.second)
+		if f, err := Open(io.NewSectionReader(bytes.NewReader(file), 0, int64(len(file)))); err != nil || f.Pages != c.pages {
+			t.Errorf("%s: got %+v and %v, want %d pages", name, f, err, c.pages)
+		}
 	}
 }
 
