@@ -52,7 +52,7 @@ func (s *separation) separateFile(ctx context.Context, f *inputFile, progress fu
 			for _, warning := range result.Warnings {
 				s.warnf("%s: %s", f.path, warning)
 			}
-			if choice == nil {
+			if choice == nil || s.loaded == nil && choice.Sources[1].Gain == 0 { // the first image with a texture stands for the file
 				first := result.Choice // a pointer into the result would hold its layers
 				choice, scale = &first, result.Scale
 			}

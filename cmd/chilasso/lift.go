@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"image"
@@ -53,6 +54,17 @@ func (r *regions) Set(text string) error {
 	return nil
 }
 
+func (r *regions) cut(d damaged) (swatches []*imgio.Image, err error) {
+	for _, region := range *r {
+		swatch, err := separate.Swatch(d.Image, region)
+		if err != nil {
+			return nil, about(d.name(), err)
+		}
+		swatches = append(swatches, swatch)
+	}
+	return swatches, nil
+}
+
 func (*regions) String() string { return "" }
 func (*regions) Type() string   { return "X,Y,W,H" }
 
@@ -92,6 +104,7 @@ const learningPixels = 300_000
 // splitter lifts the texture off the images of one file. Each series learns it once, from the swatches of a sample.
 func (l *lifter) splitter(f *inputFile) *splitter {
 	textures := batch.Share[*separate.Texture](f.Stack)
+	usable := textures.Len()
 	return &splitter{layers: pictureAndTexture, split: func(ctx context.Context, d damaged, progress func(float64)) (*separate.Result, error) {
 		settings, learning := l.settings, 0.0
 		texture, err := textures.For(d.index, func(series iter.Seq[int]) (*separate.Texture, error) {
@@ -99,10 +112,20 @@ func (l *lifter) splitter(f *inputFile) *splitter {
 				return l.texture, nil
 			}
 			learning = learningPixels / float64(learningPixels+d.pixels())
-			return l.learn(ctx, f, series, d, span(progress, 0, learning))
+			texture, err := l.learn(ctx, f, series, d, span(progress, 0, learning))
+			if refusal, ok := errors.AsType[badSwatch](err); ok {
+				if usable--; usable > 0 { // such as a band of flags, which must not fail the others
+					f.app.warnf("%v. It and the pages like it stay as they are", refusal)
+					return nil, nil
+				}
+			}
+			return texture, err
 		})
 		if err != nil {
 			return nil, err
+		}
+		if texture == nil {
+			return unchanged(d.Image), nil
 		}
 		settings.Progress = span(progress, learning, 1)
 		result, err := separate.Lift(ctx, d.Image, texture, settings)
@@ -110,21 +133,34 @@ func (l *lifter) splitter(f *inputFile) *splitter {
 	}}
 }
 
+// unchanged returns the layers of an image that has no texture.
+func unchanged(m *imgio.Image) *separate.Result {
+	texture := m.Like()
+	if !m.IsFloat() {
+		texture.Pix = slices.Repeat([]float32{0.5}, len(m.Pix))
+	}
+	m.Unmark()
+	sources := []separate.Found{{Name: pictureAndTexture[0], Gain: 1, Coverage: 1}, {Name: pictureAndTexture[1]}}
+	return &separate.Result{Choice: separate.Choice{Sources: sources, Clarity: 1}, Layers: [][]*imgio.Image{{m, texture}}, Scale: 1}
+}
+
+// badSwatch is the error of a series none of whose sampled pages shows a texture in the swatches.
+type badSwatch struct{ error }
+
+// learn passes over the pages on which a swatch will not do, as on the dark ones at the ends of a stack.
 func (l *lifter) learn(ctx context.Context, f *inputFile, series iter.Seq[int], held damaged, progress func(float64)) (*separate.Texture, error) {
+	var refusal error
 	samples, pages := slices.Clone(l.samples), 0
 	err := f.visit(ctx, series, &held, func(d damaged) (bool, error) {
-		for _, region := range l.swatches {
-			swatch, err := separate.Swatch(d.Image, region)
-			if err != nil {
-				return false, about(d.name(), err)
-			}
-			samples = append(samples, swatch)
-		}
-		pages++
+		swatches, err := l.swatches.cut(d)
+		samples, refusal, pages = append(samples, swatches...), cmp.Or(refusal, err), pages+1
 		return pages < mostSamples, nil
 	})
 	if err != nil {
 		return nil, err
+	}
+	if len(samples) == len(l.samples) {
+		return nil, badSwatch{refusal}
 	}
 	settings := l.settings
 	settings.Progress = progress

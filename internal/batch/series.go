@@ -11,6 +11,7 @@ import (
 // other bands come from other sensors, and pages of other sizes from other sheets.
 type Shared[T any] struct {
 	series []*series[T] // of each image
+	count  int
 }
 
 type series[T any] struct {
@@ -34,8 +35,12 @@ func Share[T any](stack *imgio.Stack) *Shared[T] {
 		byKey[k].images = append(byKey[k].images, i)
 		s.series = append(s.series, byKey[k])
 	}
+	s.count = len(byKey)
 	return s
 }
+
+// Len returns the number of series.
+func (s *Shared[T]) Len() int { return s.count }
 
 // For returns the value of image i's series. The first time it calls learn with
 // the images of the series in the order of [Spread]. After the series' last
