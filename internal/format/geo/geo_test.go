@@ -19,7 +19,9 @@ func TestWorldFilesAsEditorsSaveThem(t *testing.T) {
 			t.Errorf("%q gives %v and %v", text, got, err)
 		}
 	}
-	for text, words := range map[string]string{"1 0 0 -1 5": "5 numbers", "1 0 0 -1 5 north": "north", "1 0 0 0 5 5": "no area", "1 0 0 -1 5 500,005.5": "not a number"} {
+	for text, words := range map[string]string{
+		"1 0 0 -1 5": "5 numbers", "1 0 0 -1 5 north": "north", "1 0 0 0 5 5": "no area", "0.5 0 0 -1 5 500,005": "both commas", "1\n0\n0\n-1\n500 005\n5": "500 005",
+	} {
 		if _, err := ParseWorld([]byte(text)); err == nil || !strings.Contains(err.Error(), words) {
 			t.Errorf("%q gives the error %v", text, err)
 		}

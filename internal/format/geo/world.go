@@ -23,15 +23,17 @@ func ParseWorld(data []byte) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
+	words := firstWords(strings.NewReplacer("\u2212", "-", "\x1a", "").Replace(string(data)))
+	if all := strings.Join(words, " "); strings.Contains(all, ",") && strings.Contains(all, ".") {
+		return nil, errors.New("it has both commas and points in its numbers")
+	}
 	var world []float64
-	for _, word := range strings.Fields(strings.NewReplacer(",", ".", "\u2212", "-", "\x1a", "").Replace(string(data))) {
-		v, err := strconv.ParseFloat(word, 64)
+	for _, word := range words {
+		v, err := strconv.ParseFloat(strings.Replace(word, ",", ".", 1), 64)
 		if err != nil || math.IsNaN(v) || math.IsInf(v, 0) {
 			return nil, fmt.Errorf("%.20q is not a number", word)
 		}
-		if world = append(world, v); len(world) == 6 {
-			break
-		}
+		world = append(world, v)
 	}
 	switch {
 	case len(world) < 6:
@@ -40,6 +42,19 @@ func ParseWorld(data []byte) ([]float64, error) {
 		return nil, errors.New("its pixels have no area")
 	}
 	return world, nil
+}
+
+// firstWords returns up to six lines or, if there are fewer, words. So "500 005" does not pass for two numbers.
+func firstWords(text string) (words []string) {
+	for line := range strings.FieldsFuncSeq(text, func(r rune) bool { return r == '\n' || r == '\r' }) {
+		if line = strings.TrimSpace(line); line != "" {
+			words = append(words, line)
+		}
+	}
+	if len(words) < 6 {
+		words = strings.Fields(text)
+	}
+	return words[:min(6, len(words))]
 }
 
 // FormatWorld returns the text of a world file.
