@@ -2,7 +2,12 @@ package inpaint
 
 import (
 	"fmt"
+	"image"
 
+	"chilasso/dictlearn"
+	"chilasso/imgio"
+	"chilasso/internal/holes"
+	"chilasso/internal/planes"
 	"chilasso/separate"
 )
 
@@ -37,4 +42,30 @@ func (s Settings) Check() error {
 		return fmt.Errorf("the widest hole to fill is %d pixels; give a positive width, or 0 to fill all", s.MaxHole)
 	}
 	return s.Settings.Check()
+}
+
+// checkWith reports what is wrong with the settings, an image or a model, which may be nil.
+func (s Settings) checkWith(m *imgio.Image, model *dictlearn.Model) error {
+	if err := s.Check(); err != nil {
+		return err
+	}
+	if model == nil {
+		model = &dictlearn.Model{Kind: dictlearn.Images, Patch: dictlearn.DefaultPatch, Sources: []*dictlearn.Source{dictlearn.Picture()}}
+		if len(s.Sources) == 0 {
+			s.Sources = model.Names()
+		}
+	}
+	if err := s.CheckModel(model); err != nil {
+		return err
+	}
+	return planes.Check(m, 1)
+}
+
+func (s Settings) denoises() bool { return s.Noise != nil && *s.Noise > 0 }
+
+// leaves returns whether a hole of an image with the given bounds stays missing.
+func (s Settings) leaves(bounds image.Rectangle) func(holes.Hole) bool {
+	return func(h holes.Hole) bool {
+		return s.MaxHole > 0 && h.Width() > s.MaxHole || s.KeepMargin && !h.Bounds().In(bounds.Inset(1))
+	}
 }

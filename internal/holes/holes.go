@@ -44,17 +44,6 @@ func (h *Map) Has(x, y int) bool { return h.steps[y*h.Width+x] > 0 }
 // Depth returns a pixel's distance from the nearest known one, or zero if it is not to be filled.
 func (h *Map) Depth(x, y int) float32 { return float32(h.steps[y*h.Width+x]) / straight }
 
-// Mask returns Has for each pixel of a rectangle, row by row.
-func (h *Map) Mask(r image.Rectangle) []bool {
-	mask := make([]bool, 0, r.Dx()*r.Dy())
-	for y := r.Min.Y; y < r.Max.Y; y++ {
-		for _, steps := range h.steps[y*h.Width+r.Min.X : y*h.Width+r.Max.X] {
-			mask = append(mask, steps > 0)
-		}
-	}
-	return mask
-}
-
 // Leave takes the holes that unwanted accepts off the map, and returns them.
 func (h *Map) Leave(unwanted func(Hole) bool) (left []Hole) {
 	kept := h.Holes[:0]

@@ -19,6 +19,9 @@ const (
 	// Each round steps past its estimate by overshoot, and goes on with a share, momentum, of the step before.
 	// Both save rounds; more of either makes the fill swing.
 	overshoot, momentum = 1.3, 0.6
+	// A patch leads no group if its pixels differ from their neighbours' mean by less than plainest times
+	// the contrast. More saves time, and leaves faint detail to the first fill.
+	plainest = 0.08
 )
 
 // Effort is the work that Refine spends.
@@ -97,7 +100,9 @@ func (r *refinement) run(ctx context.Context, e Effort, touchesHole func(image.P
 	rounds := e.Searches * e.Rounds
 	for round := range rounds {
 		if round%e.Rounds == 0 {
-			if err := r.form(ctx, planes.Component(r.fill, 0), round/e.Rounds, touchesHole); err != nil {
+			luma := planes.Component(r.fill, 0)
+			wanted := func(at image.Point) bool { return touchesHole(at) && !r.plain(luma, at) }
+			if err := r.form(ctx, luma, round/e.Rounds, wanted); err != nil {
 				return err
 			}
 		}
@@ -114,6 +119,18 @@ func (r *refinement) run(ctx context.Context, e Effort, touchesHole func(image.P
 		progress(float64(round+1) / float64(rounds))
 	}
 	return nil
+}
+
+// plain reports whether the patch at a corner is so nearly a ramp that any fill gets it right.
+func (r *refinement) plain(luma patches.Plane, at image.Point) bool {
+	var bends float32
+	for y := at.Y + 1; y < at.Y+r.Side-1; y++ {
+		for i := y*luma.Width + at.X + 1; i < y*luma.Width+at.X+r.Side-1; i++ {
+			bend := luma.Pix[i] - (luma.Pix[i-1]+luma.Pix[i+1]+luma.Pix[i-luma.Width]+luma.Pix[i+luma.Width])/4
+			bends += bend * bend
+		}
+	}
+	return bends < plainest*plainest*float32((r.Side-2)*(r.Side-2))
 }
 
 // step takes the errors off one channel of the holes. A known pixel has no error, so what was taken

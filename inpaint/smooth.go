@@ -1,0 +1,120 @@
+package inpaint
+
+import (
+	"context"
+
+	"chilasso/dictlearn"
+	"chilasso/imgio"
+	"chilasso/internal/holes"
+	"chilasso/internal/planes"
+	"chilasso/internal/progress"
+	"chilasso/internal/repeat"
+	"chilasso/internal/sheet"
+	"chilasso/internal/similar"
+	"chilasso/patches"
+	"chilasso/separate"
+)
+
+// smooth gives the holes of m their most likely values.
+func smooth(ctx context.Context, m *imgio.Image, found *holes.Map, model *dictlearn.Model, s separate.Settings, report func(float64)) (*Result, error) {
+	denoises := Settings{Settings: s}.denoises()
+	if s.OnlyHoles, s.Normalize, s.Progress = !denoises, false, report; !denoises {
+		s.Noise = nil
+	}
+	switch {
+	case !denoises && len(found.Holes) == 0:
+		return new(Result), nil
+	case denoises || model != nil:
+		return wholeImage(ctx, m, found, model, s)
+	}
+	return aroundHoles(ctx, m, found, s)
+}
+
+// wholeImage fills m from layers of its full size, which a model's sources and denoising need.
+func wholeImage(ctx context.Context, m *imgio.Image, found *holes.Map, model *dictlearn.Model, s separate.Settings) (*Result, error) {
+	r, err := estimate(ctx, m, model, s)
+	if err != nil {
+		return nil, err
+	}
+	for c := range m.Channels {
+		to, from := m.Plane(c), r.Image.Plane(c)
+		for i, v := range to {
+			if found.Has(i%m.Width, i/m.Width) || !s.OnlyHoles && !planes.Missing(v) {
+				to[i] = from[i]
+			}
+		}
+	}
+	return r, nil
+}
+
+// aroundHoles fills m with no model. Regular patterns are taken off and carried across the holes whole.
+// The rest is filled on sheets that hold only the holes' neighbourhoods.
+func aroundHoles(ctx context.Context, m *imgio.Image, found *holes.Map, s separate.Settings) (first *Result, err error) {
+	var patterns repeat.Layer
+	if refits(s) {
+		if patterns, err = repeat.Find(ctx, m, found, s.Threads); err != nil {
+			return nil, err
+		}
+	}
+	report, done := s.Progress, 0.0
+	for _, sh := range sheet.Plan(found) {
+		s.Progress = func(share float64) { report(min(done+share*sh.Damage, 1)) }
+		r, err := fillSheet(ctx, sh.Read(m, patterns.SubtractFrom), s)
+		if err != nil {
+			return nil, err
+		}
+		sh.Write(m, r.Image)
+		if done += sh.Damage; first == nil {
+			first, r.Image = r, nil
+		}
+	}
+	patterns.AddTo(m, found)
+	return first, nil
+}
+
+// refits reports whether the settings ask for more than the sparse codes alone.
+func refits(s separate.Settings) bool { return s.Method == "" || s.Method == separate.Refit }
+
+// fillSheet fills a sheet patch by patch, and then by groups of similar patches.
+func fillSheet(ctx context.Context, damaged *imgio.Image, s separate.Settings) (*Result, error) {
+	meter := &progress.Meter{Report: s.Progress}
+	meter.Step(0.5)
+	s.Progress = meter.Within
+	r, err := estimate(ctx, damaged, nil, s)
+	if err != nil || !refits(s) {
+		return r, err
+	}
+	meter.Step(1)
+	return r, similar.Refine(ctx, r.Image, narrowParts(planes.Channel(damaged, 0)), effortOf(s.Quality), s.Threads, meter.Within)
+}
+
+// effortOf returns what a quality spends on similar patches.
+func effortOf(quality separate.Quality) similar.Effort {
+	switch quality {
+	case separate.Fast:
+		return similar.Effort{Grouping: similar.Grouping{Side: 8, Stride: 6, Reach: 14, Members: 32}, Searches: 2, Rounds: 3}
+	case separate.Best:
+		return similar.Effort{Grouping: similar.Grouping{Side: 8, Stride: 4, Reach: 20, Members: 48}, Searches: 12, Rounds: 3}
+	}
+	return similar.Effort{Grouping: similar.Grouping{Side: 8, Stride: 6, Reach: 20, Members: 48}, Searches: 4, Rounds: 3}
+}
+
+// narrowParts marks the missing pixels of p, except for those of wide holes, whose fill similar patches would only blur further.
+func narrowParts(p patches.Plane) []bool {
+	const deepest = 9 // pixels from the rim of a narrow hole
+	depths, middles := planes.Depths(p), patches.NewPlane(p.Width, p.Height)
+	narrow, wide := make([]bool, len(depths)), false
+	for i, depth := range depths {
+		if narrow[i] = depth > 0; int(depth) <= deepest {
+			middles.Pix[i] = planes.NaN
+		} else {
+			wide = true
+		}
+	}
+	if wide {
+		for i, away := range planes.Depths(middles) {
+			narrow[i] = narrow[i] && int(away) > deepest+deepest/2
+		}
+	}
+	return narrow
+}
