@@ -36,7 +36,7 @@ func (s *separation) separateFile(ctx context.Context, f *inputFile, progress fu
 	}
 	var t tally
 	choice, scale := splitter.choice, 0
-	for i := 0; i < outputs.Len(); i++ {
+	for i := range outputs.Wanted() {
 		d, err := f.read(ctx, i)
 		if err != nil {
 			return err

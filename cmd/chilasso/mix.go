@@ -120,7 +120,7 @@ func (a *app) mixFiles(ctx context.Context, files []*inputFile, o *mixOptions) (
 	}
 	defer outputs.Discard()
 	random := rand.New(rand.NewPCG(a.seed, 0))
-	for i := 0; i < outputs.Len(); i++ {
+	for i := range outputs.Wanted() {
 		images, err := readAlike(ctx, files, shape, i)
 		if err != nil {
 			return t, err

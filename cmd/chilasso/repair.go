@@ -61,7 +61,7 @@ func (r *repair) repairFile(ctx context.Context, f *inputFile, progress func(flo
 			return err
 		}
 	}
-	for i := 0; i < w.outputs.Len(); i++ {
+	for i := range w.outputs.Wanted() {
 		if err := w.repairImage(ctx, i, part(progress, i, f.Len())); err != nil {
 			return err
 		}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"io"
+	"iter"
 	"os"
 	"slices"
 
@@ -93,17 +94,16 @@ func (o *Outputs) start(path string, options imgio.WriteOptions) error {
 	return nil
 }
 
-// Len is how many of the input's images are wanted: all, unless every file
-// that has been started is in a format that holds fewer.
-func (o *Outputs) Len() int {
-	if len(o.open) == 0 {
-		return o.like.Len()
+// Wanted yields the input's images in order: all, unless every file that has been started holds fewer.
+func (o *Outputs) Wanted() iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for i := range o.like.Len() {
+			room := len(o.open) == 0 || slices.ContainsFunc(o.open, func(f output) bool { return i < f.Len() })
+			if !room || !yield(i) {
+				return
+			}
+		}
 	}
-	most := 0
-	for _, f := range o.open {
-		most = max(most, f.Len())
-	}
-	return most
 }
 
 // Commit completes the files and gives them their names, unless ctx has ended.
