@@ -125,6 +125,9 @@ func (f *fitting) fitColor() {
 	if f.origin.unprofiled {
 		f.warnings = append(f.warnings, "its colour profile was stripped, so colours may look different")
 	}
+	if png.HasSignificantBits(h.Color) && (t.format != pngFormat || !png.HoldsSignificantBits(h)) {
+		h.Lose("the number of significant bits")
+	}
 	profile, ok := profileOf(&h.Metadata, h.Channels)
 	if own, _ := png.Profile(h.Color, h.Channels); t.format == pngFormat && h.Profile == nil && own != nil {
 		return // its chunks say it

@@ -80,6 +80,19 @@ func TestCountsOfOddDepths(t *testing.T) {
 	contains(t, out, "4095\n\x00\x07\x0f\xff")
 }
 
+func TestSignificantBitsOfPNG(t *testing.T) {
+	png, _ := converted(t, tiffOf(gray(u16, []float64{65535})), "a.png")
+	png = withChunk(png, "sBIT", "\x0c")
+	out, warnings := converted(t, png, "a.png")
+	contains(t, out, "sBIT\x0c")
+	rastertest.Warns(t, warnings, "")
+	for _, name := range []string{"a.png", "a.tif"} {
+		out, warnings = converted(t, png, name, depth(Uint8))
+		contains(t, out, "!sBIT")
+		rastertest.Warns(t, warnings, "significant bits")
+	}
+}
+
 // paletted has entry 2 as nodata, which has the colour of entry 1.
 var paletted = tiffOf(sheet{raster.Uint(2), 1, 3, []float64{0, 1, 2}, []raster.Tag{
 	nodata("2"), short(320, 2, 10, 10, 0, 3, 20, 20, 0, 200, 30, 30, 0),

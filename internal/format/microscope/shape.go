@@ -67,7 +67,7 @@ func Axes(h *raster.Header, pages int) (axes []int) {
 		axes = shapeOf(text)
 	}
 	axes = slices.DeleteFunc(axes, func(n int) bool { return n == 1 })
-	for n := range len(axes) {
+	for n := range axes {
 		if product(axes[:n+1]) == float64(pages) {
 			return axes[:n+1]
 		}

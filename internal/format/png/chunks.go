@@ -29,7 +29,7 @@ var (
 	// placeChunks stay true as well, though their names say that they are not safe to copy.
 	placeChunks = []string{"sCAL", "sTER"}
 	// staleChunks are about the old pixels or their encoding, or are further frames, which have their own warning.
-	staleChunks = []string{"tIME", "hIST", "sPLT", "sBIT", "cLLI", "iDOT", "fcTL", "fdAT"}
+	staleChunks = []string{"tIME", "hIST", "sPLT", "cLLI", "iDOT", "fcTL", "fdAT"}
 )
 
 // A reader sorts the chunks of a file.
@@ -144,6 +144,10 @@ func (r *reader) useChunk(name string, data []byte) {
 		r.useDensity(data)
 	case name == "iCCP":
 		r.useProfile(data)
+	case name == "sBIT": // by which some readers shift the samples back to counts
+		if !paletted && r.Sample.Bits >= 8 && len(data) > 0 && int(slices.Min(data)) < r.Sample.Bits {
+			r.Color = withChunk(r.Color, name, data)
+		}
 	case name == "bKGD":
 		r.useBackground(data)
 	case slices.Contains(colorChunks, name):

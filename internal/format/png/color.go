@@ -2,6 +2,7 @@ package png
 
 import (
 	"encoding/binary"
+	"slices"
 
 	"chilasso/internal/format/icc"
 	"chilasso/internal/format/raster"
@@ -31,6 +32,15 @@ func Profile(chunks []raster.Chunk, channels int) (profile []byte, ok bool) {
 	return profile, profile != nil
 }
 
+// HasSignificantBits reports whether colour chunks say that samples were scaled up from fewer bits.
+func HasSignificantBits(chunks []raster.Chunk) bool { return find(chunks, "sBIT") != nil }
+
+// HoldsSignificantBits reports whether that can be said of the samples of h.
+func HoldsSignificantBits(h *raster.Header) bool {
+	bits := find(h.Color, "sBIT")
+	return len(bits) == h.Samples() && slices.Min(bits) > 0 && int(slices.Max(bits)) <= h.Sample.Bits
+}
+
 // colorChunksFor spells the background in the samples of h, and leaves out sRGB beside a profile.
 func colorChunksFor(h *raster.Header) (chunks []raster.Chunk) {
 	for _, c := range h.Color {
@@ -42,7 +52,7 @@ func colorChunksFor(h *raster.Header) (chunks []raster.Chunk) {
 				c.Data = binary.BigEndian.AppendUint16(c.Data, uint16(v>>(16-h.Sample.Bits)))
 			}
 		}
-		if c.Name != "sRGB" || h.Profile == nil {
+		if (c.Name != "sRGB" || h.Profile == nil) && (c.Name != "sBIT" || HoldsSignificantBits(h)) {
 			chunks = append(chunks, c)
 		}
 	}
