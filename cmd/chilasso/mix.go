@@ -21,6 +21,7 @@ type mixOptions struct {
 	weights            []float64
 	noise, missing     amount
 	depth              choice
+	stack              bool
 }
 
 var depths = map[string]imgio.Depth{"8": imgio.Uint8, "16": imgio.Uint16, "float": imgio.Float32}
@@ -46,6 +47,7 @@ add noise and make pixels missing. With one image it converts the format.`,
 	flags.Var(&o.missing, "missing", "make this `SHARE` of the pixels missing, from 0 to 1")
 	flags.StringVar(&o.maskOutput, "mask-out", "", "write a mask of the missing pixels to `FILE`")
 	o.depth.add(cmd, "depth", "bits a sample, if not those of the input", "8", "16", "float")
+	flags.BoolVar(&o.stack, "stack", false, "write all pages and bands of a TIFF to a .npy output, and not only the first")
 	a.addStrip(cmd)
 	require(cmd, "output")
 	return cmd
@@ -114,12 +116,17 @@ func (a *app) mixFiles(ctx context.Context, files []*inputFile, o *mixOptions) (
 		a, b := f.Header(0), g.Header(0)
 		return cmp.Or(f.Len()-g.Len(), a.Channels-b.Channels, a.Bits-b.Bits)
 	})
+	random := rand.New(rand.NewPCG(a.seed, 0))
+	// A program that converts any image to an array expects rows x columns.
+	if o.isArray() && !o.stack && shape.Len() > 1 && shape.Header(0).Extension != ".npy" {
+		a.warnf("%s: only the first of its %d pages and bands is written to %s; add --stack for all", shape.path, shape.Len(), o.output)
+		return a.mixFirst(ctx, files, shape, o, random)
+	}
 	outputs, err := shape.newOutputs(o.output)
 	if err != nil {
 		return t, err
 	}
 	defer outputs.Discard()
-	random := rand.New(rand.NewPCG(a.seed, 0))
 	for i := range outputs.Wanted() {
 		images, err := readAlike(ctx, files, shape, i)
 		if err != nil {
@@ -141,6 +148,25 @@ func (a *app) mixFiles(ctx context.Context, files []*inputFile, o *mixOptions) (
 		}
 	}
 	return t, a.commit(ctx, outputs)
+}
+
+// mixFirst writes the mixture of the files' first images to an array.
+func (a *app) mixFirst(ctx context.Context, files []*inputFile, shape *inputFile, o *mixOptions, random *rand.Rand) (t tally, err error) {
+	images, err := readAlike(ctx, files, shape, 0)
+	if err != nil {
+		return t, err
+	}
+	mixture := o.blend(images, random)
+	if a.strip {
+		mixture.Strip()
+	}
+	mask, missing := mixing.Mask(mixture)
+	t.add(shape, 0, missing)
+	outputs := []output{a.imageOutput(ctx, o.output, mixture)}
+	if o.maskOutput != "" {
+		outputs = append(outputs, a.imageOutput(ctx, o.maskOutput, mask))
+	}
+	return t, a.writeFiles(ctx, outputs...)
 }
 
 func (o *mixOptions) blend(images []*imgio.Image, random *rand.Rand) *imgio.Image {
