@@ -42,7 +42,8 @@ results.json and report.html. Without --data it runs on generated samples.
   usps        Table 2, mixtures of 3, 5 and 7, and missing pixels. The data are a
               training and a test set of digits: zip.train and zip.test, LIBSVM
               text, CSV, or folders of images
-  brodatz     Table 3. The data are a folder with an image for each texture
+  brodatz     Table 3, and exact answers against the size of the model. The data
+              are a folder with an image for each texture
   inpainting  several shares of missing pixels. The data are a folder of images
   speakers    who is talking. The data are a WAV file or folder for each speaker`,
 		Example: `  chilasso experiment synthetic
