@@ -41,14 +41,14 @@ func decide(ctx context.Context, first judge, candidates int, settings Settings)
 	}
 	choice := final.describe(ranking[0].set)
 	choice.Sources, choice.RunnerUp = pick(listed, ranking[0].set), pick(listed, ranking[1].set)
-	choice.Clarity = 1 - math.Exp2((ranking[0].cost-ranking[1].cost)/(halfClearLead*first.price()))
+	choice.Clarity = 1 - math.Exp2((ranking[0].cost-ranking[1].cost)/(halfClearLead*price))
 	return choice, nil
 }
 
-// crowding is what the number on offer adds to the price of a source. Each of n
-// is present with a chance of about 1/n, and the luckiest absent one gains about log n.
+// crowding is what the number on offer adds to the price of a source. It counts twice: each of
+// n is present with a chance of about 1/n, and the best of n absent ones mends a misfit by about log n more.
 func crowding(candidates int) float64 {
-	return math.Log(max(1, float64(candidates)/fewCandidates))
+	return 2 * math.Log(max(1, float64(candidates)/fewCandidates))
 }
 
 // shortlist returns, in ascending order, the members of the best sets and the first favourites.

@@ -11,7 +11,7 @@ const (
 	binsPerFact = 3.0
 	// lowFavour is the power of the wavelength by which a bin's weight grows. The many
 	// bins of fine detail change together with focus, so they tell less than their number suggests.
-	lowFavour = 0.8
+	lowFavour = 1.4
 	// binTails are the degrees of freedom of a bin's Student error. Fewer forgive a moved peak, and weaken a real one.
 	binTails = 3.0
 	// fitRounds and fitTolerance, in nats, end the Gauss-Newton steps.

@@ -12,11 +12,11 @@ import (
 // How far the log spectrum of an unseen part of a source may lie from that of
 // its training images. More freedom hides faint sources; less invents them.
 const (
-	smoothFlex  = 0.03 // broad changes with frequency and direction, as from focus and lighting
+	smoothFlex  = 0.06 // broad changes with frequency and direction, as from focus and lighting
 	warpFlex    = 0.01 // stretch, shear and rotation
 	regionFlex  = 0.6  // the ways in which the training regions differ, relative to their spread
 	regionModes = 8    // how many of those ways count
-	binFlex     = 0.12 // each frequency alone
+	binFlex     = 0.08 // each frequency alone
 	roughFlex   = 0.12 // each frequency alone: share of its variance among the training regions
 )
 
