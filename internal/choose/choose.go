@@ -75,23 +75,25 @@ func Sources(ctx context.Context, e *engine.Engine, model *dictlearn.Model, name
 	if len(named) > 0 {
 		return decide(ctx, e, len(named), nil)
 	}
-	e.SetParts(identifiable(model)...)
-	norms, err := e.Compete(ctx)
+	favourites, err := Favourites(ctx, e, model)
 	if err != nil {
 		return Verdict{}, err
 	}
-	return decide(ctx, e, count, Strongest(norms))
+	return decide(ctx, e, count, favourites)
 }
 
-// Strongest returns the indices of the norms above zero, the largest first.
-func Strongest(norms []float64) (order []int) {
+// Favourites sets the engine's parts to all the sources that can be identified, and lets
+// them compete in the sparse model. It returns the indices of those that got codes, the strongest first.
+func Favourites(ctx context.Context, e *engine.Engine, model *dictlearn.Model) (order []int, _ error) {
+	e.SetParts(identifiable(model)...)
+	norms, err := e.Compete(ctx)
 	for i, norm := range norms {
 		if norm > 0 {
 			order = append(order, i)
 		}
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(norms[b], norms[a]) })
-	return order
+	return order, err
 }
 
 // decide keeps those of the parts that are in the images: count of them, or if that is zero as many as there are.

@@ -78,11 +78,11 @@ func (e *Experiment) planDigits(ctx context.Context) error {
 		return e.learnLibrary(ctx, names, signals, t.side*t.side, atoms)
 	})
 	t.model = once(func(ctx context.Context) (*dictlearn.Model, error) {
-		var images [][]*imgio.Image
-		for _, own := range t.train {
-			images = append(images, t.images(slices.Concat(own...)))
+		var sources []lazySource
+		for digit, own := range t.train {
+			sources = append(sources, e.lazySource(names[digit], t.images(slices.Concat(own...)), t.side))
 		}
-		return e.learnModel(ctx, names, images, t.side)
+		return modelOf(ctx, sources)
 	})
 
 	e.title, e.tables = "Mixtures of digits (the paper's Table 2)", tablesFor(measureDigitError, measureHamming, measureDigitRecoded)

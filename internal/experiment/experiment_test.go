@@ -80,6 +80,9 @@ func TestDigits(t *testing.T) {
 func TestTextures(t *testing.T) {
 	figure := quickRun(t, "brodatz", "")
 	expectRising(t, "PSNR", 16, figure(meanCase, "chilasso", "psnr"), figure(meanCase, refit, "psnr"))
+	if exact, size := figure("among 3", identify, "exact"), figure("among 3", "chilasso", "textures"); exact < 50 || size != 3 {
+		t.Errorf("the curve ends at %v%% among %v", exact, size)
+	}
 }
 
 func TestInpainting(t *testing.T) {

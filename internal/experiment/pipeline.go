@@ -32,16 +32,29 @@ func (e *Experiment) learnLibrary(ctx context.Context, names []string, signals [
 	return newLibrary(names, atoms, length, true, e.settings.Threads)
 }
 
-// learnModel does what the learn command does.
-func (e *Experiment) learnModel(ctx context.Context, names []string, images [][]*imgio.Image, patch int) (*dictlearn.Model, error) {
-	model := &dictlearn.Model{}
-	for i, name := range names {
-		source, err := dictlearn.Learn(ctx, name, images[i], e.learning(patch, e.size(dictlearn.DefaultAtoms, 64, 16)))
-		if err == nil {
-			err = model.Add(source)
-		}
+// A lazySource does what the learn command does, the first time that it is called.
+type lazySource func(context.Context) (*dictlearn.Source, error)
+
+func (e *Experiment) lazySource(name string, images []*imgio.Image, patch int) lazySource {
+	return once(func(ctx context.Context) (*dictlearn.Source, error) {
+		source, err := dictlearn.Learn(ctx, name, images, e.learning(patch, e.size(dictlearn.DefaultAtoms, 64, 16)))
 		if err != nil {
 			return nil, sourceError(name, err)
+		}
+		return source, nil
+	})
+}
+
+// modelOf returns a model of the sources.
+func modelOf(ctx context.Context, sources []lazySource) (*dictlearn.Model, error) {
+	model := &dictlearn.Model{}
+	for _, learn := range sources {
+		source, err := learn(ctx)
+		if err != nil {
+			return nil, err
+		}
+		if err := model.Add(source); err != nil {
+			return nil, sourceError(source.Name, err)
 		}
 	}
 	return model, nil

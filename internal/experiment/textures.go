@@ -1,6 +1,7 @@
 package experiment
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -37,28 +38,32 @@ type textureTrials struct {
 	names                   []string
 	train, validation, test []*imgio.Image
 	pairs                   [][]int
+	sources                 []lazySource
 }
 
 func (e *Experiment) planTextures(ctx context.Context) error {
-	names, images, err := e.readTextures(ctx)
+	names, images, tabled, err := e.readTextures(ctx)
 	if err != nil {
 		return err
 	}
 	if len(names) < 2 {
 		return fmt.Errorf("there is only the texture %s, and a mixture needs two", names[0])
 	}
-	t := &textureTrials{Experiment: e, names: names, pairs: combin.Combinations(len(names), 2)}
+	t := &textureTrials{Experiment: e, names: names[:tabled], pairs: combin.Combinations(tabled, 2)}
 	side := e.size(128, 96, 48)
 	for i, m := range images {
 		if min(m.Width, m.Height) < leastTexture {
 			return fmt.Errorf("the texture %s is %dx%d; each side needs at least %d pixels", names[i], m.Width, m.Height, leastTexture)
 		}
-		side = min(side, m.Width/2, m.Height/2)
+		if i < tabled {
+			side = min(side, m.Width/2, m.Height/2)
+		}
+		images[i] = dataset.Gray(m)
+		e.dependOn(fmt.Sprint(names[i], m.Width), images[i].Pix)
+		t.train = append(t.train, dataset.Crop(images[i], 0, 0, m.Width, m.Height/2))
+		t.sources = append(t.sources, e.lazySource(names[i], t.train[i:i+1], textureSide))
 	}
-	for i, m := range images {
-		m = dataset.Gray(m)
-		e.dependOn(fmt.Sprint(names[i], m.Width), m.Pix)
-		t.train = append(t.train, dataset.Crop(m, 0, 0, m.Width, m.Height/2))
+	for _, m := range images[:tabled] {
 		t.validation = append(t.validation, dataset.Crop(m, 0, m.Height-side, side, side))
 		t.test = append(t.test, dataset.Crop(m, m.Width-side, m.Height-side, side, side))
 	}
@@ -68,10 +73,10 @@ func (e *Experiment) planTextures(ctx context.Context) error {
 	shown := []measure{measurePatchError, measureHamming, measurePSNR}
 	e.measures = append(slices.Clone(shown), measureHammingLambda1, measureHammingLambda2)
 	e.tables = func(r *Results) []report.Table {
-		return append([]report.Table{meansTable(r, shown)}, tablesOf(r.rows, shown...)...)
+		return slices.Concat([]report.Table{meansTable(r, shown)}, tablesOf(r.rows, shown...), tablesOf(growthRows(r), measureNamed, measureUnwarned))
 	}
 	e.notef("Each texture is learned from its upper half. For every pair, the lower right %dx%[1]d pixels of the two are added, and "+
-		"are to be separated with all %d textures on offer. Weights are chosen on the lower left corners, for the AMSE (and so the PSNR) and for the Hamming distance apart.", side, len(names))
+		"are to be separated with all %d textures on offer. Weights are chosen on the lower left corners, for the AMSE (and so the PSNR) and for the Hamming distance apart.", side, tabled)
 	e.notef("The five models follow the paper: %dx%[1]d patches without their means, here %d pixels apart, coded on %d atoms a texture "+
 		"(here with non-negative codes). For the PSNR each source gets half of a patch's mean, and patches are averaged. The refit is the "+
 		"separate command, which finds the sources and their gains by itself; its AMSE is that of the patches of its layers.", textureSide, textureStride, atoms)
@@ -88,20 +93,30 @@ func (e *Experiment) planTextures(ctx context.Context) error {
 		})
 	}
 	e.addJob(refit, t.runRefit)
+	e.planGrowth(images, t.sources)
 	return nil
 }
 
-// readTextures takes from a folder the textures that were asked for, or else the paper's, or else all.
-func (e *Experiment) readTextures(ctx context.Context) ([]string, []*imgio.Image, error) {
-	wanted := e.settings.Only
-	if !e.Generated {
-		return e.readImages(ctx, func(names []string) []string {
-			if len(wanted) == 0 && !slices.ContainsFunc(paperTextures, func(n string) bool { return !slices.Contains(names, n) }) {
-				return paperTextures[:e.size(len(paperTextures), 0, 3)]
-			}
-			return wanted
-		})
+// readTextures takes from a folder the textures that were asked for, or else all. The
+// first so many are for the table: the paper's if the folder has them, or else all again.
+func (e *Experiment) readTextures(ctx context.Context) (names []string, images []*imgio.Image, tabled int, err error) {
+	if e.Generated {
+		names, images, err = e.generateTextures()
+		return names, images, len(names), err
 	}
+	names, images, err = e.readImages(ctx, func(all []string) []string {
+		if len(e.settings.Only) > 0 || slices.ContainsFunc(paperTextures, func(n string) bool { return !slices.Contains(all, n) }) {
+			return e.settings.Only
+		}
+		tabled = e.size(len(paperTextures), 0, 3)
+		others := slices.DeleteFunc(all, func(n string) bool { return slices.Contains(paperTextures, n) })
+		return slices.Concat(paperTextures, others)[:e.size(len(paperTextures)+len(others), 0, tabled)]
+	})
+	return names, images, cmp.Or(tabled, len(names)), err
+}
+
+func (e *Experiment) generateTextures() ([]string, []*imgio.Image, error) {
+	wanted := e.settings.Only
 	if len(wanted) == 0 {
 		wanted = []string{"brick", "weave", "wood", "pebbles", "stripes"}[:e.size(0, 5, 3)]
 	}
@@ -144,7 +159,7 @@ func (e *Experiment) readImages(ctx context.Context, choose func(names []string)
 func (t *textureTrials) learn(ctx context.Context, atoms int) (*library, error) {
 	const enough = 20000 // patches to learn from
 	var signals [][]float32
-	for _, m := range t.train {
+	for _, m := range t.train[:len(t.names)] {
 		stride := 1
 		for m.Width*m.Height/((stride+1)*(stride+1)) >= enough {
 			stride++
@@ -203,7 +218,7 @@ func (t *textureTrials) runModel(ctx context.Context, out *outcome, l *library, 
 }
 
 func (t *textureTrials) runRefit(ctx context.Context, out *outcome) error {
-	model, err := t.learnModel(ctx, t.names, slices.Collect(slices.Chunk(t.train, 1)), textureSide)
+	model, err := modelOf(ctx, t.sources[:len(t.names)])
 	if err != nil {
 		return err
 	}
