@@ -68,6 +68,7 @@ scratches and holes. Given samples, it pulls any textures apart.`,
 	root.AddCommand(
 		a.separateCommand(),
 		a.inpaintCommand(),
+		a.openCommand(),
 		a.demoCommand(),
 		a.learnCommand(),
 		a.identifyCommand(),
