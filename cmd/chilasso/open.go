@@ -8,12 +8,15 @@ import (
 	"io"
 	"math"
 	"net"
+	"os/signal"
 	"strings"
+	"syscall"
 
 	"github.com/cli/browser"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"chilasso/imgio"
 	"chilasso/internal/batch"
 	"chilasso/internal/web"
 )
@@ -59,6 +62,7 @@ func (a *app) open(cmd *cobra.Command, args []string, o *openOptions) (err error
 	if err != nil {
 		return err
 	}
+	tuneCollector(imgio.Header{}, math.MaxInt) // any number of images may be dropped
 	server, err := web.Listen(web.Options{
 		Port: o.port, Limits: a.limits(), Settings: settings, Model: model, Run: runInside, Doubt: doubt,
 		Flags: given(cmd, "seed", "threads", "max-pixels"), ModelFlags: given(cmd, "model", "sources", "count"),
@@ -81,7 +85,17 @@ func (a *app) open(cmd *cobra.Command, args []string, o *openOptions) (err error
 	if !o.noBrowser {
 		go a.showInBrowser(server.URL()) // some launchers last as long as the browser
 	}
-	return server.Serve(cmd.Context())
+	ctx, stop := untilHangup(cmd.Context())
+	defer stop()
+	return server.Serve(ctx)
+}
+
+// untilHangup lets the page clear its temporary folder when the terminal is closed. Under nohup it goes on.
+func untilHangup(ctx context.Context) (context.Context, context.CancelFunc) {
+	if signal.Ignored(syscall.SIGHUP) {
+		return context.WithCancel(ctx)
+	}
+	return signal.NotifyContext(ctx, syscall.SIGHUP)
 }
 
 func (a *app) showInBrowser(url string) {

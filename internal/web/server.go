@@ -83,5 +83,6 @@ func (s *Server) Serve(ctx context.Context) error {
 func (s *Server) Close() error {
 	_ = s.listener.Close() // Serve may have closed it
 	s.session.stopAll()
+	s.session.working.Wait() // or a save could write on
 	return os.RemoveAll(s.session.folder)
 }

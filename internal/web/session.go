@@ -10,8 +10,9 @@ import (
 // session is what the page is working on. All tabs share it.
 type session struct {
 	Options
-	folder string // temporary; holds the upload and the saved files
-	cache  *cache
+	folder  string // temporary; holds the upload and the saved files
+	cache   *cache
+	working sync.WaitGroup // tasks, the stopped ones too
 
 	mu       sync.Mutex
 	version  int           // counts changes

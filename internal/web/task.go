@@ -43,7 +43,7 @@ func (s *session) start(t *task, do work) {
 			s.touch()
 		}
 	}
-	go func() {
+	s.working.Go(func() {
 		var finish func()
 		err := safely(func() (err error) {
 			finish, err = do(ctx, progress)
@@ -60,7 +60,7 @@ func (s *session) start(t *task, do work) {
 			finish()
 		}
 		s.touch()
-	}()
+	})
 }
 
 // stop ends the task of a kind, if there is one. The caller holds the lock.
