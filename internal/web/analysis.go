@@ -13,11 +13,13 @@ import (
 type analysis struct {
 	Overlays []string `json:"overlays"` // in plain words
 	Sources  []source `json:"sources"`  // with a model
-	Warnings []string `json:"warnings"`
+	Warnings []string `json:"warnings"` // under the session's lock
 	Failure  string   `json:"failure"`
 
 	// part returns a region of the picture, with the whole amount taken off. It is nil if there is nothing to take off.
 	part func(ctx context.Context, c choices, region image.Rectangle) (*imgio.Image, error)
+	// advise has the page show the warnings that come with a part.
+	advise func(warnings []string)
 }
 
 type source struct {
@@ -47,6 +49,12 @@ func (s *session) analyse() {
 	}
 	s.start(t, func(ctx context.Context, progress func(float64)) (func(), error) {
 		settings, a := r.Settings, new(analysis)
+		a.advise = func(warnings []string) {
+			s.mu.Lock()
+			defer s.mu.Unlock()
+			a.Warnings = warnings
+			s.touch()
+		}
 		settings.Progress = progress
 		if err := safely(func() error { return find(ctx, settings, a) }); err != nil {
 			a = &analysis{Failure: err.Error()}
@@ -78,7 +86,7 @@ func (r recipe) findOverlays(ctx context.Context, settings separate.Settings, a 
 		for _, i := range c.Keep {
 			removed[i] = false
 		}
-		return pictureOf(survey.Only(removed).Clean(ctx, r.document.Image, r.within(region, settings)))
+		return a.pictureOf(survey.Only(removed).Clean(ctx, r.document.Image, r.within(region, settings)))
 	}
 	return nil
 }
@@ -94,7 +102,7 @@ func (r recipe) learnTexture(ctx context.Context, settings separate.Settings, a 
 	}
 	texture, err := separate.LearnTexture(ctx, samples, settings)
 	a.part = func(ctx context.Context, _ choices, region image.Rectangle) (*imgio.Image, error) {
-		return pictureOf(separate.Lift(ctx, r.document.Image, texture, r.within(region, settings)))
+		return a.pictureOf(separate.Lift(ctx, r.document.Image, texture, r.within(region, settings)))
 	}
 	return err
 }
@@ -125,9 +133,12 @@ func (r recipe) within(region image.Rectangle, s separate.Settings) separate.Set
 	return s
 }
 
-func pictureOf(result *separate.Result, err error) (*imgio.Image, error) {
+func (a *analysis) pictureOf(result *separate.Result, err error) (*imgio.Image, error) {
 	if err != nil {
 		return nil, err
+	}
+	if len(result.Warnings) > 0 {
+		a.advise(result.Warnings)
 	}
 	return result.Layers[0][0], nil
 }

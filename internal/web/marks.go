@@ -28,7 +28,8 @@ type mark struct {
 type marks struct {
 	found *found // may be nil
 	drawn []*mark
-	id    int // differs between the masks of one document; 0 for an empty one
+	tiles [][2]int // column and row of those that hold a marked pixel
+	id    int      // differs between the masks of one document; 0 for an empty one
 }
 
 func (d *document) markOf(pixels []bool) *mark { return &mark{pixels: pixels, bounds: d.bounds()} }
@@ -56,15 +57,19 @@ func (s stroke) around(p [2]float64) image.Rectangle {
 
 // remarked returns the recipe's marks with other found ones, or more drawn ones. The caller holds the session's lock.
 func (r recipe) remarked(f *found, more ...*mark) marks {
-	r.marks = marks{found: f, drawn: slices.Concat(r.drawn, more)}
-	for tile := range tilesIn(r.document.bounds(), r.document.bounds()) {
-		if slices.Contains(r.mask(tile), true) {
-			r.document.masks++
-			r.id = r.document.masks
-			break
+	ms, frame := marks{found: f, drawn: slices.Concat(r.drawn, more)}, r.document.bounds()
+	for tile := range tilesIn(frame, frame) {
+		place := [2]int{tile.Min.X / tileSide, tile.Min.Y / tileSide}
+		changed := f != r.found || slices.ContainsFunc(more, func(m *mark) bool { return m.bounds.Overlaps(tile) })
+		if changed && slices.Contains(ms.mask(tile), true) || !changed && slices.Contains(r.tiles, place) {
+			ms.tiles = append(ms.tiles, place)
 		}
 	}
-	return r.marks
+	if len(ms.tiles) > 0 {
+		r.document.masks++
+		ms.id = r.document.masks
+	}
+	return ms
 }
 
 // mask returns which pixels of a region are marked, row by row.

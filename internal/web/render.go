@@ -4,6 +4,7 @@ import (
 	"image"
 	"image/color"
 	"math"
+	"math/bits"
 
 	"chilasso/imgio"
 	"chilasso/internal/planes"
@@ -13,10 +14,11 @@ import (
 // markColour is rare in photographs, so that marks stand out.
 var markColour = color.NRGBA{255, 45, 125, 255}
 
-// render shows m, one pixel for each square of shrink pixels a side. Where m is
+// render shows m, one pixel for each square of shrink pixels a side, a power of two. Where m is
 // missing or transparent, a chequerboard shows. alpha may be nil.
 func render(m *imgio.Image, alpha []float32, tone report.Tone, shrink int) *image.NRGBA {
 	view := image.NewNRGBA(shrunk(m.Width, m.Height, shrink))
+	shift := bits.TrailingZeros(uint(shrink))
 	sums, scale := make([]float32, view.Rect.Dx()), 1/(tone.White-tone.Black)
 	for top := 0; top < m.Height; top += shrink {
 		bottom, out := min(top+shrink, m.Height), view.Pix[top/shrink*view.Stride:]
@@ -30,7 +32,7 @@ func render(m *imgio.Image, alpha []float32, tone report.Tone, shrink int) *imag
 					} else if alpha != nil {
 						v += (1 - alpha[y*m.Width+x]) * (chequer(x/shrink, y/shrink) - v)
 					}
-					sums[x/shrink] += v
+					sums[x>>shift] += v
 				}
 			}
 			for x, sum := range sums {

@@ -18,6 +18,7 @@ import (
 	"testing"
 
 	"chilasso/imgio"
+	"chilasso/internal/format/npy"
 	"chilasso/samples"
 )
 
@@ -266,5 +267,59 @@ func TestTilesAreMeansOfTheirPixels(t *testing.T) {
 		if status, _ := c.send("GET", layer+place, "", nil); status != http.StatusNotFound {
 			t.Errorf("%s: %d", place, status)
 		}
+	}
+}
+
+func TestTheStateListsTheTilesThatHoldMarks(t *testing.T) {
+	c := serve(t, Options{})
+	c.upload("a.png", imgio.New(3*tileSide, 40, 1))
+	for _, step := range []struct{ stroke, want string }{
+		{`"points": [[20, 20]]`, "[[0 0]]"},
+		{`"points": [[512, 20]]`, "[[0 0] [1 0] [2 0]]"},
+		{`"points": [[0, 20], [511, 20]], "erase": true`, "[[2 0]]"},
+		{`"points": [[512, 20]], "erase": true`, "[]"},
+	} {
+		now := c.edit(`"stroke": {"radius": 3, ` + step.stroke + "}")
+		if got := fmt.Sprint(now.Marked); got != step.want || (now.Command == "") != (got == "[]") {
+			t.Errorf("after %s: %s, and the command %q", step.stroke, got, now.Command)
+		}
+	}
+}
+
+func TestOfAStackTheMiddlePageIsShown(t *testing.T) {
+	c, pages := serve(t, Options{}), make([]float32, 5*20*30)
+	for i := range pages {
+		pages[i] = float32(i / (20 * 30))
+	}
+	var file bytes.Buffer
+	must(t, npy.Write(&file, []int{5, 20, 30}, pages))
+	warnings := c.post("upload?name=stack.npy", file.String()).Document.Warnings
+	if shown := c.session.document.Pix[0]; shown != 2 || !strings.Contains(fmt.Sprint(warnings), "page 3 of 5") {
+		t.Errorf("the page of value %v is shown, with %q", shown, warnings)
+	}
+}
+
+func TestOfALargeImageOnlyWhatIsInSightIsCleaned(t *testing.T) {
+	c, m := serve(t, Options{}), imgio.New(1300, 1000, 1)
+	for i := range m.Pix {
+		m.Pix[i] = float32(i%251) / 255
+	}
+	c.upload("a.pgm", m)
+	var regions []image.Rectangle
+	c.session.mu.Lock()
+	c.session.analyses[""] = &analysis{part: func(_ context.Context, _ choices, region image.Rectangle) (*imgio.Image, error) {
+		regions = append(regions, region)
+		return crop(m, region), nil
+	}}
+	c.session.mu.Unlock()
+	key := c.edit(`"clean": true`).Keys
+	for _, place := range []string{"/1/4/2", "/1/5/3", "/2/3/2"} {
+		_, cleaned := c.send("GET", "tile/cleaned/"+key["cleaned"]+place+"?sight=800,600,1300,1000", "", nil)
+		if _, want := c.send("GET", "tile/original/"+key["original"]+place, "", nil); cleaned != want || !strings.Contains(want, "PNG") {
+			t.Errorf("the tile %s is not that of the image", place)
+		}
+	}
+	if len(regions) != 1 || regions[0] != image.Rect(768, 512, 1300, 1000) {
+		t.Errorf("it cleaned %v", regions)
 	}
 }

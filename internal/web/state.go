@@ -31,6 +31,7 @@ type shown struct {
 	Choices  choices           `json:"choices"`
 	Analysis *analysis         `json:"analysis"`
 	Keys     map[string]string `json:"keys"`   // of the layers
+	Marked   [][2]int          `json:"marked"` // the tiles that hold marks
 	Search   *search           `json:"search"` // that the found marks come from
 	CanUndo  bool              `json:"canUndo"`
 	CanRedo  bool              `json:"canRedo"`
@@ -56,10 +57,13 @@ func (s *session) state() (state, <-chan struct{}) {
 	now.Document = &shown{
 		ID: d.id, Name: filepath.Base(d.name), Facts: d.describe(), Width: d.Width, Height: d.Height, TileSide: tileSide,
 		Missing: d.missingCount, Warnings: d.warnings,
-		Choices: r.choices, Analysis: r.analysis, Keys: map[string]string{},
+		Choices: r.choices, Marked: r.tiles, Keys: map[string]string{},
 		CanUndo: s.at > 0, CanRedo: s.at < len(s.history)-1,
 		Unsaved: s.at > 0 && s.kept != r.key() && (len(script.commands) > 0 || s.tasks[analysing] != nil),
 		Command: script.text(runtime.GOOS), Mask: script.mask, Saved: s.saved,
+	}
+	if r.analysis != nil {
+		now.Document.Analysis = new(*r.analysis)
 	}
 	if r.found != nil {
 		now.Document.Search = &r.found.search

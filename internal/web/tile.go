@@ -24,6 +24,7 @@ type layer struct {
 }
 
 var layers = map[string]layer{
+	"overview": {recipe.originalKey, recipe.drawOverview},
 	"original": {recipe.originalKey, recipe.drawOriginal},
 	"cleaned":  {recipe.cleanedKey, recipe.drawCleaned},
 	"texture":  {recipe.cleanedKey, recipe.drawTexture},
@@ -94,6 +95,11 @@ func (s *session) while(ctx context.Context, wanted func(recipe) bool) (context.
 		}
 	}()
 	return ctx, stop
+}
+
+// drawOverview shows the whole original as one tile.
+func (r recipe) drawOverview(_ context.Context, _ image.Rectangle, shrink int) (*image.NRGBA, error) {
+	return render(r.document.Image, r.document.Alpha, r.document.tone, shrink), nil
 }
 
 func (r recipe) drawOriginal(_ context.Context, tile image.Rectangle, shrink int) (*image.NRGBA, error) {

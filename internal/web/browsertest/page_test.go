@@ -34,6 +34,7 @@ func TestPageInChromium(t *testing.T) {
 		{"drop, clean, paint, undo and save", func(*testing.T, string) string { return "" }, dropCleanAndPaint},
 		{"swatch, damage and keyboard", prepareScan, pointAndFind},
 		{"model", prepareModel, chooseLayers},
+		{"voids", prepareSlope, fillVoids},
 	} {
 		t.Run(story.name, func(t *testing.T) {
 			folder := t.TempDir()
@@ -168,4 +169,33 @@ func chooseLayers(b *tab, folder string) {
 	files := b.save("mix.weave.png", "mix.brick.png")
 	b.expectSeen("the layer of weave", readImage(b.t, files[0]).Pix)
 	checkCommand(b.t, folder, b.text("#command"), files...)
+}
+
+// testdata/slope.tif has the heights 500 + 5x + 3y, and its declared nodata value
+// in the first eight columns and in a square of six pixels at 30,20.
+func prepareSlope(t *testing.T, folder string) string {
+	must(t, os.WriteFile(filepath.Join(folder, "slope.tif"), readFile(t, "testdata", "slope.tif"), 0o600))
+	must(t, os.WriteFile(filepath.Join(folder, "slope.tfw"), []byte("30\n0\n0\n-30\n1000\n2000\n"), 0o600))
+	return "slope.tif"
+}
+
+func fillVoids(b *tab, folder string) {
+	const width, void, margin = 64, 22*64 + 32, 22*64 + 2
+	b.click("#clean")
+	before := b.seen()
+	b.expect("#mark-missing", "420 missing pixels")
+	b.click("#mark-missing")
+	b.press("2")
+	after := b.seen()
+	files := b.save("slope.repaired.tif", "slope.repaired.tfw", "slope.mask.png")
+	for name, pix := range map[string][]float32{"screen": after, "file": readImage(b.t, files[0]).Pix} {
+		if pix[void] <= pix[void-width/8] || pix[void] >= pix[void+width/8] {
+			b.t.Errorf("in the %s, the void's %v does not lie on the slope", name, pix[void])
+		}
+	}
+	if after[margin] != before[margin] || readImage(b.t, files[0]).Pix[margin] != readImage(b.t, folder, "slope.tif").Pix[margin] {
+		b.t.Error("the margin was filled")
+	}
+	must(b.t, os.Rename(files[2], filepath.Join(folder, "slope.mask.png")))
+	checkCommand(b.t, folder, b.text("#command"), files[:2]...)
 }

@@ -4,7 +4,7 @@
  * @typedef {[x: number, y: number]} Point
  * @typedef {[x: number, y: number, width: number, height: number]} Swatch
  * @typedef {{points: Point[], radius: number, erase: boolean}} Stroke
- * @typedef {"original" | "cleaned" | "texture" | "marks" | "repair"} Layer
+ * @typedef {"overview" | "original" | "cleaned" | "texture" | "marks" | "repair"} Layer
  * @typedef {"move" | "swatch" | "brush" | "eraser"} Tool
  * @typedef {{name: string, gain: number, coverage: number}} Source
  * @typedef {{overlays: string[] | null, sources: Source[] | null, warnings: string[] | null, failure: string}} Analysis
@@ -38,6 +38,7 @@
  * @property {Choices} choices
  * @property {Analysis | null} analysis
  * @property {Record<Layer, string>} keys
+ * @property {[column: number, row: number][] | null} marked
  * @property {{shade: string, sensitivity: number} | null} search
  * @property {boolean} canUndo
  * @property {boolean} canRedo

@@ -2,7 +2,7 @@
 // wanted is dropped, which stops the server's work on it.
 
 import { camera } from "./camera.js";
-import { update } from "./store.js";
+import { store, update } from "./store.js";
 
 /** @import { Sight } from "./camera.js" */
 /** @import { Doc, Layer } from "./store.js" */
@@ -10,6 +10,8 @@ import { update } from "./store.js";
 
 /** The pixels that are held. More spares asking again after a move. */
 const mostPixels = 64e6;
+/** The longest side of the overview, which shows the whole original until finer tiles arrive. */
+const overviewSide = 2048;
 /** Milliseconds until a tile that the server called stale is asked for again. */
 const retryDelay = 200;
 
@@ -19,7 +21,14 @@ const retryDelay = 200;
  */
 const lanes = { quick: 2, cleaning: 1, filling: 1 };
 /** @type {Record<Layer, keyof typeof lanes>} */
-const laneOf = { original: "quick", marks: "quick", cleaned: "cleaning", texture: "cleaning", repair: "filling" };
+const laneOf = {
+  overview: "quick",
+  original: "quick",
+  marks: "quick",
+  cleaned: "cleaning",
+  texture: "cleaning",
+  repair: "filling",
+};
 
 /** @type {Map<string, Tile & {bitmap: ImageBitmap | null}>} The latest tile of each place, oldest first. */
 const held = new Map();
@@ -29,6 +38,8 @@ const requests = new Map();
 /** How many of the tiles in sight have not arrived, and how many there are of those that take work. */
 export const preview = { lacking: 0, slowLacking: 0, slow: 0, paused: false };
 let lastWanted = "";
+/** Repeats the last wish, so that the next request need not wait for a frame. */
+let again = () => {};
 
 /** @param {Tile} tile */
 const place = (tile) => `${tile.layer}/${tile.column}/${tile.row}`;
@@ -44,11 +55,19 @@ const isSlow = (tile) => laneOf[tile.layer] !== "quick";
  * @returns {Tile[]}
  */
 function tilesOf(doc, { shrink, left, top, right, bottom }, layer) {
+  const key = doc.keys[layer];
+  const power = Math.max(Math.ceil(Math.log2(Math.max(doc.width, doc.height) / overviewSide)), 0);
+  const coarse = Math.min(2 ** power, doc.tileSide);
+  if (layer === "overview") return [{ layer, column: 0, row: 0, key, shrink: coarse }];
+  if (!key || (layer === "original" && shrink >= coarse)) return [];
+
+  const sparse = layer === "marks" || (layer === "repair" && doc.missing === 0);
+  const marked = sparse ? new Set(doc.marked?.map(String)) : undefined;
   const side = doc.tileSide / shrink;
   const tiles = [];
-  for (let row = Math.floor(top / side); doc.keys[layer] && row * side < bottom; row++) {
+  for (let row = Math.floor(top / side); row * side < bottom; row++) {
     for (let column = Math.floor(left / side); column * side < right; column++) {
-      tiles.push({ layer, column, row, key: doc.keys[layer], shrink });
+      if (marked?.has(`${column},${row}`) ?? true) tiles.push({ layer, column, row, key, shrink });
     }
   }
   return tiles;
@@ -74,6 +93,9 @@ export function available(doc, sight, layer) {
  * @param {Layer[]} layers
  */
 export function want(doc, sight, layers) {
+  again = () => {
+    if (doc === store.state.document) want(doc, sight, layers);
+  };
   /** @param {Tile} tile */
   const distance = ({ column, row }) =>
     Math.hypot((column + 0.5) * doc.tileSide - camera.x, (row + 0.5) * doc.tileSide - camera.y);
@@ -128,6 +150,7 @@ async function load(tile, { shrink, left, top, right, bottom }) {
   }
   if (controller.signal.aborted) return;
   requests.delete(url);
+  again();
   update();
 }
 

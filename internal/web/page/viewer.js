@@ -44,7 +44,10 @@ export function drawStage() {
   /** @type {Stack} */
   const marks = store.showMarks || store.tool === "eraser" ? [["marks", markOpacity]] : [];
   /** @type {Stack} */
-  const before = [["original", 1]];
+  const before = [
+    ["overview", 1],
+    ["original", 1],
+  ];
   /** @type {Stack} */
   const after = [...before, ["cleaned", store.amount ?? doc.choices.amount], ["repair", 1], ...marks];
   /** @type {Stack} */
@@ -91,6 +94,7 @@ function drawStack(doc, seen, stack, from, to) {
   const { shrink, left, top, right, bottom } = seen;
   if (from >= to || left >= right || top >= bottom) return;
   blank(sheet, right - left, bottom - top);
+  sheet.imageSmoothingQuality = "high";
   const side = doc.tileSide / shrink;
   for (const [layer, opacity] of stack) {
     sheet.globalAlpha = opacity;
