@@ -20,9 +20,11 @@ const (
 	// faintEnergy is the most energy, beside the strongest band's, of a band that is
 	// skipped; less at tight tolerances. Recalling a band costs a few iterations.
 	faintEnergy = 0.015
-	// leadIn iterations use the pilot's norms. Past that, their error starts to show.
-	leadIn = 6
 )
+
+// leadIn is the relaxation of each iteration that uses the pilot's norms. With more, the error of
+// those starts to show. The first, from zero, falls far short unless it is stretched; the second steadies it.
+var leadIn = []float64{3.2, 1.5, relaxation, relaxation, relaxation, relaxation}
 
 // followPilot starts a large joint problem from what its pilot finds: the steps,
 // the bands too faint to matter at the tolerance, which audits may recall, and
@@ -58,12 +60,16 @@ func (a *admm) followPilot() bool {
 			a.totals[g] = math.Pow(math.Sqrt(scale*pilot.used[g].energy)+a.steps[i]*a.radius[g], 2)
 		}
 	}
-	a.iterations = min(leadIn, pilot.iterations-1, a.maxIterations-1)
+	a.iterations = min(len(leadIn), pilot.iterations-1, a.maxIterations-1)
 	a.each(func(b *block, s *scratch) {
-		for range a.iterations {
-			a.synthesize(b, s, 1-relaxation, relaxation)
-			a.solveDual(b, s, a.now, relaxation)
-			a.advance(b, s, a.now, relaxation)
+		for _, r := range leadIn[:a.iterations] {
+			a.synthesize(b, s, 1-r, r)
+			a.solveDual(b, s, a.now, float32(r))
+			for i, band := range a.dict.bands { // as advance does, but no gap is wanted yet
+				if step := a.steps[i]; step > 0 {
+					a.step(b, band, b.correlate(s, band, b.theta), r*step, step)
+				}
+			}
 		}
 	})
 	a.sumSquares()
