@@ -1,6 +1,10 @@
 package kernel
 
-import "unsafe"
+import (
+	"unsafe"
+
+	"chilasso/internal/pages"
+)
 
 // cacheLine is in floats. A vector load that straddles two lines costs double.
 const cacheLine = 16
@@ -23,8 +27,7 @@ func View(data []float32, rows, cols int) Mat {
 }
 
 func aligned(n int) []float32 {
-	data := make([]float32, n+cacheLine)
-	adviseHugePages(data)
+	data := pages.Make[float32](n + cacheLine)
 	skip := int(-uintptr(unsafe.Pointer(&data[0])) / 4 % cacheLine)
 	return data[skip : skip+n : skip+n]
 }
