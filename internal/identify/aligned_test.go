@@ -77,6 +77,19 @@ func TestAlignedSources(t *testing.T) {
 			t.Errorf("coverage %v", got.Coverage)
 		}
 	})
+	t.Run("a third source in a dozen images", func(t *testing.T) {
+		three := []int{0, 1, 3}
+		images := append(glyphSums(188, side, 98, set, 1, 1), glyphSums(12, side, 99, three, 1, 1, 1)...)
+		got := choose(images)
+		expect(t, got, three, []float64{1, 1, 1}, 0.15)
+		if math.Abs(got.Coverage[0]-0.06) > 0.01 {
+			t.Errorf("coverage %v", got.Coverage)
+		}
+		j, wrong := must(newAlignedJudge(images, candidates, Settings{})), []int{1, 2, 3}
+		if present, absent := j.rareCredit(three, j.fit(three)), j.rareCredit(wrong, j.fit(wrong)); present < j.price() || absent > j.price()/2 {
+			t.Errorf("single images give it %.1f nats, and an absent source %.1f", present, absent)
+		}
+	})
 	t.Run("an unknown source", func(t *testing.T) {
 		if got := choose(glyphSums(200, side, 99, []int{glyphKinds}, 1)); !got.Unexplained {
 			t.Errorf("got %+v", got)

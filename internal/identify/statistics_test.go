@@ -11,6 +11,21 @@ import (
 	"chilasso/imgio"
 )
 
+func TestFastLogarithmAndExponentialMatchMath(t *testing.T) {
+	for x := float32(-29.9); x < 30; x += 0.0137 {
+		want := math.Exp(float64(x))
+		if got := float64(exp32(x)); math.Abs(got/want-1) > 3e-6 {
+			t.Fatalf("exp(%v) is %v, not %v", x, want, got)
+		}
+		if got := log32(float32(want)); math.Abs(float64(got-x)) > 1e-5 {
+			t.Fatalf("log(%v) is %v, not %v", want, x, got)
+		}
+	}
+	if finite(log32(nan)) || finite(exp32(nan)) || exp32(1e9) != exp32(30) {
+		t.Error("NaN is lost, or a huge power is not capped")
+	}
+}
+
 func TestTransformMatchesGonum(t *testing.T) {
 	const n = bispectrumSide
 	random := rand.New(rand.NewPCG(1, 1))
