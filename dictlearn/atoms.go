@@ -10,19 +10,29 @@ import (
 	"chilasso/hilasso"
 	"chilasso/internal/gauss"
 	"chilasso/internal/kernel"
+	"chilasso/internal/parallel"
+)
+
+// A course trades time against the fit of the atoms.
+type course struct {
+	batchSize, batches int
+	renewEvery         int // the number of batches over which an atom must find some use
+	iterations         int // of coding a batch
+}
+
+var (
+	thorough = course{batchSize: 512, batches: 80, renewEvery: 5, iterations: 20}
+	// brisk is for textures, which are learned by the hundred, and whose layers the blocks refit.
+	brisk = course{batchSize: 384, batches: 72, renewEvery: 6, iterations: 10}
 )
 
 const (
-	// batchSize and batches trade time against the fit of the atoms.
-	batchSize, batches = 512, 80
-	// renewEvery is the number of batches over which an atom must find some use.
-	renewEvery = 5
 	// twinLikeness is the cosine above which two atoms are one.
 	twinLikeness = 0.99
 	// penalty is lambda, as a share of a typical sample's norm. More gives sparser codes and plainer atoms.
 	penalty = 0.1
-	// Rough codes serve as well as exact ones, which take longer.
-	codeTolerance, codeIterations = 0.02, 20
+	// codeTolerance is loose: rough codes serve as well as exact ones, which take longer.
+	codeTolerance = 0.02
 	// forgetting is how fast early batches, coded with poor atoms, lose their weight.
 	forgetting = 6
 	// rarityPower is how much more an atom is penalised for being rarely used.
@@ -41,13 +51,16 @@ type learner struct {
 // learnAtoms sets the source's atoms and weights from samples, by turns coding
 // a mini-batch and fitting the atoms to the codes so far.
 func (source *Source) learnAtoms(ctx context.Context, samples gauss.Samples, random *rand.Rand, s Settings) error {
-	l := newLearner(samples, s.Atoms, random)
-	batch := kernel.NewMat(min(batchSize, samples.Count), samples.Dim)
+	l, c := newLearner(samples, s.Atoms, random), thorough
+	if p := source.patches(); p != nil && !p.Generic && !p.Aligned {
+		c = brisk
+	}
+	batch := kernel.NewMat(min(c.batchSize, samples.Count), samples.Dim)
 	coding := hilasso.Settings{
 		Method: hilasso.Lasso, Lambda1: penalty * typicalNorm(samples), NonNegative: true,
-		Tol: codeTolerance, MaxIterations: codeIterations, Threads: s.Threads,
+		Tol: codeTolerance, MaxIterations: c.iterations, Threads: s.Threads,
 	}
-	for round := 1; round <= batches; round++ {
+	for round := 1; round <= c.batches; round++ {
 		for i := range batch.Rows {
 			samples.Read(batch.Row(i), random.IntN(samples.Count))
 		}
@@ -60,18 +73,21 @@ func (source *Source) learnAtoms(ctx context.Context, samples gauss.Samples, ran
 			return err
 		}
 		codes := kernel.View(coded.Codes, batch.Rows, l.atoms.Rows)
-		l.update(codes, batch, round)
-		if round%renewEvery == 0 && round < batches {
+		if err := l.takeIn(ctx, codes, batch, round, s.Threads); err != nil {
+			return err
+		}
+		l.update()
+		if round%c.renewEvery == 0 && round < c.batches {
 			l.renew(codes, batch)
 		}
-		s.Progress(blocksShare + (1-blocksShare)*float64(round)/batches)
+		s.Progress(blocksShare + (1-blocksShare)*float64(round)/float64(c.batches))
 	}
 	source.Atoms, source.Weights = l.atoms.Data, l.weights()
 	return nil
 }
 
 // blocksShare is about the share of learning that is done before the atoms.
-const blocksShare = 0.5
+const blocksShare = 0.6
 
 // typicalNorm is the root mean square of the norms of some of the samples, evenly spread.
 func typicalNorm(samples gauss.Samples) float64 {
@@ -120,17 +136,24 @@ func setUnit(dst, v []float32) bool {
 	return true
 }
 
-// update takes in a coded batch, and moves each atom in turn to its best place given the others.
-func (l *learner) update(codes, batch kernel.Mat, round int) {
-	fade := float32(math.Pow(1-1/float64(round), forgetting))
-	for _, sums := range [][]float32{l.gram.Data, l.cross.Data} {
-		kernel.Combine(sums, fade, sums, 0, sums)
-	}
-	kernel.MulTAdd(l.gram, codes, codes)
-	kernel.MulTAdd(l.cross, codes, batch)
+// takeIn adds a coded batch to the sums.
+func (l *learner) takeIn(ctx context.Context, codes, batch kernel.Mat, round, threads int) error {
+	const atomsAtOnce = 48
 	for i := range codes.Rows {
 		kernel.Axpy(l.usage, 1, codes.Row(i))
 	}
+	fade := float32(math.Pow(1-1/float64(round), forgetting))
+	return parallel.Chunks(ctx, threads, l.atoms.Rows, atomsAtOnce, func(_, lo, hi int) {
+		gram, cross := l.gram.Slice(lo, hi), l.cross.Slice(lo, hi)
+		kernel.Combine(gram.Data, fade, gram.Data, 0, gram.Data)
+		kernel.Combine(cross.Data, fade, cross.Data, 0, cross.Data)
+		kernel.MulTAdd(gram, codes.Columns(lo, hi), codes)
+		kernel.MulTAdd(cross, codes.Columns(lo, hi), batch)
+	})
+}
+
+// update moves each atom in turn to its best place given the others.
+func (l *learner) update() {
 	explained, target := kernel.NewMat(1, l.atoms.Cols), make([]float32, l.atoms.Cols)
 	for k := range l.atoms.Rows {
 		kernel.Mul(explained, l.gram.Slice(k, k+1), l.atoms)
