@@ -8,6 +8,7 @@ import (
 	"iter"
 	"os"
 	"strings"
+	"sync/atomic"
 
 	"chilasso/imgio"
 	"chilasso/internal/batch"
@@ -31,7 +32,8 @@ type document struct {
 	missing      []bool // nil if no pixel is
 	missingCount int
 	voids        bool // they are missing by the file's nodata value, so cleaning leaves them missing
-	masks        int  // how many have been made; under the session's lock
+	lastFill     atomic.Pointer[wholeFill]
+	masks        int // how many have been made; under the session's lock
 }
 
 func readDocument(ctx context.Context, path, name string, limits imgio.Limits) (_ *document, err error) {

@@ -20,6 +20,7 @@ type recipe struct {
 	cache    *cache
 	document *document
 	analysis *analysis       // nil while cleaning is off, or its analysis under way
+	earlier  *wholeFill      // what a draft starts from, or nil
 	sight    image.Rectangle // what the page that asks for a tile shows of the image
 }
 
@@ -97,8 +98,9 @@ func (r recipe) picture(ctx context.Context, region image.Rectangle, progress fu
 				}
 			}
 		}
-		done += both.Dx() * both.Dy()
-		progress(float64(done) / float64(region.Dx()*region.Dy()))
+		if done += both.Dx() * both.Dy(); progress != nil {
+			progress(float64(done) / float64(region.Dx()*region.Dy()))
+		}
 	}
 	return picture, nil
 }

@@ -11,9 +11,9 @@ import (
 	"chilasso/internal/holes"
 )
 
-// repairMargin is how much of a large picture around a tile's holes they are filled from.
+// The holes in a tile of a large picture are filled from so many pixels around them.
 // More brings the preview nearer to the saved result; less answers a stroke sooner.
-const repairMargin = 128
+const smoothMargin, texturedMargin = 40, 128
 
 // holes returns which pixels of a region are missing to the repair: those that are marked, and those that the picture lacks.
 func (r recipe) holes(region image.Rectangle) []bool {
@@ -47,14 +47,22 @@ func (r recipe) filled(ctx context.Context, region image.Rectangle) ([]bool, err
 
 // repaired returns a tile of the result, given the tile's holes.
 func (r recipe) repaired(ctx context.Context, tile image.Rectangle, mask []bool) (*imgio.Image, error) {
-	area, all := r.repairArea(boundsOf(mask, tile))
-	filled, err := r.cache.get(ctx, piece{key(r.pictureKey(), r.Textured, r.KeepMargin, digest(all)), area}, func(ctx context.Context) (*imgio.Image, error) {
-		return r.fill(ctx, area, all)
-	})
+	var filled *imgio.Image
+	var err error
+	area := r.document.bounds()
+	switch {
+	case r.drafts():
+		filled, err = r.draft(ctx)
+	case r.document.small():
+		filled, err = r.fillWhole(ctx, nil)
+	default:
+		area, mask = r.repairArea(boundsOf(mask, tile))
+		filled, err = r.fillArea(ctx, area, mask, nil)
+	}
 	if err != nil {
 		return nil, err
 	}
-	out, err := r.picture(ctx, tile, func(float64) {})
+	out, err := r.picture(ctx, tile, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -70,11 +78,11 @@ func (r recipe) repaired(ctx context.Context, tile image.Rectangle, mask []bool)
 // repairArea returns the part of the image from which the holes in a region are filled, and its holes.
 // It grows until most of it is known.
 func (r recipe) repairArea(region image.Rectangle) (area image.Rectangle, mask []bool) {
-	frame := r.document.bounds()
-	if r.document.small() {
-		return frame, r.holes(frame)
+	frame, margin := r.document.bounds(), smoothMargin
+	if r.Textured {
+		margin = texturedMargin
 	}
-	for margin := repairMargin; ; margin *= 2 {
+	for ; ; margin *= 2 {
 		area = region.Inset(-margin).Intersect(frame)
 		if mask = r.holes(area); area == frame || 2*count(mask) < len(mask) {
 			return area, mask
@@ -82,20 +90,29 @@ func (r recipe) repairArea(region image.Rectangle) (area image.Rectangle, mask [
 	}
 }
 
-func (r recipe) fill(ctx context.Context, area image.Rectangle, mask []bool) (*imgio.Image, error) {
-	damaged, err := r.picture(ctx, area, func(float64) {})
-	if err != nil {
-		return nil, err
-	}
-	inpaint.Erase(damaged, mask)
+// fillArea returns an area of the picture with its holes filled. The caller must not change it.
+func (r recipe) fillArea(ctx context.Context, area image.Rectangle, mask []bool, progress func(float64)) (*imgio.Image, error) {
+	name := piece{key(r.pictureKey(), r.Textured, r.KeepMargin, digest(mask)), area}
+	return r.cache.get(ctx, name, func(ctx context.Context) (*imgio.Image, error) {
+		m, err := r.picture(ctx, area, nil)
+		if err != nil {
+			return nil, err
+		}
+		inpaint.Erase(m, mask)
+		return m, r.fill(ctx, m, progress)
+	})
+}
+
+// fill fills the missing pixels of the picture, or of a part of it, in place.
+func (r recipe) fill(ctx context.Context, m *imgio.Image, progress func(float64)) error {
 	var settings inpaint.Settings
-	settings.Seed, settings.Threads = r.Settings.Seed, r.Settings.Threads
-	settings.KeepMargin = r.KeepMargin && area == r.document.bounds() // the edge of a part is no border
+	settings.Seed, settings.Threads, settings.Progress = r.Settings.Seed, r.Settings.Threads, progress
+	settings.KeepMargin = r.KeepMargin && len(m.Pix) == len(r.document.Pix) // the edge of a part is no border
 	if r.Textured {
 		settings.Fill = inpaint.Textured
 	}
-	_, err = inpaint.Repair(ctx, damaged, nil, settings)
-	return damaged, err
+	_, err := inpaint.Repair(ctx, m, nil, settings)
+	return err
 }
 
 // boundsOf returns the smallest rectangle around the set pixels of a region's mask.

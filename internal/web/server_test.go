@@ -323,3 +323,38 @@ func TestOfALargeImageOnlyWhatIsInSightIsCleaned(t *testing.T) {
 		t.Errorf("it cleaned %v", regions)
 	}
 }
+
+func TestADraftGivesWayToTheWholeFill(t *testing.T) {
+	const second = `"stroke": {"points": [[26, 20]], "radius": 3}`
+	fillAfter := func(c client, now *shown) string {
+		status, tile := c.send("GET", "tile/repair/"+now.Keys["repair"]+"/1/0/0", "", nil)
+		if status != http.StatusOK {
+			t.Fatalf("%d %s", status, tile)
+		}
+		return tile
+	}
+	stepwise, atOnce := serve(t, Options{}), serve(t, Options{})
+	stepwise.upload("a.png", samples.Leaves(64, 64, 1, 1))
+	fillAfter(stepwise, stepwise.edit(dab))
+
+	// Under the lock, the task cannot end before the draft has been seen.
+	s := stepwise.session
+	s.mu.Lock()
+	next, err := s.recipe().apply(change{choices: s.recipe().choices, Stroke: &stroke{Points: [][2]float64{{26, 20}}, Radius: 3}})
+	must(t, err)
+	s.record(next)
+	r := s.recipe()
+	s.mu.Unlock()
+	draft, err := r.draft(t.Context())
+	must(t, err)
+	if kept, fresh := 20*64+19, 20*64+27; draft.Pix[kept] != r.earlier.Pix[kept] || !(draft.Pix[fresh] >= 0) || draft.Pix[fresh] == r.earlier.Pix[fresh] {
+		t.Errorf("the draft has %v in the old hole and %v in the new", draft.Pix[kept], draft.Pix[fresh])
+	}
+
+	atOnce.upload("a.png", samples.Leaves(64, 64, 1, 1))
+	atOnce.edit(dab)
+	final := stepwise.idle().Document
+	if final.Keys["repair"] == r.shownRepairKey() || fillAfter(stepwise, final) != fillAfter(atOnce, atOnce.edit(second)) {
+		t.Error("the fill depends on the order of the strokes")
+	}
+}

@@ -23,6 +23,7 @@ type session struct {
 	history  []edits
 	at       int                  // the place in history; those after it can be redone
 	analyses map[string]*analysis // by edits.analysisKey
+	earlier  *wholeFill           // set while the page shows a draft
 	saved    *saved
 	kept     string // the recipe key of the result last downloaded
 }
@@ -86,6 +87,7 @@ func (s *session) travel(step int) error {
 // follow brings the work under way in line with the current edits. The caller holds the lock.
 func (s *session) follow() {
 	s.analyse()
+	s.refine()
 	s.touch()
 }
 
@@ -101,7 +103,7 @@ func (s *session) current() (recipe, error) {
 
 // recipe is current for a caller that holds the lock and has a document.
 func (s *session) recipe() recipe {
-	r := recipe{Options: &s.Options, cache: s.cache, document: s.document, edits: s.history[s.at]}
+	r := recipe{Options: &s.Options, cache: s.cache, document: s.document, edits: s.history[s.at], earlier: s.earlier}
 	if r.Clean {
 		r.analysis = s.analyses[r.analysisKey()]
 	}

@@ -12,6 +12,7 @@ type taskKind string
 const (
 	analysing taskKind = "analysing"
 	finding   taskKind = "finding"
+	refining  taskKind = "refining"
 	saving    taskKind = "saving"
 )
 

@@ -29,7 +29,7 @@ var layers = map[string]layer{
 	"cleaned":  {recipe.cleanedKey, recipe.drawCleaned},
 	"texture":  {recipe.cleanedKey, recipe.drawTexture},
 	"marks":    {recipe.marksKey, recipe.drawMarks},
-	"repair":   {recipe.repairKey, recipe.drawRepair},
+	"repair":   {recipe.shownRepairKey, recipe.drawRepair},
 }
 
 // Tiles do not leave the machine, so compressing them would only cost time.

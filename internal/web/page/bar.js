@@ -3,7 +3,7 @@
 import { cancelUpload, post } from "./api.js";
 import { camera, fit, stepZoom, zoomTo } from "./camera.js";
 import { button, element, fill, make, radios, sentence, write } from "./dom.js";
-import { shownView, store, update } from "./store.js";
+import { running, shownView, store, update } from "./store.js";
 import { preview } from "./tiles.js";
 
 /** @import { Doc, Task } from "./store.js" */
@@ -28,7 +28,7 @@ export function showBar() {
   const doc = store.state.document;
   if (doc) showView(doc);
   const tasks = [...(store.upload ? [store.upload] : []), ...store.state.tasks];
-  if (preview.slowLacking > 0 && !preview.paused) {
+  if (preview.slowLacking > 0 && !preview.paused && !running("refining")) {
     tasks.push({ kind: "preview", label: "Previewing", done: 1 - preview.slowLacking / preview.slow });
   }
   showTasks(tasks);
