@@ -26,10 +26,10 @@ type mark struct {
 
 // marks make up the mask. What was found lies below the rest, so that corrections outlast another search.
 type marks struct {
-	found *found // may be nil
-	drawn []*mark
-	tiles [][2]int // column and row of those that hold a marked pixel
-	id    int      // differs between the masks of one document; 0 for an empty one
+	found  *found // may be nil
+	drawn  []*mark
+	tiles  [][2]int // column and row of those that hold a marked pixel
+	maskID int      // differs between the masks of one document; 0 for an empty one
 }
 
 func (d *document) markOf(pixels []bool) *mark { return &mark{pixels: pixels, bounds: d.bounds()} }
@@ -67,7 +67,7 @@ func (r recipe) remarked(f *found, more ...*mark) marks {
 	}
 	if len(ms.tiles) > 0 {
 		r.document.masks++
-		ms.id = r.document.masks
+		ms.maskID = r.document.masks
 	}
 	return ms
 }

@@ -29,7 +29,7 @@ func (r recipe) splits() bool {
 	return r.analysis != nil && r.analysis.part != nil && (len(r.analysis.Overlays) == 0 || len(r.Keep) < len(r.analysis.Overlays))
 }
 
-func (r recipe) repairs() bool { return r.marks.id != 0 }
+func (r recipe) repairs() bool { return r.maskID != 0 }
 
 // The keys name the content of a layer. That of a layer which does not exist is "".
 
@@ -55,7 +55,7 @@ func (r recipe) marksKey() string {
 	if !r.repairs() {
 		return ""
 	}
-	return key(r.document.id, r.marks.id)
+	return key(r.document.id, r.maskID)
 }
 
 func (r recipe) repairKey() string {

@@ -132,19 +132,21 @@ func (r recipe) drawTexture(ctx context.Context, tile image.Rectangle, shrink in
 	if err != nil {
 		return nil, err
 	}
-	var squares float64
+	var sum, squares, known float64
 	for _, v := range middle.Pix {
 		if !planes.Missing(v) {
-			squares += float64(v) * float64(v)
+			sum, squares, known = sum+float64(v), squares+float64(v)*float64(v), known+1
 		}
 	}
+	mean := sum / max(known, 1) // not zero for the layers of a model
+	deviation := math.Sqrt(max(squares/max(known, 1)-mean*mean, 0))
 	half := (d.tone.White - d.tone.Black) / 2
-	reach := min(max(textureDeviations*float32(math.Sqrt(squares/float64(len(middle.Pix)))), half/mostGain), half)
+	reach := min(max(textureDeviations*float32(deviation), half/mostGain), half)
 	texture, err := r.texture(ctx, tile)
 	if err != nil {
 		return nil, err
 	}
-	return render(texture, nil, report.Tone{Black: -reach, White: reach}, shrink), nil
+	return render(texture, nil, report.Tone{Black: float32(mean) - reach, White: float32(mean) + reach}, shrink), nil
 }
 
 func (r recipe) texture(ctx context.Context, tile image.Rectangle) (*imgio.Image, error) {
