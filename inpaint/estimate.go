@@ -15,10 +15,10 @@ import (
 )
 
 // estimate returns as its Image the sum of the layers that a model, or with none the picture source, makes of an image.
-func estimate(ctx context.Context, damaged *imgio.Image, model *dictlearn.Model, s separate.Settings) (*Result, error) {
+func estimate(ctx context.Context, damaged *imgio.Image, model *dictlearn.Model, s Settings) (*Result, error) {
 	side, split := dictlearn.DefaultPatch, fromPicture
 	if model != nil {
-		side, split = model.Patch, func(ctx context.Context, m *imgio.Image, s separate.Settings) (*Result, error) {
+		side, split = model.Patch, func(ctx context.Context, m *imgio.Image, s Settings) (*Result, error) {
 			return fromModel(ctx, m, model, s)
 		}
 	}
@@ -55,9 +55,14 @@ func resized(m *imgio.Image, width, height int) *imgio.Image {
 	return out
 }
 
-// Where patches see their holes well, similar patches reach the same result from a
-// sketch, at this stride in twelfths of a side, as from a finished estimate.
+// A sketch is so many passes at this stride, in twelfths of a side. It takes a fifth of the time of a full estimate.
 const sketchStride, sketchPasses = 6, 2
+
+// sketches reports whether a sketch of a frame is enough. Where patches see their holes well, similar
+// patches reach the same result from it, and grafted texture replaces the faint detail that it misses.
+func (s Settings) sketches(f *engine.Frame) bool {
+	return s.refits() && !s.denoises() && s.Quality != separate.Best && (s.Fill == Textured || wellSeen(f))
+}
 
 // wellSeen reports whether nearly every missing pixel has many known ones in the patch around it.
 func wellSeen(f *engine.Frame) bool {
@@ -72,7 +77,7 @@ func wellSeen(f *engine.Frame) bool {
 }
 
 // fromPicture estimates every pixel of an image as the generic source, adapted to the image.
-func fromPicture(ctx context.Context, damaged *imgio.Image, s separate.Settings) (*Result, error) {
+func fromPicture(ctx context.Context, damaged *imgio.Image, s Settings) (*Result, error) {
 	e, err := engine.New([]*imgio.Image{damaged}, dictlearn.DefaultPatch, engine.Options{
 		Method: string(s.Method), Quality: string(s.Quality), Lambda1: s.Lambda1, Lambda2: s.Lambda2, Noise: s.Noise,
 		AroundHoles: s.OnlyHoles, Seed: s.Seed, Threads: s.Threads, Progress: s.Progress,
@@ -84,15 +89,16 @@ func fromPicture(ctx context.Context, damaged *imgio.Image, s separate.Settings)
 	if err := e.Start(ctx, engine.PictureAlone()); err != nil {
 		return nil, err
 	}
-	if err := guide.FromCoarse(ctx, e, dictlearn.Picture()); err != nil {
+	step := func(e *engine.Engine) error {
+		if s.sketches(e.Frames[0]) {
+			return e.Sketch(ctx, sketchStride, sketchPasses, func(*engine.Frame, image.Point) bool { return true })
+		}
+		return e.Estimate(ctx)
+	}
+	if err := guide.FromCoarseBy(ctx, e, dictlearn.Picture(), step); err != nil {
 		return nil, err
 	}
-	if refits(s) && s.OnlyHoles && s.Quality != separate.Best && wellSeen(e.Frames[0]) {
-		err = e.Sketch(ctx, sketchStride, sketchPasses, func(*engine.Frame, image.Point) bool { return true })
-	} else {
-		err = e.Estimate(ctx)
-	}
-	if err != nil {
+	if err := step(e); err != nil {
 		return nil, err
 	}
 	done, err := e.Finish(ctx)
@@ -104,8 +110,8 @@ func fromPicture(ctx context.Context, damaged *imgio.Image, s separate.Settings)
 }
 
 // fromModel estimates every pixel of an image as a sum of the sources that it finds there.
-func fromModel(ctx context.Context, damaged *imgio.Image, model *dictlearn.Model, s separate.Settings) (*Result, error) {
-	split, err := separate.Separate(ctx, []*imgio.Image{damaged}, model, s)
+func fromModel(ctx context.Context, damaged *imgio.Image, model *dictlearn.Model, s Settings) (*Result, error) {
+	split, err := separate.Separate(ctx, []*imgio.Image{damaged}, model, s.Settings)
 	if err != nil {
 		return nil, err
 	}

@@ -10,6 +10,7 @@ import (
 
 	"chilasso/dictlearn"
 	"chilasso/imgio"
+	"chilasso/internal/graft"
 	"chilasso/internal/holes"
 	"chilasso/internal/planes"
 	"chilasso/internal/progress"
@@ -63,10 +64,15 @@ func Repair(ctx context.Context, m *imgio.Image, model *dictlearn.Model, s Setti
 	erase(m, left)
 
 	meter := &progress.Meter{Report: s.Progress}
-	meter.Step(1)
-	r, err := smooth(ctx, m, found, model, s.Settings, meter.Within)
+	meter.Step(s.smoothShare())
+	r, err := smooth(ctx, m, found, model, s, meter.Within)
 	if err != nil {
 		return nil, err
+	}
+	if meter.Step(1); s.Fill == Textured {
+		if err := graft.Add(ctx, m, found, s.Threads, meter.Within); err != nil {
+			return nil, err
+		}
 	}
 	before.restore(m, found, s.denoises())
 	r.describe(m, found.Holes, left)

@@ -63,9 +63,20 @@ func (s Settings) checkWith(m *imgio.Image, model *dictlearn.Model) error {
 
 func (s Settings) denoises() bool { return s.Noise != nil && *s.Noise > 0 }
 
+// refits reports whether the settings ask for more than the sparse codes alone.
+func (s Settings) refits() bool { return s.Method == "" || s.Method == separate.Refit }
+
 // leaves returns whether a hole of an image with the given bounds stays missing.
 func (s Settings) leaves(bounds image.Rectangle) func(holes.Hole) bool {
 	return func(h holes.Hole) bool {
 		return s.MaxHole > 0 && h.Width() > s.MaxHole || s.KeepMargin && !h.Bounds().In(bounds.Inset(1))
 	}
+}
+
+// smoothShare is about how much of the time the smooth fill takes.
+func (s Settings) smoothShare() float64 {
+	if s.Fill == Textured {
+		return 0.6
+	}
+	return 1
 }

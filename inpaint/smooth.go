@@ -16,8 +16,8 @@ import (
 )
 
 // smooth gives the holes of m their most likely values.
-func smooth(ctx context.Context, m *imgio.Image, found *holes.Map, model *dictlearn.Model, s separate.Settings, report func(float64)) (*Result, error) {
-	denoises := Settings{Settings: s}.denoises()
+func smooth(ctx context.Context, m *imgio.Image, found *holes.Map, model *dictlearn.Model, s Settings, report func(float64)) (*Result, error) {
+	denoises := s.denoises()
 	if s.OnlyHoles, s.Normalize, s.Progress = !denoises, false, report; !denoises {
 		s.Noise = nil
 	}
@@ -31,7 +31,7 @@ func smooth(ctx context.Context, m *imgio.Image, found *holes.Map, model *dictle
 }
 
 // wholeImage fills m from layers of its full size, which a model's sources and denoising need.
-func wholeImage(ctx context.Context, m *imgio.Image, found *holes.Map, model *dictlearn.Model, s separate.Settings) (*Result, error) {
+func wholeImage(ctx context.Context, m *imgio.Image, found *holes.Map, model *dictlearn.Model, s Settings) (*Result, error) {
 	r, err := estimate(ctx, m, model, s)
 	if err != nil {
 		return nil, err
@@ -49,9 +49,9 @@ func wholeImage(ctx context.Context, m *imgio.Image, found *holes.Map, model *di
 
 // aroundHoles fills m with no model. Regular patterns are taken off and carried across the holes whole.
 // The rest is filled on sheets that hold only the holes' neighbourhoods.
-func aroundHoles(ctx context.Context, m *imgio.Image, found *holes.Map, s separate.Settings) (first *Result, err error) {
+func aroundHoles(ctx context.Context, m *imgio.Image, found *holes.Map, s Settings) (first *Result, err error) {
 	var patterns repeat.Layer
-	if refits(s) {
+	if s.refits() {
 		if patterns, err = repeat.Find(ctx, m, found, s.Threads); err != nil {
 			return nil, err
 		}
@@ -72,16 +72,13 @@ func aroundHoles(ctx context.Context, m *imgio.Image, found *holes.Map, s separa
 	return first, nil
 }
 
-// refits reports whether the settings ask for more than the sparse codes alone.
-func refits(s separate.Settings) bool { return s.Method == "" || s.Method == separate.Refit }
-
 // fillSheet fills a sheet patch by patch, and then by groups of similar patches.
-func fillSheet(ctx context.Context, damaged *imgio.Image, s separate.Settings) (*Result, error) {
+func fillSheet(ctx context.Context, damaged *imgio.Image, s Settings) (*Result, error) {
 	meter := &progress.Meter{Report: s.Progress}
 	meter.Step(0.5)
 	s.Progress = meter.Within
 	r, err := estimate(ctx, damaged, nil, s)
-	if err != nil || !refits(s) {
+	if err != nil || !s.refits() {
 		return r, err
 	}
 	meter.Step(1)

@@ -16,7 +16,7 @@ const widestDirect = 3.5
 func Blur(p patches.Plane, sigma float64) patches.Plane {
 	if sigma > widestDirect {
 		const resampling = 1 // the variance that halving and doubling add
-		return doubled(Blur(halved(p), math.Sqrt(sigma*sigma-resampling)/2), p.Width, p.Height)
+		return Doubled(Blur(halved(p), math.Sqrt(sigma*sigma-resampling)/2), p.Width, p.Height)
 	}
 	reach := int(math.Ceil(2.5 * sigma))
 	taps, total := make([]float32, 2*reach+1), float32(0)
@@ -87,8 +87,8 @@ func halved(p patches.Plane) patches.Plane {
 	return half
 }
 
-// doubled enlarges a halved plane to its former size, linearly.
-func doubled(half patches.Plane, width, height int) patches.Plane {
+// Doubled enlarges a halved plane to its former size, linearly.
+func Doubled(half patches.Plane, width, height int) patches.Plane {
 	p, line := patches.NewPlane(width, height), make([]float32, half.Width+2)
 	for y := range height {
 		kernel.Combine(line[1:][:half.Width], 0.75, Row(half, y/2), 0.25, Row(half, min(max(y/2+y%2*2-1, 0), half.Height-1)))

@@ -15,13 +15,18 @@ const coarseDoubt = 0.3
 
 // FromCoarse guides the deep holes of a started engine by filling them at half the size, with a generic source alone.
 func FromCoarse(ctx context.Context, e *engine.Engine, picture *dictlearn.Source) error {
+	return FromCoarseBy(ctx, e, picture, func(e *engine.Engine) error { return e.Estimate(ctx) })
+}
+
+// FromCoarseBy is FromCoarse with another step in place of Engine.Estimate at the smaller sizes.
+func FromCoarseBy(ctx context.Context, e *engine.Engine, picture *dictlearn.Source, estimate func(*engine.Engine) error) error {
 	depths, _ := depthsOf(e)
 	for i, f := range e.Frames {
 		if depths[i] == nil {
 			continue
 		}
 		e.Meter.Step(0.2)
-		coarse, err := fillHalved(ctx, f.Image, picture, e)
+		coarse, err := fillHalved(ctx, f.Image, picture, e, estimate)
 		if err != nil {
 			return err
 		}
@@ -35,7 +40,7 @@ func FromCoarse(ctx context.Context, e *engine.Engine, picture *dictlearn.Source
 }
 
 // fillHalved returns an image at half its size with its holes filled, as a part of the work of parent.
-func fillHalved(ctx context.Context, m *imgio.Image, picture *dictlearn.Source, parent *engine.Engine) (*imgio.Image, error) {
+func fillHalved(ctx context.Context, m *imgio.Image, picture *dictlearn.Source, parent *engine.Engine, estimate func(*engine.Engine) error) (*imgio.Image, error) {
 	half := planes.EachChannel(m, func(p patches.Plane) patches.Plane { return planes.Halve(p, parent.Side) })
 	e, err := engine.New([]*imgio.Image{half}, parent.Side, engine.Options{
 		Method: parent.Method, Quality: parent.Quality, AroundHoles: true, Seed: parent.Seed, Threads: parent.Threads, Progress: parent.Meter.Within,
@@ -47,10 +52,10 @@ func fillHalved(ctx context.Context, m *imgio.Image, picture *dictlearn.Source, 
 	if err := e.Start(ctx, engine.PictureAlone()); err != nil {
 		return nil, err
 	}
-	if err := FromCoarse(ctx, e, picture); err != nil {
+	if err := FromCoarseBy(ctx, e, picture, estimate); err != nil {
 		return nil, err
 	}
-	if err := e.Estimate(ctx); err != nil {
+	if err := estimate(e); err != nil {
 		return nil, err
 	}
 	filled, err := e.Finish(ctx)

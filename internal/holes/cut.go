@@ -58,15 +58,15 @@ func Channels(m *imgio.Image) []patches.Plane {
 	return all
 }
 
-// Standardize measures the pixels of m from their mean, in units of their spread, and returns the unit.
-func Standardize(m *imgio.Image) (unit float32) {
+// Standardize measures the pixels of m from their mean, in units of their spread, and returns both.
+func Standardize(m *imgio.Image) (mean, unit float64) {
 	all := patches.Plane{Width: len(m.Pix), Height: 1, Pix: m.Pix}
 	_, mean, spread := planes.Stats(all)
 	if !(spread > 0) {
 		spread = 1
 	}
 	planes.Standardize(all, mean, spread)
-	return float32(spread)
+	return mean, spread
 }
 
 // Distances returns for each pixel of an area its distance from the nearest pixel of the pieces, which lie within it.

@@ -15,6 +15,7 @@ type Hole struct {
 type run struct{ y, from, to int32 }
 
 // Width returns the diameter, in pixels, of the largest disc that is centred in the hole and holds no known pixel.
+// The disc may reach over the image's border, but counts as no wider than the image.
 func (h Hole) Width() int { return int(h.width) }
 
 // Area returns the number of pixels.
@@ -119,5 +120,5 @@ func (h *Map) widthAlong(r run) int32 {
 			widest = max(widest, 2*int32(min(h.steps[i], h.steps[i-1], h.steps[i-h.Width], h.steps[i-h.Width-1])))
 		}
 	}
-	return (widest + straight/2) / straight
+	return min((widest+straight/2)/straight, int32(max(h.Width, h.Height)))
 }

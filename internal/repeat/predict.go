@@ -21,6 +21,8 @@ const (
 	// donors is how many shifts each of two predictions averages at a pixel. More leave less
 	// of what does not repeat, and blur an uneven pattern.
 	donors = 6
+	// leastBrought is the share of a piece to which a shift must bring known pixels.
+	leastBrought = 0.4
 )
 
 // site is the neighbourhood of one piece of a hole.
@@ -30,7 +32,8 @@ type site struct {
 	area   image.Rectangle // of the image: the piece, its ring and the fade
 	reach  int             // of the shifts
 	window *imgio.Image    // area and reach around it, standardized
-	unit   float32
+	unit   float64
+	probes []image.Point // a sample of the piece
 	near   patches.Plane // over area: one as far as the ring goes, and falling to zero
 }
 
@@ -53,7 +56,7 @@ func predict(m *imgio.Image, found *holes.Map, piece holes.Hole) *pattern {
 		details[c] = field.Sum(channel, -1, shading)
 	}
 	own := s.average(details, []shift{{}})
-	return &pattern{s.area, trusted(own, s.average(details, halves[0]), s.average(details, halves[1]), s.unit), s.near}
+	return &pattern{s.area, trusted(own, s.average(details, halves[0]), s.average(details, halves[1]), float32(s.unit)), s.near}
 }
 
 func newSite(m *imgio.Image, found *holes.Map, piece holes.Hole) *site {
@@ -62,7 +65,14 @@ func newSite(m *imgio.Image, found *holes.Map, piece holes.Hole) *site {
 	s := &site{found: found, width: width, reach: max(longestPeriod/2, min(3*width, width+longestPeriod, width/2+2*longestPeriod))}
 	s.area = piece.Bounds().Inset(-ring - fade).Intersect(found.Bounds())
 	s.window = found.Known(m, s.area.Inset(-s.reach))
-	s.unit = holes.Standardize(s.window)
+	const probes = 64
+	n, every := 0, piece.Area()/probes|1
+	for x, y := range piece.Pixels() {
+		if n++; n%every == 0 {
+			s.probes = append(s.probes, image.Pt(x, y))
+		}
+	}
+	_, s.unit = holes.Standardize(s.window)
 	s.near = holes.Distances(s.area, piece)
 	for i, d := range s.near.Pix {
 		s.near.Pix[i] = min(max((float32(ring+fade)-d)/fade, 0), 1)
@@ -79,7 +89,19 @@ func (s *site) shifts(worst float32) []shift {
 			ring = append(ring, image.Pt(x, y))
 		}
 	}
-	return bestShifts(mismatches(planes.Component(s.window, 0), ring, s.reach), worst)
+	return bestShifts(mismatches(planes.Component(s.window, 0), ring, s.reach), worst, s.reachesIn)
+}
+
+// reachesIn reports whether a shift brings known pixels to a good part of the piece. One that
+// slides along the rim may well match the ring, but says nothing of what lies inside.
+func (s *site) reachesIn(by image.Point) bool {
+	known := 0
+	for _, at := range s.probes {
+		if at = at.Add(by); at.In(s.found.Bounds()) && !s.found.Has(at.X, at.Y) {
+			known++
+		}
+	}
+	return float64(known) >= leastBrought*float64(len(s.probes))
 }
 
 // average returns for each pixel of the area the mean of what the first few shifts bring to it. It is missing where none brings a known pixel.

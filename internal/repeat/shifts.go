@@ -81,9 +81,9 @@ func mismatches(luma patches.Plane, ring []image.Point, reach int) patches.Plane
 	return all
 }
 
-// bestShifts returns the pits of the mismatches that are nearly as deep as the deepest, best
+// bestShifts returns the useful pits of the mismatches that are nearly as deep as the deepest, best
 // first, or nil if they are not those of a pattern with at most the worst mismatch.
-func bestShifts(all patches.Plane, worst float32) (shifts []shift) {
+func bestShifts(all patches.Plane, worst float32, useful func(by image.Point) bool) (shifts []shift) {
 	const apart = 1 // a pit is the lowest point within so many pixels
 	reach := all.Width / 2
 	for y := apart; y < all.Height-apart; y++ {
@@ -93,7 +93,7 @@ func bestShifts(all patches.Plane, worst float32) (shifts []shift) {
 			for dy := -apart; pit && dy <= apart; dy++ {
 				pit = v <= slices.Min(field.Row(all, y+dy)[x-apart:x+apart+1])
 			}
-			if pit {
+			if pit && useful(image.Pt(x-reach, y-reach)) {
 				shifts = append(shifts, shift{image.Pt(x-reach, y-reach), v})
 			}
 		}
