@@ -12,10 +12,12 @@ const (
 	spectrumWindows   = 1000
 	bispectrumWindows = 4000
 
-	// A source must bring chancePrice nats, and up to mismatchPrice more as the
+	// A source must bring leastPrice nats, and up to mismatchPrice more as the
 	// spectrum rises above its floor and shows how sources differ from their training images.
-	chancePrice   = 4.5
-	mismatchPrice = 4.0
+	leastPrice    = 7.0
+	mismatchPrice = 1.5
+	// chancePrice is the evidence, in nats, that chance alone seldom gives.
+	chancePrice = 4.5
 	// noisePrice is the evidence, in nats, from which noise is reported.
 	noisePrice = 10.0
 	// worstSurprise is the surprise, in prices, beyond which the images are unexplained.
@@ -102,11 +104,12 @@ func (j *textureJudge) cost(set []int) float64 {
 }
 
 func (j *textureJudge) price() float64 {
-	var visible float64
-	for _, power := range j.target.power {
-		visible += float64(max(0, 1-j.target.floor/power)) / float64(len(j.bins))
+	var visible, facts float64
+	for b, power := range j.target.power {
+		visible += float64(j.target.facts[b] * max(0, 1-j.target.floor/power))
+		facts += float64(j.target.facts[b])
 	}
-	return chancePrice + mismatchPrice*visible
+	return leastPrice + mismatchPrice*visible/facts
 }
 
 // surprise adds up the signs that a set is not the whole story: how far its sources had
