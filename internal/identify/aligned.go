@@ -197,7 +197,7 @@ func (j *alignedJudge) describe(set []int) *Choice {
 		share := coverage(levels[i], errors[i])
 		level := float64(f.levels[i]) / share
 		if rare.evidence > 0 && rare.member == i {
-			share, level = rare.share, j.rareLevelOf(set, rare)
+			share, level = rare.share, rare.level
 		}
 		choice.Coverage = append(choice.Coverage, share)
 		choice.Gains = append(choice.Gains, level*j.unit/float64(j.candidates[k].contrast))

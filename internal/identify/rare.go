@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"chilasso/internal/kernel"
 )
 
@@ -14,6 +16,9 @@ const (
 	rareLevel = 0.7
 	// surelyRare is the share of the images past which the evidence fades, so that none is left at rareLevel.
 	surelyRare = 0.5
+	// An odd 7 looks like a 4 instead of a 7; a real 4 comes on top of it. So the evidence
+	// fades between these shares of a stronger source that remain in the images that hold the rare one.
+	displaced, surelyKept = 0.4, 0.75
 	// rareTails are the degrees of freedom of an image's Student error. Few keep a wild sample from passing for two.
 	rareTails = 4.0
 	// oneImage is the evidence, in nats, past which one image's counts only by its logarithm. More lets a few odd ones decide.
@@ -26,10 +31,9 @@ const (
 
 // A rarity is the account of a weak source as a strong one that is in only some of the images.
 type rarity struct {
-	member   int       // its place in the set
-	levels   []float32 // of the set, in those images
-	holds    []float64 // the chance that each placed image holds it
-	share    float64
+	member   int     // its place in the set
+	share    float64 // of the images
+	level    float64 // in those
 	evidence float64 // in nats; the account is void unless this is positive
 }
 
@@ -54,23 +58,33 @@ func (j *alignedJudge) rareCredit(set []int, f meanFit) float64 {
 // rarity gives a member the gain of the strongest in some images, and none in the others.
 // Its evidence is its lead over the member being nowhere.
 func (j *alignedJudge) rarity(set []int, f meanFit, member int) rarity {
-	r, strongest := rarity{member: member, levels: slices.Clone(f.levels)}, slices.Index(f.levels, slices.Max(f.levels))
-	r.levels[member] = f.levels[strongest] * j.candidates[set[member]].contrast / j.candidates[set[strongest]].contrast
-	absent, present := j.densities(set, f, member, 0), j.densities(set, f, member, r.levels[member])
+	full, strongest := slices.Clone(f.levels), slices.Index(f.levels, slices.Max(f.levels))
+	full[member] = f.levels[strongest] * j.candidates[set[member]].contrast / j.candidates[set[strongest]].contrast
+	absent, present := j.densities(set, f, member, 0), j.densities(set, f, member, full[member])
 	ratios := make([]float64, len(absent))
 	for n := range ratios {
-		ratios[n] = math.Exp(tempered(present[n] - absent[n]))
+		ratios[n] = math.Exp(oneImage * math.Asinh((present[n]-absent[n])/oneImage))
 	}
-	r.holds, r.share = holders(ratios)
-	known := float64(mean(j.images.counts)) / float64(j.images.rows.Rows)
+	holds, share := holders(ratios)
+	r, known := rarity{member: member, share: share}, float64(mean(j.images.counts))/float64(j.images.rows.Rows)
 	for _, ratio := range ratios {
-		r.evidence += math.Log(1-r.share+r.share*ratio) - oddSamples*known*known
+		r.evidence += math.Log(1-share+share*ratio) - oddSamples*known*known
 	}
-	r.evidence *= min(1, max(0, (rareLevel-r.share)/(rareLevel-surelyRare)))
+	if r.evidence *= ramp(share, rareLevel, surelyRare); !(r.evidence > 0) {
+		return r
+	}
+	held := j.heldLevels(set, full, holds)
+	r.level = max(faintestGain, held[member]*float64(full[member]))
+	for i, level := range f.levels {
+		if level > f.levels[member] {
+			r.evidence *= ramp(held[i], displaced, surelyKept)
+		}
+	}
 	return r
 }
 
-func tempered(evidence float64) float64 { return oneImage * math.Asinh(evidence/oneImage) }
+// ramp rises evenly from 0 to 1 as x goes from one bound to the other.
+func ramp(x, none, whole float64) float64 { return min(1, max(0, (x-none)/(whole-none))) }
 
 // densities returns the log density of each placed image, if one member of the set has the given level in it.
 func (j *alignedJudge) densities(set []int, f meanFit, member int, level float32) (logs []float64) {
@@ -114,12 +128,14 @@ func holders(ratios []float64) (holds []float64, share float64) {
 	return holds, share
 }
 
-// rareLevelOf measures the level of the rare member in the images that hold it.
-func (j *alignedJudge) rareLevelOf(set []int, r rarity) float64 {
-	relative, _ := j.localLevels(set, r.levels)
-	var sum float64
-	for n, holds := range r.holds {
-		sum += holds * float64(relative[r.member][n])
+// heldLevels measures each member's level in the images that hold the rare one, relative to the level expected there.
+func (j *alignedJudge) heldLevels(set []int, expected []float32, holds []float64) []float64 {
+	local, _ := j.localLevels(set, expected)
+	held, total := make([]float64, len(set)), floats.Sum(holds)
+	for i := range held {
+		for n, chance := range holds {
+			held[i] += chance / total * float64(local[i][n])
+		}
 	}
-	return max(faintestGain, float64(r.levels[r.member])*sum/(r.share*float64(len(r.holds))))
+	return held
 }
