@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"os/exec"
+	"regexp"
 	"strconv"
 	"testing"
 
@@ -17,6 +18,7 @@ func TestMain(m *testing.M) {
 // Other test files add theirs from an init function.
 var scriptCommands = map[string]func(ts *testscript.TestScript, neg bool, args []string){
 	"status":   expectStatus,
+	"calm":     calm,
 	"fixtures": fixtures,
 	"paint":    paint,
 	"newer":    newer,
@@ -30,6 +32,13 @@ var scriptCommands = map[string]func(ts *testscript.TestScript, neg bool, args [
 // TestScripts drives the program as a user would, one script in testdata/script at a time.
 func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{Dir: "testdata/script", Cmds: scriptCommands})
+}
+
+// calm is the command that finds nothing on standard error but progress, which a slow machine prints.
+func calm(ts *testscript.TestScript, _ bool, _ []string) {
+	if !regexp.MustCompile(`^(\w+: \d+%, \w+ left\n)*$`).MatchString(ts.ReadFile("stderr")) {
+		ts.Fatalf("standard error has more than progress")
+	}
 }
 
 // expectStatus is the command "status N PROGRAM ARG...": exec, expecting exit status N.
