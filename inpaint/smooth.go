@@ -49,24 +49,30 @@ func wholeImage(ctx context.Context, m *imgio.Image, found *holes.Map, model *di
 
 // aroundHoles fills m with no model. Regular patterns are taken off and carried across the holes whole.
 // The rest is filled on sheets that hold only the holes' neighbourhoods.
-func aroundHoles(ctx context.Context, m *imgio.Image, found *holes.Map, s Settings) (first *Result, err error) {
+func aroundHoles(ctx context.Context, m *imgio.Image, found *holes.Map, s Settings) (*Result, error) {
 	var patterns repeat.Layer
 	if s.refits() {
+		var err error
 		if patterns, err = repeat.Find(ctx, m, found, s.Threads); err != nil {
 			return nil, err
 		}
 	}
-	report, done := s.Progress, 0.0
-	for _, sh := range sheet.Plan(found) {
-		s.Progress = func(share float64) { report(min(done+share*sh.Damage, 1)) }
+	sheets := sheet.Plan(found)
+	var first *Result // describes the fill
+	err := sheet.Each(ctx, sheets, s.Threads, s.Progress, func(sh *sheet.Sheet, threads int, progress func(float64)) error {
+		s := s
+		s.Threads, s.Progress = threads, progress
 		r, err := fillSheet(ctx, sh.Read(m, patterns.SubtractFrom), s)
 		if err != nil {
-			return nil, err
+			return err
 		}
-		sh.Write(m, r.Image)
-		if done += sh.Damage; first == nil {
+		if sh.Write(m, r.Image); sh == sheets[0] {
 			first, r.Image = r, nil
 		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
 	}
 	patterns.AddTo(m, found)
 	return first, nil

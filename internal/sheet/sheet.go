@@ -15,7 +15,7 @@ import (
 
 const (
 	// mostPixels bounds a sheet, but for one with a hole too wide for that. Each sheet costs a fixed time, and memory by its size.
-	mostPixels = packedWidth * 1280
+	mostPixels = packedWidth * 800
 	// packedWidth is the width of a sheet with several windows.
 	packedWidth = 1040
 	// fewPixels is the size of image that is not worth cutting up.
@@ -24,9 +24,7 @@ const (
 
 // Sheet is one image's worth of windows.
 type Sheet struct {
-	// Damage is the sheet's share of all the work.
-	Damage float64
-
+	share   float64 // of all the damage
 	found   *holes.Map
 	cells   *cells
 	bounds  image.Rectangle
@@ -53,7 +51,7 @@ func Plan(found *holes.Map) (sheets []*Sheet) {
 		s.found, s.cells = found, c
 		for _, w := range s.windows {
 			_, damaged, _ := c.survey(image.Rectangle{w.core.Min.Div(cellSide), w.core.Max.Add(image.Pt(cellSide-1, cellSide-1)).Div(cellSide)})
-			s.Damage += float64(damaged) / float64(all)
+			s.share += float64(damaged) / float64(all)
 		}
 	}
 	return sheets
