@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 
 	"chilasso/internal/kernel"
@@ -48,6 +49,6 @@ func (e *Engine) soundSpots() []spot {
 		missing, n = missing+at.Holes.Within(at.at, e.Side), n+1
 	}
 	most := 4*missing/(3*max(n, 1)) + e.dim()/8
-	spots, _ := e.sample(filtered(all, func(at spot) bool { return at.Holes.Within(at.at, e.Side) <= most }), adaptPatches)
+	spots, _ := e.sample(filtered(all, func(at spot) bool { return at.Holes.Within(at.at, e.Side) <= most }), cmp.Or(e.adaptTo, adaptPatches))
 	return spots
 }
