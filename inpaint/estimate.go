@@ -2,7 +2,6 @@ package inpaint
 
 import (
 	"context"
-	"image"
 	"slices"
 
 	"chilasso/dictlearn"
@@ -55,27 +54,6 @@ func resized(m *imgio.Image, width, height int) *imgio.Image {
 	return out
 }
 
-// A sketch is so many passes at this stride, in twelfths of a side. It takes a fifth of the time of a full estimate.
-const sketchStride, sketchPasses = 6, 2
-
-// sketches reports whether a sketch of a frame is enough. Where patches see their holes well, similar
-// patches reach the same result from it, and grafted texture replaces the faint detail that it misses.
-func (s Settings) sketches(f *engine.Frame) bool {
-	return s.refits() && !s.denoises() && s.Quality != separate.Best && (s.Fill == Textured || wellSeen(f))
-}
-
-// wellSeen reports whether nearly every missing pixel has many known ones in the patch around it.
-func wellSeen(f *engine.Frame) bool {
-	const side, leastKnown, mostBlind = dictlearn.DefaultPatch, 0.3, 0.05
-	blind := 0
-	for i, v := range f.Image.Plane(0) {
-		if planes.Missing(v) && float64(f.Holes.Within(image.Pt(i%f.Image.Width-side/2, i/f.Image.Width-side/2), side)) > (1-leastKnown)*side*side {
-			blind++
-		}
-	}
-	return float64(blind) <= mostBlind*float64(f.Holes.Count)
-}
-
 // fromPicture estimates every pixel of an image as the generic source, adapted to the image.
 func fromPicture(ctx context.Context, damaged *imgio.Image, s Settings) (*Result, error) {
 	e, err := engine.New([]*imgio.Image{damaged}, dictlearn.DefaultPatch, engine.Options{
@@ -89,12 +67,7 @@ func fromPicture(ctx context.Context, damaged *imgio.Image, s Settings) (*Result
 	if err := e.Start(ctx, engine.PictureAlone()); err != nil {
 		return nil, err
 	}
-	step := func(e *engine.Engine) error {
-		if s.sketches(e.Frames[0]) {
-			return e.Sketch(ctx, sketchStride, sketchPasses, func(*engine.Frame, image.Point) bool { return true })
-		}
-		return e.Estimate(ctx)
-	}
+	step := func(at *engine.Engine) error { return s.firstFill(ctx, at, at == e) }
 	if err := guide.FromCoarseBy(ctx, e, dictlearn.Picture(), step); err != nil {
 		return nil, err
 	}

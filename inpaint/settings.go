@@ -31,6 +31,8 @@ type Settings struct {
 	// MaxHole, if not zero, leaves the holes that are wider than so many pixels. The width of a hole is
 	// the diameter of the largest disc that fits into it, so a scratch is narrow however long it is.
 	MaxHole int
+
+	thrifty bool // there is so much damage that the first fill of narrow holes gets less work
 }
 
 // Check reports settings that are wrong whatever the image and the model.

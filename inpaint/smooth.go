@@ -12,7 +12,6 @@ import (
 	"chilasso/internal/sheet"
 	"chilasso/internal/similar"
 	"chilasso/patches"
-	"chilasso/separate"
 )
 
 // smooth gives the holes of m their most likely values.
@@ -58,6 +57,7 @@ func aroundHoles(ctx context.Context, m *imgio.Image, found *holes.Map, s Settin
 		}
 	}
 	sheets := sheet.Plan(found)
+	s.thrifty = sheet.Many(sheets)
 	var first *Result // describes the fill
 	err := sheet.Each(ctx, sheets, s.Threads, s.Progress, func(sh *sheet.Sheet, threads int, progress func(float64)) error {
 		s := s
@@ -89,17 +89,6 @@ func fillSheet(ctx context.Context, damaged *imgio.Image, s Settings) (*Result, 
 	}
 	meter.Step(1)
 	return r, similar.Refine(ctx, r.Image, narrowParts(planes.Channel(damaged, 0)), effortOf(s.Quality), s.Threads, meter.Within)
-}
-
-// effortOf returns what a quality spends on similar patches.
-func effortOf(quality separate.Quality) similar.Effort {
-	switch quality {
-	case separate.Fast:
-		return similar.Effort{Grouping: similar.Grouping{Side: 8, Stride: 6, Reach: 14, Members: 32}, Searches: 2, Rounds: 3}
-	case separate.Best:
-		return similar.Effort{Grouping: similar.Grouping{Side: 8, Stride: 4, Reach: 20, Members: 48}, Searches: 12, Rounds: 3}
-	}
-	return similar.Effort{Grouping: similar.Grouping{Side: 8, Stride: 6, Reach: 20, Members: 48}, Searches: 4, Rounds: 3}
 }
 
 // narrowParts marks the missing pixels of p, except for those of wide holes, whose fill similar patches would only blur further.

@@ -12,11 +12,14 @@ import (
 // busy through the steps that use only one, and takes the memory of a second sheet.
 const manySheets = 4
 
+// Many reports whether the sheets are those of a large job.
+func Many(sheets []*Sheet) bool { return len(sheets) >= manySheets }
+
 // Each calls work for each sheet, with the threads that it may use, and returns the first error. It adds
 // up the progress of the calls, and reports it on the calling goroutine.
 func Each(ctx context.Context, sheets []*Sheet, threads int, report func(float64), work func(s *Sheet, threads int, progress func(float64)) error) error {
 	lanes, threads := 1, parallel.Workers(threads)
-	if len(sheets) >= manySheets && threads%2 == 0 {
+	if Many(sheets) && threads%2 == 0 {
 		lanes = 2
 	}
 	var (
