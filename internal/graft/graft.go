@@ -68,7 +68,7 @@ func (s *site) set(b block, c scion) {
 	s.donors = append(s.donors, c.donor)
 	for y := b.bounds.Min.Y; y < b.bounds.Max.Y; y++ {
 		for x := b.bounds.Min.X; x < b.bounds.Max.X; x++ {
-			for ch := 0; ch < s.m.Channels && s.found.Has(x, y); ch++ {
+			for ch := 0; ch < s.m.Channels && b.has(s.found, x, y); ch++ {
 				if v := c.values.Plane(ch)[(y-b.area.Min.Y)*b.area.Dx()+x-b.area.Min.X]; 0*v == 0 {
 					s.m.Plane(ch)[y*s.m.Width+x] = v
 				}
@@ -78,4 +78,6 @@ func (s *site) set(b block, c scion) {
 }
 
 // open reports whether a pixel has only its smooth fill when a block's turn comes.
-func (s *site) open(b block, x, y int) bool { return s.found.Has(x, y) && s.waveAt(x, y) >= b.wave }
+func (s *site) open(b block, x, y int) bool {
+	return s.found.Has(x, y) && s.waveAt(bent(s.found, x, y)) >= b.wave
+}

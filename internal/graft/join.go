@@ -13,19 +13,27 @@ import (
 )
 
 const (
-	// The bands of detail lie between blurs that start at finestBlur pixels and grow by bandRatio, up to broadestBlur
-	// times the block's scale. All that is broader stays the smooth fill's. More looks richer, and is further from the truth.
+	// The bands of detail lie between blurs that start at finestBlur pixels and grow by bandRatio, up to
+	// broadestBlur. All that is broader stays the smooth fill's. More looks richer, and is further from the truth.
 	finestBlur, bandRatio, broadestBlur = 1.0, 2.5, 7
 	// A band of the smooth fill is kept whole where it has the share sure of the donor's
 	// amplitude. Fainter ones give way, since they would show as a double exposure.
 	sure = 0.4
 	// judged is how much further than its blur, in pixels, the power of a band is averaged. Less follows edges closer, and evens out the texture.
 	judged = 2
-	// Detail broader than ownBlur, times the scale, comes from all donors. Less is closer to the truth, and looks flatter.
+	// Detail broader than ownBlur pixels comes from all donors. Less is closer to the truth, and looks flatter.
 	ownBlur = 2.5
 	// grainBlur parts the grain, which runs right up to a rim, from what must fade there to leave no seam.
 	grainBlur = 0.7
+	// seamBlur is how far from a rim that fading reaches. Further would leave blotches in a coarse texture.
+	seamBlur = 2.5
+	// ample is the share of the donor's power from which a band takes nothing more. The rest would hardly show, and be wrong.
+	ample = 0.8
 )
+
+// breadth is the factor on a block's broadestBlur and ownBlur. It grows past the first blocks
+// from a rim, where the smooth fill knows little and donors agree only by chance.
+func (b block) breadth() float64 { return 1 + max(0, float64(b.deepest)-leastSide)/8 }
 
 // joined returns a block's area with the detail of its donors.
 func (s *site) joined(b block, donors []donor) *imgio.Image {
@@ -42,9 +50,10 @@ func (s *site) joined(b block, donors []donor) *imgio.Image {
 
 	change := holes.Channels(imgio.New(own.Width, own.Height, own.Channels))
 	ownRest, donorRest := holes.Channels(own), holes.Channels(donor)
-	for blur := finestBlur; blur <= broadestBlur*float64(b.scale()); blur *= bandRatio {
+	for blur := finestBlur; blur <= broadestBlur*b.breadth(); blur *= bandRatio {
 		mix(change, field.Peel(ownRest, blur), field.Peel(donorRest, blur), open, judged+blur)
 	}
+	inside := field.Blur(open, seamBlur)
 	for c, p := range change {
 		// A membrane takes the change to zero at the settled pixels.
 		step := field.Blur(p, grainBlur)
@@ -55,7 +64,7 @@ func (s *site) joined(b block, donors []donor) *imgio.Image {
 		}
 		field.Span(step)
 		for i, v := range p.Pix {
-			result.Plane(c)[i] += float32(unit) * (v - step.Pix[i])
+			result.Plane(c)[i] += float32(unit) * (v - step.Pix[i]*min(2.5*(1-inside.Pix[i]), 1))
 		}
 	}
 	return result
@@ -73,7 +82,7 @@ func (s *site) blended(b block, donors []donor) *imgio.Image {
 		}
 	}
 	for c, p := range holes.Channels(pull) {
-		kernel.Axpy(best.Plane(c), 1, field.Blur(p, ownBlur*float64(b.scale())).Pix)
+		kernel.Axpy(best.Plane(c), 1, field.Blur(p, ownBlur*b.breadth()).Pix)
 	}
 	return best
 }
@@ -100,11 +109,12 @@ func mix(change, own, donor []patches.Plane, open patches.Plane, sigma float64) 
 	for i, power := range local(donor, donor) {
 		// Solve |keep own + take donor|^2 = |donor|^2.
 		ratio, shared := ownPower[i]/(power+tiny), max(cross[i], 0)/(power+tiny)
-		if !(ratio < 1 && power > tiny) {
+		if !(ratio < ample && power > tiny) {
 			continue
 		}
 		keep := min(sqrt(ratio)/sure, 1)
 		take := sqrt(1+keep*keep*(shared*shared-ratio)) - keep*shared
+		take *= min((ample-ratio)/(ample/2), 1)
 		for c := range change {
 			change[c].Pix[i] += (keep-1)*own[c].Pix[i] + take*donor[c].Pix[i]
 		}

@@ -70,7 +70,7 @@ func Find(ctx context.Context, m *imgio.Image, found *holes.Map, threads int) (L
 // promising reports whether one of a few stretches of a hole's rim shows a plain pattern.
 func promising(m *imgio.Image, found *holes.Map, hole holes.Hole) bool {
 	const stretches = 8
-	rim := slices.DeleteFunc(found.Cut(hole, leastPiece), func(piece holes.Hole) bool { return piece.Width() > leastPiece || piece.Width() < leastPiece/4 })
+	rim := slices.DeleteFunc(found.Cut(hole, leastPiece/2), func(piece holes.Hole) bool { return piece.Width() > leastPiece || piece.Width() < leastPiece/4 })
 	for i := 0; i < len(rim); i += len(rim)/stretches + 1 {
 		if newSite(m, found, rim[i]).shifts(plainPattern) != nil {
 			return true
