@@ -12,8 +12,9 @@ const (
 	// leastSide is the side of a block, doubled until it is near the share sideByDepth of its depth
 	// in the hole. Larger blocks bring larger things whole, and fit their surroundings less well.
 	leastSide, sideByDepth = 24, 0.5
-	// leastRing is how far around a block of the least side its donor must fit.
-	leastRing = 14
+	// leastRing is how far around a block of the least side its donor must fit, and leastFade how far its
+	// texture runs on into later blocks. A longer fade hides seams better, and lays two textures over each other.
+	leastRing, leastFade = 14, 6
 	// A donor lies within leastReach and reachByDepth times the block's depth, or at most
 	// mostReach times its scale past that depth. A longer reach finds better donors, in more time.
 	leastReach, reachByDepth, mostReach = 24, 8, 96
@@ -28,34 +29,6 @@ type block struct {
 	area    image.Rectangle // bounds with the ring around them
 	deepest float32
 	wave    int
-}
-
-// bent returns the point that decides which square a pixel belongs to. It wanders, since the eye finds straight seams.
-func bent(found *holes.Map, x, y int) image.Point {
-	wander := func(i int) int { return abs(i%14-7)*2/3 + abs(i%22-11)*2/5 - mostBend }
-	return image.Pt(min(max(x+wander(y), 0), found.Width-1), min(max(y+wander(x), 0), found.Height-1))
-}
-
-// mostBend is how far, in pixels, that point lies from the pixel at most.
-const mostBend = 4
-
-func abs(i int) int { return max(i, -i) }
-
-// has reports whether a pixel belongs to the block.
-func (b block) has(found *holes.Map, x, y int) bool {
-	return found.Has(x, y) && bent(found, x, y).In(b.square)
-}
-
-// survey sets the bounds and depth of a block from its square.
-func (b *block) survey(found *holes.Map) {
-	r := b.square.Inset(-mostBend).Intersect(found.Bounds())
-	for y := r.Min.Y; y < r.Max.Y; y++ {
-		for x := r.Min.X; x < r.Max.X; x++ {
-			if found.Has(x, y) && b.has(found, x, y) {
-				b.bounds, b.deepest = b.bounds.Union(image.Rect(x, y, x+1, y+1)), max(b.deepest, found.Depth(x, y))
-			}
-		}
-	}
 }
 
 // scale is the block's side over the least.
@@ -104,8 +77,8 @@ func newSchedule(found *holes.Map) *schedule {
 			s.lots, first = append(s.lots, lot{}), i
 		}
 		b.area, b.wave = b.bounds.Inset(-leastRing*b.scale()).Intersect(found.Bounds()), first
-		s.eachCell(b.area.Inset(-mostBend).Intersect(found.Bounds()), func(wave *int) { b.wave = max(b.wave, *wave+1) })
-		s.eachCell(b.square.Intersect(found.Bounds()), func(wave *int) { *wave = b.wave })
+		s.eachCell(b.area, func(wave *int) { b.wave = max(b.wave, *wave+1) })
+		s.eachCell(b.bounds, func(wave *int) { *wave = b.wave })
 		l := &s.lots[len(s.lots)-1]
 		if b.wave-first == len(l.waves) {
 			l.waves = append(l.waves, nil)
@@ -117,12 +90,12 @@ func newSchedule(found *holes.Map) *schedule {
 
 // divide returns the blocks within a square, and the one block that they would make together.
 func divide(found *holes.Map, square image.Rectangle) (blocks []block, whole block) {
-	half := square.Dx() / 2
-	if whole.square = square; !square.Overlaps(found.Bounds()) {
+	inside, half := square.Intersect(found.Bounds()), square.Dx()/2
+	if whole.square = square; inside.Empty() {
 		return nil, whole
 	}
 	if square.Dx() == leastSide {
-		whole.survey(found)
+		whole.bounds, whole.deepest = found.Within(inside)
 	} else {
 		for _, corner := range []image.Point{{0, 0}, {half, 0}, {0, half}, {half, half}} {
 			more, quarter := divide(found, image.Rect(0, 0, half, half).Add(square.Min).Add(corner))
@@ -143,4 +116,4 @@ func (s *schedule) eachCell(r image.Rectangle, visit func(wave *int)) {
 	}
 }
 
-func (s *schedule) waveAt(p image.Point) int { return s.cells[p.Y/leastSide*s.columns+p.X/leastSide] }
+func (s *schedule) waveAt(x, y int) int { return s.cells[y/leastSide*s.columns+x/leastSide] }

@@ -26,7 +26,7 @@ type site struct {
 // scion is the change that one block makes to the image.
 type scion struct {
 	donor  image.Rectangle
-	values *imgio.Image // over the block's area; nil if there is no donor
+	change *imgio.Image // over the block's area; nil if there is no donor
 }
 
 // Add changes the pixels of m that the map has, which must have been filled. Progress is called with the share done.
@@ -43,7 +43,7 @@ func Add(ctx context.Context, m *imgio.Image, found *holes.Map, threads int, pro
 			scions := make([]scion, len(wave))
 			err := parallel.For(ctx, threads, len(wave), func(worker, i int) {
 				if donors := v.findDonors(wave[i], &workers[worker]); donors != nil {
-					scions[i] = scion{wave[i].bounds.Add(donors[0].by), s.joined(wave[i], donors)}
+					scions[i] = scion{wave[i].bounds.Add(donors[0].by), s.change(wave[i], donors)}
 				}
 			})
 			if err != nil {
@@ -60,24 +60,25 @@ func Add(ctx context.Context, m *imgio.Image, found *holes.Map, threads int, pro
 	return nil
 }
 
-// set writes a scion into the holes of its block.
+// set adds a scion to the holes of its block. It fades out over those beyond, for the next blocks to make up.
 func (s *site) set(b block, c scion) {
-	if c.values == nil {
+	if c.change == nil {
 		return
 	}
 	s.donors = append(s.donors, c.donor)
-	for y := b.bounds.Min.Y; y < b.bounds.Max.Y; y++ {
-		for x := b.bounds.Min.X; x < b.bounds.Max.X; x++ {
-			for ch := 0; ch < s.m.Channels && b.has(s.found, x, y); ch++ {
-				if v := c.values.Plane(ch)[(y-b.area.Min.Y)*b.area.Dx()+x-b.area.Min.X]; 0*v == 0 {
-					s.m.Plane(ch)[y*s.m.Width+x] = v
+	fade := leastFade * b.scale()
+	r := b.bounds.Inset(1 - fade).Intersect(b.area)
+	for y := r.Min.Y; y < r.Max.Y; y++ {
+		for x := r.Min.X; x < r.Max.X; x++ {
+			beyond := max(b.bounds.Min.X-x, x+1-b.bounds.Max.X, b.bounds.Min.Y-y, y+1-b.bounds.Max.Y, 0)
+			for ch := 0; ch < s.m.Channels && s.open(b, x, y); ch++ {
+				if v := c.change.Plane(ch)[(y-b.area.Min.Y)*b.area.Dx()+x-b.area.Min.X]; 0*v == 0 {
+					s.m.Plane(ch)[y*s.m.Width+x] += v * (1 - float32(beyond)/float32(fade))
 				}
 			}
 		}
 	}
 }
 
-// open reports whether a pixel has only its smooth fill when a block's turn comes.
-func (s *site) open(b block, x, y int) bool {
-	return s.found.Has(x, y) && s.waveAt(bent(s.found, x, y)) >= b.wave
-}
+// open reports whether a pixel still awaits its own texture when a block's turn comes.
+func (s *site) open(b block, x, y int) bool { return s.found.Has(x, y) && s.waveAt(x, y) >= b.wave }

@@ -76,10 +76,10 @@ func TestEachPixelHasOneBlockAndWavesDoNotTouch(t *testing.T) {
 			if !image.Pt(x, y).In(b.area) {
 				continue
 			}
-			if b.has(found, x, y) {
+			if image.Pt(x, y).In(b.bounds) {
 				owners++
-			} else if s.waveAt(bent(found, x, y)) == b.wave {
-				t.Fatalf("(%d, %d) changes while the block at %v reads it", x, y, b.square)
+			} else if s.waveAt(x, y) == b.wave {
+				t.Fatalf("(%d, %d) is in the wave of its neighbour at %v", x, y, b.square)
 			}
 		}
 		if owners != 1 {

@@ -25,7 +25,7 @@ const (
 	ownBlur = 2.5
 	// grainBlur parts the grain, which runs right up to a rim, from what must fade there to leave no seam.
 	grainBlur = 0.7
-	// seamBlur is how far from a rim that fading reaches. Further would leave blotches in a coarse texture.
+	// seamBlur is how far from a rim that fading reaches in the fine bands. Further would leave blotches in a coarse texture.
 	seamBlur = 2.5
 	// ample is the share of the donor's power from which a band takes nothing more. The rest would hardly show, and be wrong.
 	ample = 0.8
@@ -33,41 +33,51 @@ const (
 
 // breadth is the factor on a block's broadestBlur and ownBlur. It grows past the first blocks
 // from a rim, where the smooth fill knows little and donors agree only by chance.
-func (b block) breadth() float64 { return 1 + max(0, float64(b.deepest)-leastSide)/8 }
+func (b block) breadth() float64 {
+	return min(1+max(0, float64(b.deepest)-leastSide)/8, 2.5*float64(b.scale()))
+}
 
-// joined returns a block's area with the detail of its donors.
-func (s *site) joined(b block, donors []donor) *imgio.Image {
+// change returns what to add to a block's area to give it the detail of its donors.
+func (s *site) change(b block, donors []donor) *imgio.Image {
 	open := patches.NewPlane(b.area.Dx(), b.area.Dy())
 	for i := range open.Pix {
 		if s.open(b, b.area.Min.X+i%open.Width, b.area.Min.Y+i/open.Width) {
 			open.Pix[i] = 1
 		}
 	}
-	result, donor := s.copyOf(b.area), s.blended(b, donors)
+	own, donor := s.copyOf(b.area), s.blended(b, donors)
 	_, unit := holes.Standardize(donor)
-	own := result.Clone()
 	planes.Standardize(patches.Plane{Pix: own.Pix}, float64(own.Pix[0]), unit)
 
-	change := holes.Channels(imgio.New(own.Width, own.Height, own.Channels))
+	fine, broad := holes.Channels(own.Like()), holes.Channels(own.Like())
 	ownRest, donorRest := holes.Channels(own), holes.Channels(donor)
 	for blur := finestBlur; blur <= broadestBlur*b.breadth(); blur *= bandRatio {
+		change := fine
+		if blur > seamBlur {
+			change = broad
+		}
 		mix(change, field.Peel(ownRest, blur), field.Peel(donorRest, blur), open, judged+blur)
 	}
-	inside := field.Blur(open, seamBlur)
-	for c, p := range change {
-		// A membrane takes the change to zero at the settled pixels.
-		step := field.Blur(p, grainBlur)
-		for i, isOpen := range open.Pix {
-			if isOpen > 0 {
-				step.Pix[i] = planes.NaN
-			}
-		}
-		field.Span(step)
-		for i, v := range p.Pix {
-			result.Plane(c)[i] += float32(unit) * (v - step.Pix[i]*min(2.5*(1-inside.Pix[i]), 1))
+	result, inside := own.Like(), field.Blur(open, seamBlur)
+	for c := range fine {
+		// Membranes take the change to zero at the settled pixels. That of the fine bands must not reach far.
+		near, far := membrane(field.Blur(fine[c], grainBlur), open), membrane(planes.Clone(broad[c]), open)
+		for i, v := range inside.Pix {
+			result.Plane(c)[i] = float32(unit) * (fine[c].Pix[i] - near.Pix[i]*min(2.5*(1-v), 1) + broad[c].Pix[i] - far.Pix[i])
 		}
 	}
 	return result
+}
+
+// membrane spans the open pixels of p from the others, and returns p.
+func membrane(p, open patches.Plane) patches.Plane {
+	for i, isOpen := range open.Pix {
+		if isOpen > 0 {
+			p.Pix[i] = planes.NaN
+		}
+	}
+	field.Span(p)
+	return p
 }
 
 // blended returns the best donor, with its broader detail drawn towards the mean of all. That fades

@@ -83,3 +83,16 @@ func (h *Map) measure(runs []run) {
 		}
 	}
 }
+
+// Within returns the bounds of the pixels to be filled in a rectangle, and their greatest depth.
+func (h *Map) Within(r image.Rectangle) (bounds image.Rectangle, deepest float32) {
+	var most uint16
+	for y := r.Min.Y; y < r.Max.Y; y++ {
+		for x, steps := range h.steps[y*h.Width:][r.Min.X:r.Max.X] {
+			if steps > 0 {
+				bounds, most = bounds.Union(image.Rect(r.Min.X+x, y, r.Min.X+x+1, y+1)), max(most, steps)
+			}
+		}
+	}
+	return bounds, float32(most) / straight
+}
