@@ -3,6 +3,7 @@ package separate
 import (
 	"context"
 	"image"
+	"slices"
 
 	"chilasso/dictlearn"
 	"chilasso/imgio"
@@ -90,7 +91,7 @@ func (v *Survey) Clean(ctx context.Context, scan *imgio.Image, s Settings) (*Res
 	if err != nil {
 		return nil, err
 	}
-	r.Overlays = v.Overlays()
+	r.Overlays, r.Warnings = v.Overlays(), slices.Clone(v.found.Warnings)
 	return r, nil
 }
 
@@ -101,10 +102,15 @@ func (v *Survey) cleanWindow(ctx context.Context, window *imgio.Image, at image.
 		return nil, err
 	}
 	var r *Result
-	if v.fine != nil && v.found.Fine() {
-		r, err = v.fine.lift(ctx, fit.Rest(), fit.Strength(), s)
-	} else {
+	switch {
+	case v.fine == nil || !v.found.Fine() || fit.Coverage() == 0:
 		r, err = asPicture(ctx, fit.Rest(), s)
+	case fit.Screened():
+		r, err = v.descreen(ctx, fit, s)
+	case fit.Periodic():
+		r, err = v.fine.lift(ctx, fit.Rest(), fit.Strength(), s)
+	default:
+		r, err = v.fine.liftWindow(ctx, fit.Rest(), fit.Strength(), s)
 	}
 	if err != nil {
 		return nil, err
@@ -116,6 +122,27 @@ func (v *Survey) cleanWindow(ctx context.Context, window *imgio.Image, at image.
 		r.Sources[1].Gain = 1
 	}
 	return r, nil
+}
+
+// descreen splits what screens leave. A quick split first shows the tone under each dot, to which they are fitted again.
+func (v *Survey) descreen(ctx context.Context, fit *overlay.Fit, s Settings) (*Result, error) {
+	strength, meter := fit.Strength(), &progress.Meter{Report: s.Progress}
+	if s.Progress = meter.Within; s.Quality != Fast {
+		quick := s
+		quick.Quality = Fast
+		meter.Step(0.3)
+		r, err := v.fine.lift(ctx, fit.Rest(), strength, quick)
+		if err != nil {
+			return nil, err
+		}
+		fit.Retone(r.Layers[0][0])
+	}
+	meter.Step(1)
+	r, err := v.fine.lift(ctx, fit.Rest(), strength, s)
+	if err == nil {
+		fit.Soften(r.Layers[0][0], r.Layers[0][1], strength)
+	}
+	return r, err
 }
 
 // asPicture returns the layers of a window that holds no texture. Only holes and noise make work.

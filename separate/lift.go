@@ -9,6 +9,7 @@ import (
 	"chilasso/imgio"
 	"chilasso/internal/engine"
 	"chilasso/internal/kernel"
+	"chilasso/internal/overlay"
 	"chilasso/internal/planes"
 	"chilasso/internal/progress"
 	"chilasso/patches"
@@ -19,8 +20,8 @@ import (
 // brightness. The texture lies around zero if the scan holds floats, and around
 // one half otherwise.
 //
-// A texture coarser than a patch is lifted off a shrunken scan too, which then
-// supplies its broad part.
+// If the texture is a screen, a rigid pattern or stripes, it is lifted as Clean
+// lifts it, and the result lists it. Any other is lifted by what its samples show.
 func Lift(ctx context.Context, scan *imgio.Image, texture *Texture, s Settings) (*Result, error) {
 	if texture == nil || len(texture.levels) == 0 {
 		return nil, errors.New("there is no texture to lift; learn one first")
@@ -28,12 +29,55 @@ func Lift(ctx context.Context, scan *imgio.Image, texture *Texture, s Settings) 
 	if err := checkScan(scan, s); err != nil {
 		return nil, err
 	}
-	return inTiles(ctx, scan, liftTile*texture.Scale(), s, func(ctx context.Context, window *imgio.Image, _ image.Point, s Settings) (*Result, error) {
-		return texture.lift(ctx, window, patches.Plane{}, s)
+	side := liftTile * min(texture.Scale(), 3)
+	survey, err := texture.survey(ctx, scan, workArea(scan, side, s), s)
+	if err != nil {
+		return nil, err
+	}
+	if survey != nil {
+		return survey.Clean(ctx, scan, s)
+	}
+	r, err := inTiles(ctx, scan, side, s, func(ctx context.Context, window *imgio.Image, _ image.Point, s Settings) (*Result, error) {
+		return texture.liftWindow(ctx, window, patches.Plane{}, s)
 	})
+	if err == nil && texture.doubt != "" {
+		r.Warnings = append(r.Warnings, texture.doubt)
+	}
+	return r, err
 }
 
-const liftTile = 768
+// liftTile is the side of a tile, in pixels at the texture's scale. Larger ones give the picture's blocks more to adapt to.
+const liftTile = 640
+
+// survey returns the overlays in an area of a scan that the texture consists of, or nil if it is better known from its samples.
+func (t *Texture) survey(ctx context.Context, scan *imgio.Image, area image.Rectangle, s Settings) (*Survey, error) {
+	if !s.refits() {
+		return nil, nil
+	}
+	found, err := overlay.Find(ctx, scan, overlay.Search{
+		Area: area, Shown: t.samples, Threads: s.Threads,
+	})
+	if err != nil {
+		return nil, err
+	}
+	if whole, err := found.AccountsFor(ctx, t.samples); err != nil || !whole {
+		return nil, err
+	}
+	s.Progress = nil
+	return learnRemainder(ctx, found, s)
+}
+
+// liftWindow is lift, followed by what patches cannot see.
+func (t *Texture) liftWindow(ctx context.Context, window *imgio.Image, strength patches.Plane, s Settings) (*Result, error) {
+	r, err := t.lift(ctx, window, strength, s)
+	if err != nil || !s.refits() || r.Sources[1].Coverage < evenCoverage {
+		return r, err
+	}
+	return r, t.power.Broaden(ctx, r.Layers[0][0], r.Layers[0][1])
+}
+
+// evenCoverage is the share of a window from which a texture counts as lying on all of it.
+const evenCoverage = 0.97
 
 // lift splits a window into a picture and a texture around zero, level by level. If strength
 // has pixels, it is the texture's contrast at each over that of its samples; else that is gauged.

@@ -119,6 +119,8 @@ func (s Settings) CheckModel(model *dictlearn.Model) error {
 	return choose.Check(model, s.Sources, s.Count)
 }
 
+func (s Settings) refits() bool { return s.Method == "" || s.Method == Refit }
+
 func (s Settings) options() engine.Options {
 	return engine.Options{
 		Method: string(s.Method), Quality: string(s.Quality), Lambda1: s.Lambda1, Lambda2: s.Lambda2, Noise: s.Noise,

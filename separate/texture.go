@@ -9,6 +9,7 @@ import (
 
 	"chilasso/dictlearn"
 	"chilasso/imgio"
+	"chilasso/internal/overlay"
 	"chilasso/internal/planes"
 	"chilasso/internal/progress"
 	"chilasso/patches"
@@ -30,7 +31,10 @@ const (
 
 // Texture is a texture that Lift can take off scans. It may be shared among goroutines.
 type Texture struct {
-	levels []level // from coarse to fine; the last is at full size
+	levels  []level // from coarse to fine; the last is at full size
+	samples []*overlay.Sample
+	power   overlay.Power
+	doubt   string // why the samples seem poor, if they do
 }
 
 // level is a texture as it looks when shrunk.
@@ -97,7 +101,18 @@ func LearnTexture(ctx context.Context, samples []*imgio.Image, s Settings) (*Tex
 	if scale == 0 {
 		scale = min(largest, max(1, int(math.Round(period(samples)/fittingPeriod))))
 	}
-	return learnLevels(ctx, samples, scale, s)
+	t, err := learnLevels(ctx, samples, scale, s)
+	if err != nil {
+		return nil, err
+	}
+	for _, m := range samples[:min(len(samples), 4)] {
+		sample := overlay.NewSample(m)
+		if t.samples = append(t.samples, sample); sample.Pictorial() {
+			t.doubt = "the sample seems to hold more picture than texture, so some of the picture may have been lifted too; " +
+				"choose a plainer region, or give no sample"
+		}
+	}
+	return t, nil
 }
 
 // learnLevels learns a texture at a scale, and at each finer one.
@@ -107,7 +122,7 @@ func learnLevels(ctx context.Context, samples []*imgio.Image, scale int, s Setti
 		flat = append(flat, planes.EachChannel(m, func(p patches.Plane) patches.Plane { return planes.Flatten(p, shadingSigma*float64(scale)) }))
 	}
 
-	t, meter := new(Texture), &progress.Meter{Report: s.Progress}
+	t, meter := &Texture{power: overlay.PowerOf(flat)}, &progress.Meter{Report: s.Progress}
 	for ; scale > 0; scale = finer(scale) {
 		var shrunk []*imgio.Image
 		for _, m := range flat {

@@ -181,8 +181,8 @@ func (c *coder) stream(ctx context.Context, spots iter.Seq[spot]) error {
 	for k, p := range c.Parts {
 		rest.blocks[k] = []gauss.Block{p.pooled.AboutZero()}
 	}
-	split, first := c.newSplit(rest, 0), make([]int32, len(c.Parts))
-	return c.sweep(ctx, spots, 0, func(s *strip) error {
+	split, first := c.newSplit(rest, luma), make([]int32, len(c.Parts))
+	return c.sweep(ctx, spots, luma, func(s *strip) error {
 		var (
 			failure error
 			once    sync.Once

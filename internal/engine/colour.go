@@ -17,58 +17,65 @@ const (
 	pictureChroma = 0.2
 	// leastChroma is the same for a gray source, which the image may still tint unevenly.
 	leastChroma = 0.02
-	// The one pass over a chroma trusts the finished luma, and gains nothing from closer patches.
+	// The one pass over the chromas trusts the finished luma, and gains nothing from closer patches.
 	chromaDoubt, chromaStride = 0.05, 4
 )
 
-// chromaAxes returns the chromas that the images have.
-func (e *Engine) chromaAxes() []int {
-	if slices.ContainsFunc(e.Frames, func(f *Frame) bool { return f.Image.Channels == 3 }) {
-		return []int{1, 2}
-	}
-	return nil
+// The axes of planes.Component that are split together.
+var luma, chromas = []int{0}, []int{1, 2}
+
+func (e *Engine) coloured() bool {
+	return slices.ContainsFunc(e.Frames, func(f *Frame) bool { return f.Image.Channels == 3 })
 }
 
-// splitChroma splits one chroma of the images, once their lumas are split.
+// splitChromas splits both chromas of the images, once their lumas are split, and returns their means.
 //
 // Part of a source's chroma follows its luma, as its tint. The rest is split
 // under the blocks that the luma picks, so colour edges lie where luma edges do.
-// It returns the chroma's mean.
-func (e *Engine) splitChroma(ctx context.Context, axis int) (float32, error) {
+func (e *Engine) splitChromas(ctx context.Context) (means [2]float32, err error) {
+	var tints [2][]float32
+	for i, axis := range chromas {
+		means[i], tints[i] = e.startChroma(axis)
+	}
+	e.Meter.Step(0.9)
+	split, picker := e.newSplit(e.chromaTerms(), chromas), e.newPicker(chromaDoubt)
+	err = e.sweep(ctx, e.spots(e.Pixels(chromaStride), 0), chromas, func(s *strip) error { return split.estimate(ctx, picker, s) })
+	for i, axis := range chromas {
+		for _, f := range e.Frames {
+			for k, tint := range tints[i] {
+				kernel.Axpy(f.on(axis).y.Pix, tint, f.layers[k].Pix)
+				kernel.Axpy(f.on(axis).layers[k].Pix, tint, f.layers[k].Pix)
+			}
+		}
+	}
+	return means, err
+}
+
+// startChroma gives the frames the component on an axis, less its mean and the parts' tints, and returns those.
+func (e *Engine) startChroma(axis int) (float32, []float32) {
 	var all []patches.Plane
 	for _, f := range e.Frames {
-		f.chroma = component{y: planes.Component(f.Image, axis)}
-		all = append(all, f.chroma.y)
+		*f.on(axis) = component{y: planes.Component(f.Image, axis)}
+		all = append(all, f.on(axis).y)
 	}
 	_, mean, _ := planes.Stats(all...)
 	for _, p := range all {
 		planes.Standardize(p, mean, e.Unit())
 	}
-	tints := e.tints()
+	tints := e.tints(axis)
 	for _, f := range e.Frames {
-		for k, tint := range tints {
-			kernel.Axpy(f.chroma.y.Pix, -tint, f.layers[k].Pix)
-		}
+		c := f.on(axis)
 		if f.chromaGuide != nil {
-			f.chroma.guide = f.chromaGuide(axis, mean)
-			for k, tint := range tints {
-				kernel.Axpy(f.chroma.guide.Pix, -tint, f.layers[k].Pix)
+			c.guide = f.chromaGuide(axis, mean)
+		}
+		for k, tint := range tints {
+			if kernel.Axpy(c.y.Pix, -tint, f.layers[k].Pix); f.chromaGuide != nil {
+				kernel.Axpy(c.guide.Pix, -tint, f.layers[k].Pix)
 			}
 		}
-		e.startLayers(&f.chroma)
+		e.startLayers(c)
 	}
-
-	e.Meter.Step(0.5)
-	split, picker := e.newSplit(e.chromaTerms(), axis), e.newPicker(chromaDoubt)
-	err := e.sweep(ctx, e.spots(e.Pixels(chromaStride), 0), axis, func(s *strip) error { return split.estimate(ctx, picker, s) })
-
-	for _, f := range e.Frames {
-		for k, tint := range tints {
-			kernel.Axpy(f.chroma.y.Pix, tint, f.layers[k].Pix)
-			kernel.Axpy(f.chroma.layers[k].Pix, tint, f.layers[k].Pix)
-		}
-	}
-	return float32(mean), err
+	return float32(mean), tints
 }
 
 func (e *Engine) chromaTerms() terms {
@@ -89,12 +96,12 @@ func (e *Engine) chromaTerms() terms {
 
 // tints regresses a chroma on the parts' luma layers. It compares diagonal
 // neighbours, so that broad fields of colour do not count.
-func (e *Engine) tints() []float32 {
+func (e *Engine) tints(axis int) []float32 {
 	n := len(e.Parts)
 	gram, products, steps := mat.NewSymDense(n, nil), mat.NewVecDense(n, nil), make([]float64, n)
 	g, b := gram.RawSymmetric().Data, products.RawVector().Data
 	for _, f := range e.Frames {
-		chroma, apart := f.chroma.y.Pix, f.y.Width+1
+		chroma, apart := f.on(axis).y.Pix, f.y.Width+1
 		const enough = 1 << 18 // pairs
 		for i := apart; i < len(chroma); i += 1 + 2*(len(chroma)/(2*enough)) {
 			step := chroma[i] - chroma[i-apart]

@@ -14,8 +14,8 @@ type Frame struct {
 	Image *imgio.Image
 	Holes *planes.Holes // nil if no pixel is missing
 
-	component             // the luma
-	chroma      component // the one being worked on
+	component   // the luma
+	chroma      [2]component
 	chromaGuide func(axis int, mean float64) patches.Plane
 	// strength has for each part that varies the local factor on its gain.
 	strength []*strengthMap
@@ -37,7 +37,7 @@ func (f *Frame) on(axis int) *component {
 	if axis == 0 {
 		return &f.component
 	}
-	return &f.chroma
+	return &f.chroma[axis-1]
 }
 
 // read sets y to the patch at a corner, with the guide laid over its holes, and reports whether the guide

@@ -17,6 +17,9 @@ const (
 	// strongQuantile marks the patches that the ladder of strengths must reach, even
 	// if most are clean. Higher finds smaller textured areas, and busy picture too.
 	strongQuantile = 0.85
+	// The gauge takes some of a busy picture for texture. So a texture that covers everywhereShare of it is held to
+	// guessExcess times its guess, which the picture can only have raised, and its strengths to a power.
+	everywhereShare, guessExcess, steadying = 0.9, 0.9, 0.6
 )
 
 // guessGainsOnHost gives each texture that lies on the host a first
@@ -28,7 +31,8 @@ func (e *Engine) guessGainsOnHost() {
 	}
 	for k, p := range e.Parts {
 		if host >= 0 && k != host && !p.fixed {
-			p.Varies, p.Gain = true, e.guessGain(p, e.Parts[host])
+			p.guess = e.guessGain(p, e.Parts[host])
+			p.Varies, p.Gain = true, p.guess
 		}
 	}
 }
@@ -83,5 +87,13 @@ func (e *Engine) recentre(k int) {
 	e.Parts[k].Gain *= typical
 	for _, f := range e.Frames {
 		kernel.Combine(f.strength[k].Pix, 1/typical, f.strength[k].Pix, 0, f.strength[k].Pix)
+	}
+	if p := e.Parts[k]; p.Coverage > everywhereShare {
+		p.Gain = min(p.Gain, guessExcess*p.guess)
+		for _, f := range e.Frames {
+			for i, v := range f.strength[k].Pix {
+				f.strength[k].Pix[i] = float32(math.Pow(float64(v), steadying))
+			}
+		}
 	}
 }

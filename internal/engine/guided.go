@@ -10,8 +10,8 @@ import (
 
 // Guide gives a frame rough values, in the engine's units, for some of its missing pixels; the plane is
 // missing elsewhere, and the caller may go on changing it. Their errors have a variance of doubt.
-func (e *Engine) Guide(f *Frame, luma patches.Plane, doubt float32) {
-	f.guide, e.guideDoubt = luma, doubt
+func (e *Engine) Guide(f *Frame, guide patches.Plane, doubt float32) {
+	f.guide, e.guideDoubt = guide, doubt
 }
 
 // GuideAll is Guide for the chromas too. The function returns the guide on an axis

@@ -27,12 +27,14 @@ func (e *Engine) Finish(ctx context.Context) (*Result, error) {
 			r.Remainders = append(r.Remainders, aroundZero(f.Image.Like()))
 		}
 	}
-	for _, axis := range e.chromaAxes() {
-		mean, err := e.splitChroma(ctx, axis)
+	if e.coloured() {
+		means, err := e.splitChromas(ctx)
 		if err != nil {
 			return nil, err
 		}
-		e.deal(r, axis, mean)
+		for i, axis := range chromas {
+			e.deal(r, axis, means[i])
+		}
 	}
 	e.deal(r, 0, float32(e.mean))
 	e.Meter.Step(1)

@@ -15,6 +15,7 @@ type Part struct {
 	Varies   bool    // whether its strength differs from place to place
 	Coverage float64
 
+	guess             float32        // its first gain on a host
 	fixed             bool           // whether its gain and strength were given
 	original, mixture *gauss.Mixture // as learned, and as adapted to the images
 	outline           *gauss.Outline // of mixture

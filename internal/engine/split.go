@@ -48,11 +48,11 @@ func (t terms) sum(into []gauss.Term, at spot, labels []int32) gauss.Sum {
 	return gauss.Sum{Terms: into, Shade: t.shade, Noise: t.noise}
 }
 
-// split estimates the patches of one component by conditional means.
+// split estimates the patches of some components by conditional means. They share their picks and factors.
 type split struct {
 	*Engine
 	terms   terms
-	axis    int
+	axes    []int
 	workers []*splitWorker
 }
 
@@ -63,8 +63,8 @@ type splitWorker struct {
 	last     []gauss.Term // what the Splitter is prepared for, if that was a complete patch
 }
 
-func (e *Engine) newSplit(t terms, axis int) *split {
-	s := &split{Engine: e, terms: t, axis: axis}
+func (e *Engine) newSplit(t terms, axes []int) *split {
+	s := &split{Engine: e, terms: t, axes: axes}
 	for range parallel.Workers(e.Threads) {
 		s.workers = append(s.workers, &splitWorker{
 			Splitter: gauss.NewSplitter(e.dim()), y: make([]float32, e.dim()), doubt: make([]float32, e.dim()),
@@ -92,7 +92,13 @@ func (s *split) estimate(ctx context.Context, picker *picker, strip *strip) erro
 		w := s.workers[worker]
 		for _, i := range order[lo:hi] {
 			strip.weights[i] = s.observe(w, strip.spots[i], labels[i])
-			s.store(strip.values.Row(i), w.Split(strip.values.Row(i), w.y))
+			for n, axis := range s.axes {
+				if n > 0 {
+					strip.spots[i].on(axis).read(w.y, w.doubt, strip.spots[i].at, s.Side, s.terms.guide)
+				}
+				row := kernel.View(strip.values.Row(i), len(s.axes), s.layerCount()*s.dim()).Row(n)
+				s.store(row, w.Split(row, w.y))
+			}
 		}
 	})
 }
@@ -100,7 +106,7 @@ func (s *split) estimate(ctx context.Context, picker *picker, strip *strip) erro
 // observe reads a patch into w.y and readies w to split it under the given
 // blocks. It returns the weight that the patch deserves in the average.
 func (s *split) observe(w *splitWorker, at spot, labels []int32) float32 {
-	c, sum, missing := at.on(s.axis), s.terms.sum(w.terms, at, labels), at.Holes.Within(at.at, s.Side)
+	c, sum, missing := at.on(s.axes[0]), s.terms.sum(w.terms, at, labels), at.Holes.Within(at.at, s.Side)
 	if missing == 0 {
 		c.y.Read(w.y, at.at, s.Side)
 		if !slices.Equal(w.last, sum.Terms) {

@@ -125,7 +125,7 @@ func (e *Engine) scoreRungs(ctx context.Context, picker *picker, f *Frame, k int
 	if err != nil {
 		return nil, err
 	}
-	split := e.newSplit(e.lumaTerms(), 0)
+	split := e.newSplit(e.lumaTerms(), luma)
 	return scores, parallel.Chunks(ctx, e.Threads, len(spots), splitChunk, func(worker, lo, hi int) {
 		w, score := split.workers[worker], make([]float32, len(rungs))
 		for i := lo; i < hi; i++ {

@@ -26,7 +26,7 @@ type spot struct {
 // strip is a run of patches with room for their estimates.
 type strip struct {
 	spots   []spot
-	values  kernel.Mat // a row a patch, and in it one layer after another
+	values  kernel.Mat // a row a patch, and in it one layer after another, axis by axis
 	weights []float32  // of each patch in the average
 }
 
@@ -85,9 +85,9 @@ func (e *Engine) sample(spots iter.Seq[spot], n int) (chosen []spot, total int) 
 }
 
 // sweep streams the spots through estimate, strip by strip, and averages the
-// estimates into the layers of the component on an axis.
-func (e *Engine) sweep(ctx context.Context, spots iter.Seq[spot], axis int, estimate func(*strip) error) error {
-	total, layers := count(spots), e.layerCount()
+// estimates into the layers of the components on some axes.
+func (e *Engine) sweep(ctx context.Context, spots iter.Seq[spot], axes []int, estimate func(*strip) error) error {
+	total, layers := count(spots), len(axes)*e.layerCount()
 	size := min(total, stripValues/e.dim())
 	var (
 		owner     *Frame
@@ -98,7 +98,11 @@ func (e *Engine) sweep(ctx context.Context, spots iter.Seq[spot], axis int, esti
 	gather := func(s *strip) {
 		for i, p := range s.spots {
 			if p.Frame != owner {
-				owner, average = p.Frame, patches.NewAverage(e.Side, p.on(axis).layers...)
+				var all []patches.Plane
+				for _, axis := range axes {
+					all = append(all, p.on(axis).layers...)
+				}
+				owner, average = p.Frame, patches.NewAverage(e.Side, all...)
 			}
 			average.Add(p.at, s.weights[i], s.values.Row(i))
 		}

@@ -3,6 +3,7 @@ package overlay
 import (
 	"context"
 	"math"
+	"slices"
 
 	"chilasso/internal/kernel"
 )
@@ -13,20 +14,26 @@ type evidence struct {
 	coverage float64
 	// plain is the share of the window in which the lattice is most of the roughness.
 	plain float64
+	// height is how far its clearest peak stands out.
+	height float64
 	// widespread is the share of the scan's windows that show it.
 	widespread float64
 	// amplitude is the layer's typical root mean square where it lies.
 	amplitude float64
 	// dots is the share of its energy in the lowest harmonics: high for dots and waves, low for thin lines.
 	dots float64
-	// fading is its strength at the lightest and darkest tones over that in between.
-	fading float64
+	// fading is its strength at the lightest and darkest tones, the weaker first, over its greatest.
+	fading [2]float64
 	// wander is how far the lattice strays from a smooth course, in periods.
 	wander float64
-	// left is the share of the plainest parts' roughness that the fit leaves.
-	left float64
-	// skirt is how much more of that lies near the lattice's frequencies than in other directions.
-	skirt float64
+	// looseness is how much of a pattern the fit leaves, over what it takes.
+	looseness float64
+	// grainy is set if it leaves much, and that is a texture in its own right.
+	grainy bool
+	// lettering is set if the picture is busy at some phases of the lattice and blank at others, as lines of text are.
+	lettering bool
+	// gaps is set if its dark lines are wide, and hold nothing.
+	gaps bool
 }
 
 // weigh fits a lattice to the component that shows it best. It also returns the sheet without it.
@@ -39,10 +46,14 @@ func weigh(ctx context.Context, s *sheet, sp *spectrum, l lattice) (e evidence, 
 		return e, nil, err
 	}
 	p := fitted[0]
+	e.height = sp.highestNear(l.at(l.guides[0]), sp.bin).ratio
 	e.measureCoverage(one, picture, p)
+	e.lettering, e.gaps = lettering(one, picture, p), gaps(s.y[0], p.layer[0])
 	e.dots, e.wander = p.lowShare(), p.wander()
 	e.fading = fading(p.layer[0], smooth(picture.y[0], l.period()/2))
-	e.skirt = skirt(picture, l)
+	if e.looseness = looseness(picture, p); e.looseness > 0.2 && e.coverage > 0.6 && e.amplitude > 0.01 && !(l.square() && e.dots > 0.9) {
+		_, e.grainy = picture.grainScale()
+	}
 	rest = s.with(append([]plane{}, s.y...))
 	rest.y[c] = picture.y[0]
 	return e, rest, nil
@@ -75,7 +86,44 @@ func (e *evidence) measureCoverage(before, after *sheet, p *periodic) {
 		}
 	}
 	e.coverage /= weight + 1e-9
-	e.left = math.Exp(-float64(quantile(fall.Pix, 0.85)))
+}
+
+// letteringContrast is how many times rougher lines of text are, at the least, than the paper between them.
+const letteringContrast = 10
+
+// lettering reports whether at some phase of a lattice the picture is nearly always rough, with or without the layer, and at another smooth.
+func lettering(before, after *sheet, p *periodic) bool {
+	const steps, every = 8, 7
+	rough0, _ := before.roughness(1.5)
+	rough1, _ := after.roughness(1.5)
+	var with, without [steps * steps][]float32
+	for i, bins := 0, p.bins(before.width, before.height); i < len(bins); i += every {
+		k := int(bins[i])%p.across*steps/p.across + int(bins[i])/p.across*steps/p.down*steps
+		with[k], without[k] = append(with[k], rough0.Pix[i]), append(without[k], rough1.Pix[i])
+	}
+	smoothest, roughest := float32(math.Inf(1)), float32(0)
+	for k := range with {
+		if was, is := quantile(with[k], 0.4), quantile(without[k], 0.4); len(with[k]) > 0 {
+			if smoothest = min(smoothest, was, is); is > was/2 {
+				roughest = max(roughest, is)
+			}
+		}
+	}
+	return roughest > letteringContrast*(smoothest+4*quietest*quietest)
+}
+
+// gaps reports whether the dark parts of a layer are mostly pixels of a plane's lowest value, and those are many.
+func gaps(y, layer plane) bool {
+	lowest, dark := slices.Min(y.Pix), quantile(layer.Pix, 0.08)
+	var under, blank int
+	for i, v := range layer.Pix {
+		if v < dark {
+			if under++; y.Pix[i] == lowest {
+				blank++
+			}
+		}
+	}
+	return 2*blank > under
 }
 
 // lowShare returns the share of a profile's energy that its lowest harmonics hold.
@@ -108,13 +156,17 @@ func (p *periodic) wander() float64 {
 	return float64(sqrt(quantile(present, 0.5))) / p.period()
 }
 
-// fading returns the strength of a layer at the extreme tones over that at the tone where it is strongest.
-func fading(layer, tone plane) float64 {
-	const bins = 8
+// fading returns the strengths of a layer at the two extreme tones, the weaker first, over that at the
+// tone where it is strongest. If the picture has too few tones to tell, it says zero and one.
+func fading(layer, tone plane) (ends [2]float64) {
+	const bins, fewTones = 8, 0.15
 	low, high := quantile(tone.Pix, 0.01), quantile(tone.Pix, 0.99)
+	if high-low < fewTones {
+		return [2]float64{0, 1}
+	}
 	var energy, counts [bins]float32
 	for i := 0; i < len(tone.Pix); i += 3 {
-		b := max(0, min(bins-1, int(bins*(tone.Pix[i]-low)/(high-low+quietest))))
+		b := max(0, min(bins-1, int(bins*(tone.Pix[i]-low)/(high-low))))
 		energy[b], counts[b] = energy[b]+layer.Pix[i]*layer.Pix[i], counts[b]+1
 	}
 	var most float32
@@ -122,34 +174,34 @@ func fading(layer, tone plane) float64 {
 		energy[b] /= counts[b] + 1
 		most = max(most, energy[b])
 	}
-	return float64(sqrt(max(energy[0], energy[bins-1]) / (most + 1e-30)))
+	for k, end := range []float32{min(energy[0], energy[bins-1]), max(energy[0], energy[bins-1])} {
+		ends[k] = float64(sqrt(end / (most + 1e-30)))
+	}
+	return ends
 }
 
-// skirt returns how much more power the plain parts of a sheet have around a lattice's
-// guides than at the same frequencies in other directions.
-func skirt(s *sheet, l lattice) float64 {
-	trust, all := s.trust(4)
-	most := quantile(trust.Pix, 0.7)
-	for i, w := range trust.Pix {
-		trust.Pix[i] = min(w, most)
+// looseness returns the power that a fit leaves near a lattice's guides, beyond that in other
+// directions, over the power that it takes there. It looks at the plainer parts.
+func looseness(picture *sheet, p *periodic) float64 {
+	const sectors = 16
+	trust := picture.plainness()
+	left, taken := periodogram(slopesOf(picture.y[0]).times(trust).gathered(), 0.1), periodogram(slopesOf(p.layer[0]).times(trust).gathered(), 0.1)
+	low, high := p.at(p.guides[0]).length(), p.at(p.guides[0]).length()
+	if !p.flat() {
+		low, high = min(low, p.at(p.guides[1]).length()), max(high, p.at(p.guides[1]).length())
 	}
-	power, best := periodogram(all[0].times(trust).gathered(), 0.1), 0.0
-	around := func(f vec) float32 {
-		var values []float32
-		for i := range 15 * 15 {
-			values = append(values, binAt(power, f.plus(vec{float64(i%15 - 7), float64(i/15 - 7)}.times(0.025*f.length()))))
-		}
-		return mean(values)
-	}
-	for _, h := range l.guides {
-		if f := l.at(h); h != (harmonic{}) {
-			var others []float32
-			for turn := 1; turn < 8; turn++ {
-				sin, cos := math.Sincos(math.Pi * float64(turn) / 8)
-				others = append(others, around(f.times(cos).plus(f.turned().times(sin))))
-			}
-			best = max(best, float64(around(f)/(quantile(others, 0.4)+1e-30)))
+	var (
+		sums, counts [sectors]float32
+		layer        float32
+	)
+	for i, v := range left.Pix[:len(left.Pix)/2] {
+		if f := frequencyOf(left, i%left.Width, i/left.Width); f.dot(f) > 0.5*low*low && f.dot(f) < 1.8*high*high {
+			k := wrap(int(math.Round(math.Atan2(f.cross(p.a), f.dot(p.a))/math.Pi*sectors)), sectors)
+			sums[k], counts[k], layer = sums[k]+v, counts[k]+1, layer+taken.Pix[i]
 		}
 	}
-	return best
+	for k := range sums {
+		sums[k] /= counts[k] + 1e-9
+	}
+	return float64((mean(sums[:]) - quantile(sums[:], 0.3)) * sectors * mean(counts[:]) / (layer + 1e-30))
 }

@@ -8,6 +8,13 @@ import (
 	"chilasso/patches"
 )
 
+const (
+	// fieldMargin pads a field, in pixels. Less ties each streak's end to the start of another.
+	fieldMargin = 48
+	// fieldSteps is how many steps a solve takes. More gain nothing, since the picture's model is rough.
+	fieldSteps = 10
+)
+
 // field is an overlay that is known only by its spectrum: a Gaussian field, on a
 // grid larger than the sheet so that opposite edges need not match.
 type field struct {
@@ -16,8 +23,8 @@ type field struct {
 	pressed plane // the values times the field's precision matrix
 }
 
-func newField(width, height, margin int) *field {
-	width, height = fft.Size(width+margin), fft.Size(height+margin)
+func newField(width, height int) *field {
+	width, height = fft.Size(width+fieldMargin), fft.Size(height+fieldMargin)
 	return &field{fft.New(width, height), patches.NewPlane(width, height), patches.NewPlane(width, height)}
 }
 
@@ -52,8 +59,8 @@ func (f *field) respect(old, power plane) {
 }
 
 // solve moves the values towards the most likely ones, given their spectrum, the scan, and a model of the
-// picture under them. It takes steps of preconditioned conjugate gradients, and returns them at the scan's size.
-func (f *field) solve(ctx context.Context, scan, power plane, picture *prior, steps int) (plane, error) {
+// picture under them. It takes steps of preconditioned conjugate gradients.
+func (f *field) solve(ctx context.Context, scan, power plane, picture *prior) error {
 	easing, share := picture.response(), like(power)
 	for i, s := range power.Pix {
 		share.Pix[i] = 1 / (1 + s*max(0, easing.Pix[i]))
@@ -64,9 +71,9 @@ func (f *field) solve(ctx context.Context, scan, power plane, picture *prior, st
 	picture.apply(residual, minus(resized(scan, power.Width, power.Height), f.values))
 	kernel.Axpy(residual.Pix, -1, f.pressed.Pix)
 	var last float32
-	for range steps {
+	for range fieldSteps {
 		if err := ctx.Err(); err != nil {
-			return plane{}, err
+			return err
 		}
 		f.plan.Filter(step, residual, toStep)
 		f.plan.Filter(pressedStep, residual, toPressed)
@@ -87,5 +94,12 @@ func (f *field) solve(ctx context.Context, scan, power plane, picture *prior, st
 		kernel.Axpy(f.pressed.Pix, size/curvature, pressed.Pix)
 		kernel.Axpy(residual.Pix, -size/curvature, curved.Pix)
 	}
-	return resized(f.values, scan.Width, scan.Height), nil
+	return nil
+}
+
+// part returns the share of the values that belongs to one term of their spectrum, at the scan's size.
+func (f *field) part(power plane, width, height int) plane {
+	out := like(f.values)
+	f.plan.Filter(out, f.pressed, f.plan.Response(power))
+	return resized(out, width, height)
 }

@@ -15,12 +15,19 @@ type Search struct {
 	// Kinds, unless it is empty, limits the search to kinds that are taken as present.
 	Kinds []Kind
 	// Area, unless it is empty, is the part of the scan to look at.
-	Area    image.Rectangle
+	Area image.Rectangle
+	// Shown, unless it is empty, limits the search to screens, patterns and stripes that one of these shows.
+	Shown   []*Sample
 	Threads int
 }
 
 func (s Search) wants(k Kind) bool   { return len(s.Kinds) == 0 || s.insists(k) }
 func (s Search) insists(k Kind) bool { return slices.Contains(s.Kinds, k) }
+
+// sampled reports whether an overlay is one that the user pointed at, if they did.
+func (s Search) sampled(o Overlay) bool {
+	return len(s.Shown) == 0 || slices.ContainsFunc(s.Shown, func(sample *Sample) bool { return sample.shows(o) })
+}
 
 // surveyRounds is enough of a fit to see what an overlay leaves.
 const surveyRounds = 3
@@ -31,12 +38,14 @@ type finder struct {
 	*Survey
 	scan    *imgio.Image
 	windows []*window
+	// desperate is set once a kind that must be there has not been found on the evidence.
+	desperate bool
 }
 
 // Find surveys a scan, some of whose pixels must be known.
 func Find(ctx context.Context, scan *imgio.Image, search Search) (*Survey, error) {
 	f := &finder{Search: search, Survey: &Survey{unit: unitOf(scan), Scale: 1}, scan: scan}
-	for _, step := range []func(context.Context) error{f.scout, f.findPeriodic, f.findStripes, f.findGrain, f.takeSamples} {
+	for _, step := range []func(context.Context) error{f.scout, f.findPlainStripes, f.findPeriodic, f.findLone, f.findStripes, f.findGrain, f.takeSamples} {
 		if err := step(ctx); err != nil {
 			return nil, err
 		}
@@ -72,10 +81,13 @@ func (f *finder) findGrain(ctx context.Context) error {
 		return nil
 	}
 	fit, err := f.stripped(ctx, f.ranked(func(w *window) float64 { return w.floor })[len(f.windows)/8])
-	if err == nil && (f.insists(Grain) || fit.rest.grainy()) {
-		f.Overlays = append(f.Overlays, Overlay{Kind: Grain, Noun: "grain", rough: true})
+	if err != nil {
+		return err
 	}
-	return err
+	if scale, grainy := fit.rest.grainScale(); grainy || f.insists(Grain) {
+		f.Overlays, f.Scale = append(f.Overlays, Overlay{Kind: Grain, Noun: "grain", rough: true}), scale
+	}
+	return nil
 }
 
 // takeSamples gathers what the overlays leave for the patch model.
@@ -93,8 +105,8 @@ func (f *finder) takeSamples(ctx context.Context) error {
 		return err
 	}
 	// fittingPeriod is the period, in pixels, up to which a patch sees enough.
-	fittingPeriod := Knob("fitp", 10)
-	f.Scale = max(1, min(int(math.Ceil(o.Period/fittingPeriod)), min(w.Dx(), w.Dy())/(3*pieceCell*pieceCells)))
+	const fittingPeriod = 13
+	f.Scale = max(f.Scale, min(int(math.Ceil(o.Period/fittingPeriod)), min(w.Dx(), w.Dy())/(3*pieceCell*pieceCells)))
 	f.Samples, f.law = fit.sample(f.Scale, o.Kind == Screen)
 	if !(f.law.detail > 0) {
 		f.Samples = nil

@@ -15,10 +15,11 @@ const fitRounds = 4
 
 // Fit is a survey's overlays as they lie on one window.
 type Fit struct {
-	survey *Survey
-	window *imgio.Image
-	rest   *sheet    // the window without the layers
-	layers [][]plane // of each overlay and component; nil if it has none here
+	survey  *Survey
+	window  *imgio.Image
+	screens []*periodic // which share their layers with the list below
+	rest    *sheet      // the window without the layers
+	layers  [][]plane   // of each overlay and component; nil if it has none here
 }
 
 // Fit fits the overlays to a window of a scan, whose corner lies at a point of it.
@@ -75,10 +76,36 @@ func (f *Fit) takePeriodic(ctx context.Context, all []Overlay, rounds int) error
 	}
 	fitted, rest, err := fitPeriodic(ctx, f.rest, sp, lattices, manners[all[0].Kind], rounds)
 	for i, p := range fitted {
-		f.layers[places[i]] = p.layer
+		if f.layers[places[i]] = p.layer; all[0].Kind == Screen {
+			f.screens = append(f.screens, p)
+		}
 	}
 	f.rest = rest
 	return err
+}
+
+// Screened reports whether a screen lies on the window.
+func (f *Fit) Screened() bool { return f.screens != nil }
+
+// Periodic reports whether a screen or a rigid pattern is taken off.
+func (f *Fit) Periodic() bool { return slices.ContainsFunc(f.survey.Overlays, Overlay.periodic) }
+
+// Retone fits the screens again to a better estimate of the picture. Each dot's size follows
+// the tone just under it, which the first fit saw only through a blur.
+func (f *Fit) Retone(picture *imgio.Image) {
+	var tone []plane
+	for _, axis := range f.rest.axes {
+		p := planes.Component(picture, axis)
+		scale(p.Pix, float32(1/f.survey.unit))
+		tone = append(tone, smooth(p, f.period()/14))
+	}
+	var terms kernel.Mat
+	for i, p := range f.screens {
+		if i == 0 || p.basis != f.screens[i-1].basis {
+			terms = p.basis.of(tone)
+		}
+		p.refit(f.rest, terms, 3, false)
+	}
 }
 
 // addTo adds to an image of the window's size a multiple of the layers that wanted accepts.
@@ -127,14 +154,23 @@ func (f *Fit) Coverage() float64 {
 
 // energy returns the mean square around each cell of the layers of the overlays that leave a rough remainder.
 func (f *Fit) energy(cell int) plane {
-	sum, period := like(f.rest.y[0]), 0.0
+	sum := like(f.rest.y[0])
 	for i, layer := range f.layers {
 		if o := f.survey.Overlays[i]; o.rough {
 			for _, p := range layer {
 				kernel.AddProduct(sum.Pix, p.Pix, p.Pix)
 			}
-			period = max(period, o.Period)
 		}
 	}
-	return smooth(averaged(sum, cell), max(0.6*period/float64(cell), 0.7))
+	return smooth(averaged(sum, cell), max(0.6*f.period()/float64(cell), 0.7))
+}
+
+// period is the longest of the overlays that leave a rough remainder.
+func (f *Fit) period() (longest float64) {
+	for _, o := range f.survey.Overlays {
+		if o.rough {
+			longest = max(longest, o.Period)
+		}
+	}
+	return longest
 }

@@ -8,6 +8,8 @@ import (
 const (
 	// combLevel is the height over the floor at which a tooth of a comb starts to speak for it.
 	combLevel = 3.5
+	// toothShare is the least height of a tooth over that of the highest. Lower ones are beats with something else.
+	toothShare = 0.015
 	// squareSlack is how far, as a share of its length, a frequency may lie from the quarter turn of its twin.
 	squareSlack = 0.03
 	// twinShare is the height that a twin needs, as a share of the first peak's.
@@ -47,6 +49,16 @@ func (l lattice) nearest(f vec) harmonic {
 	return harmonic{int(math.Round(f.cross(l.b) / l.a.cross(l.b))), int(math.Round(l.a.cross(f) / l.a.cross(l.b)))}
 }
 
+// holds reports whether a frequency is within reach of a harmonic.
+func (l lattice) holds(f vec, reach float64) bool {
+	return f.minus(l.at(l.nearest(f))).length() < reach
+}
+
+// aligned reports whether two square lattices have about the same angle.
+func (l lattice) aligned(other lattice) bool {
+	return math.Abs(l.a.unit().cross(other.a.unit())*l.a.unit().dot(other.a.unit())) < 0.08
+}
+
 // explains reports whether a frequency is within reach of a harmonic, or of the alias of one.
 func (l lattice) explains(f vec, reach float64) bool {
 	for _, shift := range []vec{{}, {1, 0}, {-1, 0}, {0, 1}, {0, -1}, {1, 1}, {1, -1}, {-1, 1}, {-1, -1}} {
@@ -66,36 +78,45 @@ func (sp *spectrum) latticeOf(peaks []peak) lattice {
 	first := peaks[0]
 	l := lattice{a: sp.fundamental(first.f)}
 	if second, ok := sp.partner(first, l.a, peaks[1:]); ok {
-		l.b = sp.fundamental(second)
+		l.b = second
+		if times := l.a.length() / l.b.length(); times > 1.9 && (lattice{a: l.a.times(1 / math.Round(times)), b: l.b}).square() {
+			l.a = l.a.times(1 / math.Round(times)) // the picture hid the other comb
+		}
 		l = sp.densest(l.reduced())
 	}
 	return sp.tuned(l)
 }
 
-// tooth is the evidence that a frequency is a harmonic.
-func (sp *spectrum) tooth(f vec) float64 {
-	return math.Log(max(1, min(float64(binAt(sp.ratio, f)), 10*combLevel)) / combLevel)
+// tooth is the evidence that a frequency is a harmonic, if one must have a level.
+func (sp *spectrum) tooth(f vec, level float64) float64 {
+	return math.Log(max(level/combLevel, min(float64(binAt(sp.ratio, f)), 10*level)) / level)
+}
+
+// toothLevel is the level that a harmonic must have beside one that is known.
+func (sp *spectrum) toothLevel(known vec) float64 {
+	return max(combLevel, toothShare*float64(binAt(sp.ratio, known)))
 }
 
 // fundamental returns the frequency whose comb of multiples, with f among them, best matches the spectrum.
 func (sp *spectrum) fundamental(f vec) vec {
 	best, bestScore := f, math.Inf(-1)
-	ridge := math.Log(max(1, float64(sp.ray(f)))) // which any comb would match
 	for m := 1; m == 1 || f.length()/float64(m) >= sp.lowest; m++ {
-		var score float64
-		for k := 1; k <= 2*m && float64(k)*f.length()/float64(m) < 0.55; k++ {
-			if k%m != 0 {
-				score += sp.tooth(f.times(float64(k)/float64(m))) - ridge
+		step, score, votes := f.times(1/float64(m)), 0.0, 0.0
+		for k := 1.0; k <= 2*float64(m) && k*step.length() < 0.55; k++ {
+			if int(k)%m != 0 { // a ridge would match any comb, so a tooth must stand above the gaps too
+				gap := min(binAt(sp.ratio, step.times(k-0.5)), binAt(sp.ratio, step.times(k+0.5)))
+				tooth := sp.tooth(step.times(k), max(sp.toothLevel(f), combLevel*float64(gap)))
+				score, votes = score+tooth, votes+math.Copysign(1, tooth)
 			}
 		}
-		if score > bestScore+1 {
-			best, bestScore = f.times(1/float64(m)), score
+		if score > bestScore+1 && (m == 1 || votes > 0) {
+			best, bestScore = step, score
 		}
 	}
 	return best
 }
 
-// partner returns a peak in another direction than the first. A quarter turn of
+// partner returns the fundamental of a peak in another direction than the first. A quarter turn of
 // its fundamental is preferred, so that the screens of two inks are not mixed.
 func (sp *spectrum) partner(first peak, fundamental vec, others []peak) (vec, bool) {
 	var candidates []peak
@@ -106,14 +127,15 @@ func (sp *spectrum) partner(first peak, fundamental vec, others []peak) (vec, bo
 	}
 	turned := lattice{a: fundamental.turned()}
 	if i := slices.IndexFunc(candidates, func(p peak) bool {
-		return p.ratio > twinShare*first.ratio && p.f.minus(turned.at(turned.nearest(p.f))).length() < sp.bin+squareSlack*p.f.length()
+		return p.ratio > twinShare*first.ratio && turned.nearest(p.f).m != 0 && p.f.minus(turned.at(turned.nearest(p.f))).length() < sp.bin+squareSlack*p.f.length()
 	}); i >= 0 {
-		return candidates[i].f, true
+		f := candidates[i].f
+		return f.times(min(sp.fundamental(f).length()/f.length(), 1/math.Abs(float64(turned.nearest(f).m)))), true
 	}
 	if len(candidates) == 0 {
 		return vec{}, false
 	}
-	return candidates[0].f, true
+	return sp.fundamental(candidates[0].f), true
 }
 
 // reduced returns the same lattice with the shortest a and b.
@@ -137,7 +159,7 @@ func (sp *spectrum) densest(l lattice) lattice {
 		denser := lattice{a: l.a, b: inner}.reduced()
 		var score float64
 		for _, f := range []vec{inner, inner.minus(l.a), inner.minus(l.b), inner.plus(l.b)} {
-			score += sp.tooth(f)
+			score += sp.tooth(f, sp.toothLevel(l.a))
 		}
 		if score > 2 && denser.a.length() >= sp.lowest {
 			return sp.densest(denser)
@@ -161,8 +183,8 @@ func (sp *spectrum) tuned(l lattice) lattice {
 					continue
 				}
 				// A higher harmonic must be clearer to be worth its shorter reach.
-				p := sp.highestNear(f, min(sp.reach(f), 0.3/l.period()))
-				if worth := p.ratio / math.Hypot(float64(m), float64(n)); worth > clearest[guide] {
+				p := sp.highestNear(f, min(sp.reach(f), 0.3/l.period(), 0.05*f.length()))
+				if worth := max(p.ratio-combLevel, p.ratio/100) / math.Hypot(float64(m), float64(n)); worth > clearest[guide] {
 					clearest[guide], found[guide], l.guides[guide] = worth, p.f, h
 				}
 			}

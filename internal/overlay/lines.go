@@ -13,6 +13,16 @@ import (
 // lineGaps are the distances at which columns are compared. Longer ones fix broader stripes, if the picture is plain.
 var lineGaps = []int{1, 2, 4, 8, 16}
 
+const (
+	// lineRounds is how often the steps are weighed afresh.
+	lineRounds = 5
+	// firstGainVariance is that of the gains, until they are measured.
+	firstGainVariance = 0.003
+	// stepWorth is what a step between neighbours counts for, and gapWorth the factor on that for each longer gap.
+	// They are below one because the steps share their pixels.
+	stepWorth, gapWorth = 0.1, 0.7
+)
+
 // The unknowns of each column: its own offset and gain, and an offset that wanders from column to column.
 const (
 	offset = iota
@@ -30,46 +40,61 @@ type columns struct {
 	centre    float32 // the tone that a gain leaves alone
 }
 
-// liftLines returns a sheet without the offset and gain of each column. If lone
-// is not nil, only those columns have any.
-func liftLines(s *sheet, lone []int) *sheet {
+// liftLines returns a sheet without the offset and gain of each column.
+func liftLines(s *sheet) *sheet {
 	out := s.with(nil)
 	for _, y := range s.y {
-		out.y = append(out.y, levelled(y, s.known, lone))
+		out.y = append(out.y, levelled(y, s.known))
 	}
 	return out
 }
 
-func levelled(y, known plane, lone []int) plane {
-	c := &columns{y: y, known: known, variances: make([]float64, perColumn*y.Width), values: make([]float64, perColumn*y.Width)}
+func levelled(y, known plane) plane {
+	c := &columns{y: y, known: known, centre: mean(y.Pix), variances: make([]float64, perColumn*y.Width), values: make([]float64, perColumn*y.Width)}
 	own, walk := lineVariances(y)
-	typical := [perColumn]float64{own, Knob("g0", 0.003), walk}
-	debug("  lines", math.Sqrt(own), math.Sqrt(walk))
-	if lone != nil {
-		typical = [perColumn]float64{}
-	}
-	picture := y
-	c.centre = mean(y.Pix)
-	for round := range int(Knob("lrounds", 6)) {
+	typical, picture := [perColumn]float64{own, firstGainVariance, walk}, y
+	for round := range lineRounds {
 		for i, v := range c.values {
-			// Heavy tails: a line that is far out may go further.
-			const freedom = 4
+			const freedom = 4 // of a Student's t: a line that is far out may go further
 			if c.variances[i] = typical[i%perColumn]; i%perColumn != wander {
 				c.variances[i] = (freedom*c.variances[i] + v*v) / (freedom + 1)
 			}
 		}
-		for _, x := range lone {
-			c.variances[perColumn*x+offset], c.variances[perColumn*x+gain] = 1, 0.3
-		}
 		if !c.solve(picture, round == 0) {
 			break
 		}
-		picture = c.picture()
-		if lone == nil {
-			typical[gain] = 1e-6 + Knob("gk", 1.3)*c.typicalSquare(gain)
-		}
+		c.spare(offset)
+		c.spare(gain)
+		const shrunk = 1.3 // makes up for the pull of the prior
+		picture, typical[gain] = c.picture(), 1e-6+shrunk*c.typicalSquare(gain)
 	}
 	return picture
+}
+
+// spare gives back to the picture what the values of one kind have in slow changes beyond what independent lines would.
+// The solve takes every step of a smooth slope for fresh evidence, and so flattens the picture's own shading.
+func (c *columns) spare(kind int) {
+	values := filled(c.y.Width, 1, 0)
+	for x := range values.Pix {
+		values.Pix[x] = float32(c.values[perColumn*x+kind])
+	}
+	const finest = 3.0 // the blur, in columns, from which changes count as slow
+	white, last := meanSquare(difference(values, 1, 0).Pix)/2, blurred(values, finest, 0, mirror)
+	out := planes.Clone(values)
+	for sigma := finest; sigma < float64(c.y.Width); sigma *= 2 {
+		next := like(values)
+		if 2*sigma < float64(c.y.Width) {
+			next = blurred(values, 2*sigma, 0, mirror)
+		}
+		// The share of white noise that lies between two blurs, one twice the other.
+		share := float32((0.75/math.Sqrt(math.Pi) - 2/math.Sqrt(10*math.Pi)) / sigma)
+		band := minus(last, next)
+		kernel.Axpy(out.Pix, -max(0, 1-white*share/(meanSquare(band.Pix)+1e-30)), band.Pix)
+		last = next
+	}
+	for x, v := range out.Pix {
+		c.values[perColumn*x+kind] = float64(v)
+	}
 }
 
 // typicalSquare is the variance of one kind of unknown, but for a few that are far out.
@@ -108,7 +133,7 @@ func (c *columns) solve(picture plane, first bool) bool {
 			// Both gains multiply the same tone. Else equal gains could flatten the picture itself.
 			at := [6]int{x*perColumn + offset, x*perColumn + wander, x*perColumn + gain, (x+gap)*perColumn + offset, (x+gap)*perColumn + wander, (x+gap)*perColumn + gain}
 			term, sign := [6]int{0, 0, 1, 0, 0, 1}, [6]float64{-1, -1, -1, 1, 1, 1}
-			share := Knob("lk", 0.1) * math.Pow(Knob("ll", 1), float64(level))
+			share := stepWorth * math.Pow(gapWorth, float64(level))
 			for i := range at {
 				pull[at[i]] += share * sign[i] * sums[term[i]][2]
 				for j := i; j < len(at); j++ {
@@ -150,10 +175,10 @@ func (c *columns) compare(picture plane, gap int, first bool) (sums [][2][3]floa
 	if first {
 		left = minus(left, blurred(left, 0, max(2, 24/float64(rows)), mirror))
 	}
-	weight := blurred(product(left, left), Knob("lx", 1.5)*float64(gap), Knob("ly", 1.5), mirror)
-	least := quietest*quietest/float32(rows) + float32(Knob("lm", 0.1))*quantile(weight.Pix, 0.5)
+	weight := blurred(product(left, left), 0.8*float64(gap), 1.5, mirror)
+	least := quietest*quietest/float32(rows) + 0.03*quantile(weight.Pix, 0.5)
 	for i, v := range weight.Pix {
-		if weight.Pix[i] = 1 / (v + least + float32(Knob("lo", 0.3))*left.Pix[i]*left.Pix[i]); first && gap > 2 {
+		if weight.Pix[i] = 1 / (v + least + 0.3*left.Pix[i]*left.Pix[i]); first && gap > 2 {
 			weight.Pix[i] /= 10
 		}
 	}
@@ -231,7 +256,6 @@ func lineVariances(y plane) (own, walk float64) {
 	}
 	near, _ := common(1)
 	wide, apart := common(far)
-	debug("  walk", wide, near, apart)
 	if excess := wide - near; excess > 0 && apart < agreement*excess || apart < agreement*agreement*wide {
 		walk = max(excess, wide/4) / far
 	}

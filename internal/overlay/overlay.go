@@ -37,8 +37,9 @@ type Overlay struct {
 	Noun          string  // what to call it
 	Kept          bool    // whether it is to stay in the picture
 
-	lattice lattice // of a screen or a pattern
-	stripes stripes
+	lattice   lattice // of a screen or a pattern
+	amplitude float64 // likewise
+	stripes   stripes
 	// rough is set if it leaves something for the patch model, and loose if it leaves all of itself.
 	rough, loose bool
 }
@@ -57,7 +58,8 @@ type Survey struct {
 	// Samples show what is left for the patch model, at a strength of one and around zero. There may be none.
 	Samples []*imgio.Image
 	// Scale is the factor by which they must shrink to fit into a patch.
-	Scale int
+	Scale    int
+	Warnings []string
 
 	unit float64 // the scan's range
 	law  strengthLaw

@@ -3,10 +3,14 @@ package overlay
 import (
 	"context"
 	"math"
+	"slices"
 
 	"chilasso/internal/kernel"
 	"chilasso/internal/planes"
 )
+
+// coarsePeriod is the period from which a lattice's low harmonics lie among the picture's broad shapes.
+const coarsePeriod = 20
 
 // periodic is a screen or a pattern as it lies on one sheet: a profile, repeated on a lattice that drifts.
 type periodic struct {
@@ -16,12 +20,14 @@ type periodic struct {
 	cell      int // the side of the cells of drift and gain, in pixels
 	drift     [2]plane
 	gain      plane
+	basis     *tones
 	layer     []plane // for each component
 }
 
-func newPeriodic(l lattice, s *sheet, sp *spectrum, terms int, highest float64) *periodic {
+func newPeriodic(l lattice, s *sheet, sp *spectrum, terms int, how manner) *periodic {
 	p := &periodic{lattice: l, component: sp.component(l.at(l.guides[0])), cell: max(5, min(16, int(math.Round(l.period()))))}
-	p.profile = newProfile(l, highest, min(s.width, s.height), terms, len(s.y))
+	p.profile = newProfile(l, how.highest, min(s.width, s.height), terms, len(s.y))
+	p.ridge, p.oneShape = how.ridge, how.oneShape
 	p.drift = firstDrift(l, sp, p.cell)
 	p.gain = filled(p.drift[0].Width, p.drift[0].Height, 1)
 	for range s.y {
@@ -70,62 +76,26 @@ func (p *periodic) refit(picture *sheet, terms kernel.Mat, reach float64, move b
 		weighted := d.times(trust)
 		unexplained[c], noise[c] = weighted.gathered(), mean(weighted.dot(d).Pix)/2
 	}
+	if p.period() > coarsePeriod {
+		p.doubt(p.lattice, periodogram(unexplained[p.component], 0.1))
+	}
+	before, old := slices.Clone(p.layer), slices.Clone(p.coefficients)
 	p.improve(bins, terms, gain, trust, unexplained, noise)
-	if bare := p.redraw(picture, bins, terms, gain); move {
+	bare := p.redraw(picture, bins, terms, gain)
+	// The step takes the tone to change slowly. Where it does not, the step is too long.
+	var pull, curvature float32
+	for c, layer := range p.layer {
+		change := minus(layer, before[c])
+		d := slopesOf(change)
+		pull, curvature = pull+kernel.Dot(change.Pix, unexplained[c].Pix), curvature+kernel.Dot(d.dot(d).Pix, trust.Pix)
+	}
+	if pull < 0.6*curvature {
+		p.retreat(old, max(0, pull/curvature))
+		bare = p.redraw(picture, bins, terms, gain)
+	}
+	if move {
 		p.move(picture, bins, terms, gain, bare, trust)
 	}
-}
-
-// move takes a Gauss-Newton step on the drift and the gain of each cell, and steadies them.
-func (p *periodic) move(picture *sheet, bins []int32, terms kernel.Mat, gain, bare, trust plane) {
-	left := slopesOf(picture.y[p.component])
-	step := func(values, change plane, least float64) (plane, plane) {
-		d := slopesOf(change)
-		weighted := d.times(trust)
-		target, weight := pooled(weighted.dot(left), p.cell, p.cell), pooled(weighted.dot(d), p.cell, p.cell)
-		tiny := 1e-3*mean(weight.Pix) + 1e-30
-		for i, w := range weight.Pix {
-			target.Pix[i] = values.Pix[i] + target.Pix[i]/(w+tiny)
-		}
-		return steadied(target, weight, least), weight
-	}
-	perCycle := func(dx, dy, size int) plane {
-		ahead, behind := p.draw(p.component, bins, terms, picture.width, dx, dy), p.draw(p.component, bins, terms, picture.width, -dx, -dy)
-		return product(gain, combined(float32(size)/2, ahead, -float32(size)/2, behind))
-	}
-	along, least := p.a.unit(), Knob("least", 1.2)
-	first := perCycle(1, 0, p.across)
-	if p.flat() {
-		scale(first.Pix, float32(p.a.length()))
-	} else {
-		second := perCycle(0, 1, p.down)
-		first = combined(float32(p.a.length()), first, float32(p.b.dot(along)), second)
-		scale(second.Pix, float32(p.b.dot(along.turned())))
-		p.drift[1], _ = step(p.drift[1], second, least)
-	}
-	p.drift[0], _ = step(p.drift[0], first, least)
-	var weight plane
-	p.gain, weight = step(p.gain, bare, Knob("gleast", 1.2))
-	p.settleGain(weight)
-}
-
-// settleGain scales the gain to be about one where the overlay is, and takes it to zero where it is too faint to be there.
-func (p *periodic) settleGain(weight plane) {
-	const absent, most = 0.2, 3
-	var sum, squares float32
-	for i, g := range p.gain.Pix {
-		g = max(g, 0)
-		sum, squares = sum+weight.Pix[i]*g*g, squares+weight.Pix[i]*g*g*g
-	}
-	typical := (squares + 1e-20) / (sum + 1e-20)
-	for i, g := range p.gain.Pix {
-		g /= typical
-		p.gain.Pix[i] = min(g, most) * max(0, min(1, (g-absent/2)/absent))
-	}
-	for i := range p.coefficients {
-		p.coefficients[i] *= complex(typical, 0)
-	}
-	scale(p.table, typical)
 }
 
 // manner is how a kind of periodic overlay is fitted.
@@ -134,13 +104,16 @@ type manner struct {
 	highest float64 // the highest frequency in the profile; past one half, harmonics alias
 	// The blur of the picture that gives the tone, once the first round has taken most of the overlay off: in periods, plus pixels.
 	periods, pixels float64
-	wobbles         bool
+	// ridge holds back the dependence on tones that the plain parts hardly show. More makes it flatter.
+	ridge float32
+	// oneShape is set if the tone only scales the profile. Each dot or stretch of line may then wobble.
+	oneShape bool
 }
 
 var (
-	manners = map[Kind]manner{Screen: {degree: 6, highest: 0.9, periods: 0.2}, Pattern: {degree: 1, highest: 0.72, pixels: 0.7, wobbles: true}}
+	manners = map[Kind]manner{Screen: {degree: 6, highest: 0.9, periods: 0.2, ridge: 2e-4}, Pattern: {degree: 1, highest: 0.72, pixels: 0.7, ridge: 3e-3, oneShape: true}}
 	// trial suits either kind well enough to tell which it is.
-	trial = manner{degree: 3, highest: 0.72, periods: 0.2}
+	trial = manner{degree: 3, highest: 0.72, periods: 0.2, ridge: 3e-3}
 )
 
 // fitPeriodic fits lattices to a sheet together, and returns them with the picture that they leave.
@@ -150,15 +123,13 @@ func fitPeriodic(ctx context.Context, s *sheet, sp *spectrum, lattices []lattice
 		picture.y = append(picture.y, planes.Clone(y))
 	}
 	period := lattices[0].period()
-	first, last := 0.47*period, how.pixels+how.periods*period
-	var basis tones
+	// The tone must not hold the overlay itself, however fine that is.
+	first, last := max(0.47*period, 1.5), max(how.pixels+how.periods*period, min(1, 4.5/period))
+	basis := newTones(s.y, min(first, 3), how.degree)
 	for round := range rounds {
 		var tone []plane
 		for _, y := range picture.y {
 			tone = append(tone, smooth(y, last+(first-last)*math.Pow(0.1, float64(round))))
-		}
-		if round == 0 {
-			basis = newTones(tone, how.degree)
 		}
 		terms := basis.of(tone)
 		for i, l := range lattices {
@@ -166,14 +137,15 @@ func fitPeriodic(ctx context.Context, s *sheet, sp *spectrum, lattices []lattice
 				return nil, nil, err
 			}
 			if round == 0 {
-				all = append(all, newPeriodic(l, s, sp, terms.Cols, how.highest))
+				all = append(all, newPeriodic(l, s, sp, terms.Cols, how))
+				all[i].basis = basis
 			}
 			// While the overlay is still in the picture, its own lines must not pass for busy parts.
 			all[i].refit(picture, terms, 3+0.4*l.period()*math.Pow(0.5, float64(round)), round < rounds-1)
 		}
 	}
 	for _, p := range all {
-		if how.wobbles {
+		if how.oneShape {
 			p.wobble(picture)
 		}
 	}

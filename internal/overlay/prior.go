@@ -7,9 +7,17 @@ import (
 	"chilasso/patches"
 )
 
-// priorLevels is the number of sizes, each half the last, at which a picture's slopes count. At the finest alone, its
-// noise would hide how plain it is over longer distances.
-const priorLevels = 4
+const (
+	// priorLevels is the number of sizes, each half the last, at which a picture's slopes count. At the finest alone, its
+	// noise would hide how plain it is over longer distances.
+	priorLevels = 4
+	// priorReach is the blur, in pixels, over which a slope's variance is taken.
+	priorReach = 1.2
+	// A slope that lasts over trendReach pixels is one piece of evidence and not many, so it adds trendWeight times its square.
+	trendReach, trendWeight = 3, 10
+	// slopeWorth is what one slope counts for. More takes the picture's own lines for the overlay's.
+	slopeWorth = 0.1
+)
 
 // prior is a Gaussian model of one picture. Each of its differences, at each size, is as likely to be
 // large as those around it are in a first estimate. It reaches over a plane that may be larger than the picture.
@@ -35,17 +43,17 @@ func newPrior(estimate, known plane, width, height int) *prior {
 	if known.Pix == nil {
 		known = filled(estimate.Width, estimate.Height, 1)
 	}
-	for level := range int(Knob("levels", priorLevels)) {
+	for range priorLevels {
 		l := priorLevel{in: patches.NewPlane(width, height), out: patches.NewPlane(width, height)}
-		for _, step := range [][2]int{{1, 0}, {0, 1}, {1, 1}, {-1, 1}}[:int(Knob("dirs", 2))] {
+		for _, step := range [][2]int{{1, 0}, {0, 1}} {
 			d := difference(estimate, step[0], step[1])
-			variance := smooth(product(d, d), Knob("qs", 1.2))
-			least := float32(Knob("qf", 1)*quietest*quietest) + quantile(variance.Pix, 0.5)*float32(Knob("qm", 0.1))
+			variance, trend := smooth(product(d, d), priorReach), smooth(d, trendReach)
+			kernel.Axpy(variance.Pix, trendWeight, product(trend, trend).Pix)
+			least := quietest*quietest + quantile(variance.Pix, 0.5)/10
 			t := priorTerm{step[0], step[1], like(l.in)}
-			share := float32(Knob("qk", 0.3) * math.Pow(Knob("ql", 1), float64(level)))
 			for y := range estimate.Height - t.dy {
-				for x := max(0, -t.dx); x < estimate.Width-max(0, t.dx); x++ {
-					row(t.weight, y)[x] = share * row(known, y)[x] / (row(variance, y)[x] + least)
+				for x := range estimate.Width - t.dx {
+					row(t.weight, y)[x] = slopeWorth * row(known, y)[x] / (row(variance, y)[x] + least)
 				}
 			}
 			l.terms = append(l.terms, t)
@@ -97,13 +105,13 @@ func (q *prior) apply(dst, src plane) {
 				if y+t.dy >= l.in.Height {
 					continue
 				}
-				lo, hi := max(0, -t.dx), l.in.Width-max(0, t.dx)
-				step, force := q.line[lo:hi], pull[lo:hi]
-				kernel.Combine(step, 1, row(l.in, y+t.dy)[lo+t.dx:hi+t.dx], -1, row(l.in, y)[lo:hi])
+				n := l.in.Width - t.dx
+				step, force := q.line[:n], pull[:n]
+				kernel.Combine(step, 1, row(l.in, y+t.dy)[t.dx:], -1, row(l.in, y)[:n])
 				clear(force)
-				kernel.AddProduct(force, step, row(t.weight, y)[lo:hi])
-				kernel.Axpy(row(l.out, y)[lo:hi], -1, force)
-				kernel.Axpy(row(l.out, y+t.dy)[lo+t.dx:hi+t.dx], 1, force)
+				kernel.AddProduct(force, step, row(t.weight, y)[:n])
+				kernel.Axpy(row(l.out, y)[:n], -1, force)
+				kernel.Axpy(row(l.out, y+t.dy)[t.dx:], 1, force)
 			}
 		}
 	}

@@ -29,6 +29,8 @@ type profile struct {
 	waves         []wave
 	coefficients  []complex64 // of each wave, component and term
 	table         []float32   // for each bin, component and term
+	oneShape      bool
+	ridge         float32
 	plan          *fft.Plan
 	indexOf       map[harmonic]int
 }
@@ -36,6 +38,7 @@ type profile struct {
 // wave is a harmonic that a profile may hold.
 type wave struct {
 	harmonic
+	doubt     float32 // the factor on its noise
 	stiffness float32 // of its frequency; doubled if it is its own mirror image
 }
 
@@ -65,7 +68,7 @@ func newProfile(l lattice, highest float64, side, terms, planes int) *profile {
 		if taken[place(f)] || f != f.aliased() && f.aliased().length() < slowestAlias {
 			continue
 		}
-		w := wave{h, float32(stiffness(f))}
+		w := wave{h, 1, float32(stiffness(f))}
 		if f.times(2).aliased().length() < 1/float64(side) {
 			w.stiffness *= 2
 		}
@@ -122,10 +125,39 @@ func (p *profile) improve(bins []int32, terms kernel.Mat, gain, weights plane, u
 		}
 		at := p.plan.Coefficients(slice)
 		for i, w := range p.waves {
-			steps[i*stride+k] = at(w.m, w.n) * complex(1/w.stiffness, 0)
+			steps[i*stride+k] = at(w.m, w.n)
 		}
 	}
-	p.shrink(steps, gramFactor(terms, product(weights, product(gain, gain))), noise)
+	weights = product(weights, product(gain, gain))
+	u := gramFactor(terms, weights, p.ridge)
+	p.shrink(steps, u, termStiffness(terms, weights, u), noise)
+	p.tabulate()
+}
+
+// doubt sets the waves' doubts from the spectrum of what is unexplained, between each and its neighbours on the same ray.
+func (p *profile) doubt(l lattice, power plane) {
+	usual, step := mean(power.Pix)/4, 1/l.period() // the mean stiffness is four
+	for i, w := range p.waves {
+		f, sum := l.at(w.harmonic), float32(0)
+		for _, away := range []float64{-0.7, -0.5, -0.3, 0.3, 0.5, 0.7} {
+			g := f.plus(f.unit().times(away * step))
+			sum += binAt(power, g) / float32(stiffness(g)+1e-6) / 6
+		}
+		p.waves[i].doubt = max(1, sum/(usual+1e-30))
+	}
+}
+
+// retreat moves the coefficients back to a share of the way from old ones.
+func (p *profile) retreat(old []complex64, share float32) {
+	for i, c := range old {
+		p.coefficients[i] = c + complex(share, 0)*(p.coefficients[i]-c)
+	}
+	p.tabulate()
+}
+
+// tabulate sets the table from the coefficients.
+func (p *profile) tabulate() {
+	slice, stride := patches.NewPlane(p.across, p.down), p.planes*p.terms
 	size := complex(float32(len(slice.Pix)), 0)
 	for k := range stride {
 		p.plan.Synthesize(slice, func(set func(x, y int, c complex64)) {
@@ -136,69 +168,5 @@ func (p *profile) improve(bins []int32, terms kernel.Mat, gain, weights plane, u
 		for i, v := range slice.Pix {
 			p.table[i*stride+k] = v
 		}
-	}
-}
-
-// gramFactor returns the Cholesky factor of the terms' weighted products.
-func gramFactor(terms kernel.Mat, weights plane) kernel.Mat {
-	const batch, every, ridge = 256, 3, 1e-4
-	gram, plain, weighted := kernel.NewMat(terms.Cols, terms.Cols), kernel.NewMat(batch, terms.Cols), kernel.NewMat(batch, terms.Cols)
-	for lo := 0; lo < terms.Rows; lo += batch * every {
-		n := 0
-		for i := lo; i < min(terms.Rows, lo+batch*every); i, n = i+every, n+1 {
-			for k, v := range terms.Row(i) {
-				plain.Data[n*terms.Cols+k], weighted.Data[n*terms.Cols+k] = v, every*weights.Pix[i]*v
-			}
-		}
-		kernel.MulTAdd(gram, plain.Slice(0, n), weighted.Slice(0, n))
-	}
-	extra := ridge*gram.Data[0] + 1e-12
-	for k := range gram.Rows {
-		gram.Row(k)[k] += extra
-	}
-	kernel.Cholesky(gram) // the ridge keeps it positive definite
-	return gram
-}
-
-// shrink takes the steps, in coordinates in which the terms are orthonormal, and keeps of each coefficient what stands above its noise.
-func (p *profile) shrink(steps []complex64, u kernel.Mat, noise []float32) {
-	rows := len(p.waves) * p.planes
-	re, im := kernel.NewMat(rows, p.terms), kernel.NewMat(rows, p.terms)
-	for i, step := range steps {
-		re.Data[i], im.Data[i] = real(step), imag(step)
-	}
-	kernel.SolveLower(u, re)
-	kernel.SolveLower(u, im)
-	excess := make([]float32, len(steps))
-	for i := range steps {
-		k, old := i%p.terms, p.coefficients[i-i%p.terms:]
-		for j := k; j < p.terms; j++ {
-			re.Data[i] += u.Row(k)[j] * real(old[j])
-			im.Data[i] += u.Row(k)[j] * imag(old[j])
-		}
-		excess[i] = (re.Data[i]*re.Data[i] + im.Data[i]*im.Data[i]) * p.waves[i/p.terms/p.planes].stiffness / (noise[i/p.terms%p.planes] + 1e-20)
-	}
-	stride := p.planes * p.terms
-	for i, w := range p.waves {
-		var near []int
-		for d := range 25 {
-			if j, ok := p.indexOf[harmonic{w.m + d%5 - 2, w.n + d/5 - 2}]; ok {
-				near = append(near, j)
-			}
-		}
-		for k := range stride {
-			var shared float32
-			for _, j := range near {
-				shared += min(excess[j*stride+k], 3*ownDoubt) / float32(len(near))
-			}
-			keep := max(0, 1-ownDoubt/(excess[i*stride+k]+1e-20), 1-sharedDoubt/(shared+1e-20))
-			re.Data[i*stride+k] *= keep
-			im.Data[i*stride+k] *= keep
-		}
-	}
-	kernel.SolveUpper(u, re)
-	kernel.SolveUpper(u, im)
-	for i := range p.coefficients {
-		p.coefficients[i] = complex(re.Data[i], im.Data[i])
 	}
 }

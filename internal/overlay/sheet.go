@@ -140,3 +140,13 @@ func (s *sheet) transposed() *sheet {
 	}
 	return out
 }
+
+// plainness is trust, but alike in all of the plainer parts, so that a spectrum weighted by it draws on many of them.
+func (s *sheet) plainness() plane {
+	weight, _ := s.trust(3)
+	most := quantile(weight.Pix, 0.6)
+	for i, w := range weight.Pix {
+		weight.Pix[i] = min(w, most)
+	}
+	return weight
+}

@@ -18,6 +18,8 @@ const (
 	peakBlur = 0.9
 	// floorCell is the side, in bins, of the cells whose medians make the floor. It must be far wider than a peak.
 	floorCell = 20
+	// lowestFloor is the least floor, as a share of its mean. Where a soft picture has no detail, the faintest artefact would stand highest.
+	lowestFloor = 0.03
 	// A peak stands so many times above the floor, and above the low bins on its own ray, or it is only a part of a ridge.
 	overFloor, overRay = 6, 11
 	// The periods that are looked for, in pixels; and the fewest repeats that make a pattern.
@@ -73,6 +75,21 @@ func frequencyOf(power plane, x, y int) vec {
 	return vec{fft.Frequency(x, power.Width), fft.Frequency(y, power.Height)}
 }
 
+// stiffnesses returns the stiffness of each bin of a periodogram.
+func stiffnesses(width, height int) plane {
+	out, across := patches.NewPlane(width, height), make([]float32, width)
+	for x := range across {
+		across[x] = float32(stiffness(vec{fft.Frequency(x, width), 0}))
+	}
+	for y := range height {
+		down := float32(stiffness(vec{0, fft.Frequency(y, height)}))
+		for x, v := range across {
+			row(out, y)[x] = v + down
+		}
+	}
+	return out
+}
+
 // binAt returns the value of a periodogram at the bin nearest a frequency.
 func binAt(power plane, f vec) float32 {
 	return power.Pix[wrap(int(math.Round(f.y*float64(power.Height))), power.Height)*power.Width+wrap(int(math.Round(f.x*float64(power.Width))), power.Width)]
@@ -111,8 +128,13 @@ func (s *sheet) spectrum() *spectrum {
 	for c := range s.y {
 		w := s.whitened(c)
 		ratio := blurred(periodogram(w, 0.2), peakBlur, peakBlur, wrap)
-		for i, floor := range floorOf(ratio).Pix {
-			ratio.Pix[i] /= floor + quietest*quietest/4
+		floor, stiff := floorOf(ratio), stiffnesses(ratio.Width, ratio.Height)
+		var slopePower float32
+		for i, v := range floor.Pix {
+			slopePower += v / (stiff.Pix[i] + 1e-3) / float32(len(floor.Pix))
+		}
+		for i, v := range floor.Pix {
+			ratio.Pix[i] /= v + lowestFloor*slopePower*stiff.Pix[i] + quietest*quietest/4
 		}
 		sp.whitened, sp.ratios = append(sp.whitened, w), append(sp.ratios, ratio)
 	}

@@ -2,23 +2,27 @@ package overlay
 
 import "chilasso/internal/kernel"
 
+// narrowestTones is the least range over which an overlay may change its look. Less lets it follow the noise of a blank page.
+const narrowestTones = 0.3
+
 // tones describes the picture under each pixel by a few polynomials of its colour. An overlay's look is a sum of them.
 type tones struct {
 	degree      int       // in the luma
 	centre, per []float32 // take each component to -1..1
 }
 
-func newTones(picture []plane, degree int) tones {
-	t := tones{degree: degree}
-	for _, p := range picture {
+func newTones(scan []plane, blur float64, degree int) *tones {
+	t := &tones{degree: degree}
+	for _, p := range scan {
+		p = smooth(p, blur)
 		low, high := quantile(p.Pix, 0.001), quantile(p.Pix, 0.999)
-		t.centre, t.per = append(t.centre, (low+high)/2), append(t.per, 2/(1.1*(high-low)+10*quietest))
+		t.centre, t.per = append(t.centre, (low+high)/2), append(t.per, 2/max(1.1*(high-low), narrowestTones))
 	}
 	return t
 }
 
 // of returns a row of terms for each pixel.
-func (t tones) of(picture []plane) kernel.Mat {
+func (t *tones) of(picture []plane) kernel.Mat {
 	var terms []float32
 	var out kernel.Mat
 	for i := range picture[0].Pix {

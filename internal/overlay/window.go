@@ -77,7 +77,7 @@ func (f *finder) scout(ctx context.Context) error {
 		if known, _, spread := planes.Stats(luma); float64(known) < leastKnown*float64(len(luma.Pix)) || spread < quietest*f.unit {
 			return
 		}
-		s := newSheet(planes.Images([]plane{luma})[0], f.unit)
+		s := newSheet(floats(luma), f.unit)
 		sp := s.spectrum()
 		w.ratio, w.peaks, w.floor = sp.ratio, sp.peaks(overFloor), float64(s.floor())
 		_, w.ridge = sp.strongestRidge()
@@ -85,6 +85,13 @@ func (f *finder) scout(ctx context.Context) error {
 	})
 	f.windows = slices.DeleteFunc(f.windows, func(w *window) bool { return w == nil })
 	return err
+}
+
+// floats returns a plane as an image that shares its pixels.
+func floats(p plane) *imgio.Image {
+	m := planes.Images([]plane{p})[0]
+	m.SetDepth(imgio.Float32)
+	return m
 }
 
 // unitOf returns about the range of a scan's values.

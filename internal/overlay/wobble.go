@@ -5,7 +5,11 @@ import "chilasso/internal/kernel"
 // wobble lets each dot or stretch of line of a pattern be a little stronger or weaker than the profile
 // says, and a little out of place. How much is learned from the plain areas, and only they follow it fully.
 func (p *periodic) wobble(picture *sheet) {
-	sigma := max(1.5, min(p.period()*Knob("ws", 0.2), 5))
+	const (
+		rounds, reach = 2, 2.5
+		stray         = 0.1 // how far the picture alone would move an estimate. Less lifts the picture's own lines too.
+	)
+	sigma := max(1.5, min(p.period()*0.2, 5))
 	var ways [3][]plane
 	for _, layer := range p.layer {
 		// A dot grows from the ground between the dots, not from the mean.
@@ -16,14 +20,14 @@ func (p *periodic) wobble(picture *sheet) {
 		ways[0], ways[1], ways[2] = append(ways[0], above), append(ways[1], centralSlope(layer, 1, 0)), append(ways[2], centralSlope(layer, 0, 1))
 	}
 	sums := [3]plane{like(p.layer[0]), like(p.layer[0]), like(p.layer[0])}
-	for range int(Knob("wr", 2)) {
-		trust, _ := picture.trust(Knob("wt", 2.5))
+	for range rounds {
+		trust, _ := picture.trust(reach)
 		for k, way := range ways {
 			d := slopesOf(way[p.component])
 			weighted := d.times(trust)
 			pull, weight := smooth(weighted.dot(slopesOf(picture.y[p.component])), sigma), smooth(weighted.dot(d), sigma)
 			kernel.AddProduct(pull.Pix, weight.Pix, sums[k].Pix)
-			noise := float32(Knob("wn", 0.1) / (sigma * sigma))
+			noise := float32(stray / (sigma * sigma))
 			variance := (meanSquare(pull.Pix) - noise*mean(weight.Pix)) / (meanSquare(weight.Pix) + 1e-30)
 			if variance <= 0 {
 				continue

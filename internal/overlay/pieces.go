@@ -3,7 +3,6 @@ package overlay
 import (
 	"cmp"
 	"image"
-	"math"
 	"slices"
 
 	"chilasso/imgio"
@@ -18,19 +17,7 @@ const (
 	pieceCells = 4
 	// sampledShare is the share of the textured area that is taken as samples. More lets the picture's own textures in.
 	sampledShare = 0.15
-	// The bounds of a strength.
-	weakest, strongest = 0.35, 2.2
 )
-
-// strengthLaw says how strong a remainder is, over the samples of it.
-type strengthLaw struct {
-	// layer is the energy of the screens over the samples, or zero if the remainder is not that of screens.
-	layer float32
-	// At a tone the strength is base + slope*tone.
-	base, slope float32
-	// detail is the energy of the samples' detail.
-	detail float32
-}
 
 // bands returns a plane's detail at successive octaves, the finest first.
 func bands(p plane, n, scale int) (all []plane) {
@@ -50,59 +37,6 @@ func (s *sheet) detail(scale int) plane {
 	return localRatio(pooled(product(product(fine, fine), s.known), pieceCell*scale, pieceCell*scale), pooled(s.known, pieceCell*scale, pieceCell*scale), 0.5)
 }
 
-// toneLaw fits a straight line to how the plainest cells' detail grows with their tone. It is one at the median tone.
-func toneLaw(tone, detail plane) (base, slope float32) {
-	const share, steps = 0.2, 8
-	centre, span := quantile(tone.Pix, 0.5), quantile(tone.Pix, 0.95)-quantile(tone.Pix, 0.05)+10*quietest
-	flat := quantile(detail.Pix, 0.25) / 10 // such cells are clipped or blank
-	best, misses := float32(math.Inf(1)), make([]float32, 0, len(tone.Pix))
-	for step := -steps; step <= steps; step++ {
-		try := 1.2 * float32(step) / steps / max(span, 0.5)
-		misses = misses[:0]
-		for i, t := range tone.Pix {
-			if detail.Pix[i] > flat {
-				misses = append(misses, float32(math.Log(float64(sqrt(detail.Pix[i])/max(weakest, 1+try*(t-centre))))))
-			}
-		}
-		level, loss := quantile(misses, share), float32(0)
-		for _, v := range misses { // a quantile's loss, to which busy cells add no more than a little
-			loss += max((share-1)*(v-level), share*min(v-level, float32(Knob("lawcap", 0.4))))
-		}
-		if loss *= 1 + float32(Knob("lawpen", 0.03))*abs(float32(step)/steps); loss < best {
-			best, slope = loss, try
-		}
-	}
-	return 1 - slope*centre, slope
-}
-
-// expected returns for each cell the strength that the law gives a fit's remainder.
-func (f *Fit) expected(law strengthLaw, cell int) plane {
-	if law.layer > 0 {
-		strength := f.energy(cell)
-		for i, v := range strength.Pix {
-			v /= law.layer
-			strength.Pix[i] = min(float32(math.Pow(float64(v), Knob("spow", 0.2))), float32(Knob("scap", 1.15)), float32(Knob("slin", 3))*sqrt(v))
-		}
-		return strength
-	}
-	strength := smooth(averaged(f.rest.y[0], cell), 0.5)
-	for i, tone := range strength.Pix {
-		strength.Pix[i] = max(weakest, min(strongest, law.base+law.slope*tone))
-	}
-	return strength
-}
-
-// Strength returns for each pixel the contrast of what is left for the patch model, over that of the survey's samples.
-func (f *Fit) Strength() plane {
-	law, scale := f.survey.law, f.survey.Scale
-	strength := f.expected(law, pieceCell*scale)
-	// It cannot be stronger than all the detail there is.
-	for i, v := range smooth(f.rest.detail(scale), 0.7).Pix {
-		strength.Pix[i] = float32(Knob("str", 1)) * min(strength.Pix[i], float32(Knob("dcap", 1.3))*sqrt(v/law.detail))
-	}
-	return spread(strength, pieceCell*scale, f.rest.width, f.rest.height)
-}
-
 // sample returns the plainest pieces of a fit's remainder, and the law of its strength.
 func (f *Fit) sample(scale int, ofScreens bool) (samples []*imgio.Image, law strengthLaw) {
 	cell, detail := pieceCell*scale, f.rest.detail(scale)
@@ -111,10 +45,11 @@ func (f *Fit) sample(scale int, ofScreens bool) (samples []*imgio.Image, law str
 		energy := f.energy(cell)
 		law.layer = typicalOfNonzero(energy.Pix)
 		for i, v := range energy.Pix {
-			if v < law.layer*float32(Knob("use", 0.3)) {
+			if v < law.layer/3 {
 				usable.Pix[i] = 0
 			}
 		}
+		law.followTone(f.rest, cell, f.period(), energy)
 	} else {
 		law.base, law.slope = toneLaw(averaged(f.rest.y[0], cell), detail)
 	}
@@ -139,7 +74,6 @@ func (f *Fit) sample(scale int, ofScreens bool) (samples []*imgio.Image, law str
 		kernel.Combine(m.Pix, 1/own, m.Pix, 0, m.Pix)
 		samples, law.detail = append(samples, m), law.detail+energy/(own*own)/float32(len(pieces))
 	}
-	debug("  law", law, len(pieces), "detail rms", sqrt(law.detail))
 	return samples, law
 }
 
@@ -184,7 +118,7 @@ func (s *sheet) plainPieces(scale int, strength, usable plane) (chosen []image.P
 	}
 	slices.SortStableFunc(all, func(a, b piece) int { return cmp.Compare(a.score, b.score) })
 	const fewest, most = 4, 60
-	wanted := max(fewest, min(most, int(Knob("area", sampledShare)*float64(mean(usable.Pix))*float64(len(usable.Pix))/(pieceCells*pieceCells))+1))
+	wanted := max(fewest, min(most, int(sampledShare*float64(mean(usable.Pix))*float64(len(usable.Pix))/(pieceCells*pieceCells))+1))
 	for _, p := range all {
 		near := func(q image.Point) bool { return max(p.X-q.X, q.X-p.X, p.Y-q.Y, q.Y-p.Y) < pieceCells-1 }
 		if len(chosen) < wanted && !slices.ContainsFunc(chosen, near) {
