@@ -49,14 +49,15 @@ func Lift(ctx context.Context, scan *imgio.Image, texture *Texture, s Settings) 
 // liftTile is the side of a tile, in pixels at the texture's scale. Larger ones give the picture's blocks more to adapt to.
 const liftTile = 640
 
+// leastSurveyed is the side below which a scan shows less of its texture than the samples do.
+const leastSurveyed = 80
+
 // survey returns the overlays in an area of a scan that the texture consists of, or nil if it is better known from its samples.
 func (t *Texture) survey(ctx context.Context, scan *imgio.Image, area image.Rectangle, s Settings) (*Survey, error) {
-	if !s.refits() {
+	if !s.refits() || min(area.Dx(), area.Dy()) < leastSurveyed {
 		return nil, nil
 	}
-	found, err := overlay.Find(ctx, scan, overlay.Search{
-		Area: area, Shown: t.samples, Threads: s.Threads,
-	})
+	found, err := overlay.Find(ctx, scan, overlay.Search{Area: area, Shown: t.samples, Threads: s.Threads})
 	if err != nil {
 		return nil, err
 	}

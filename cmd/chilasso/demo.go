@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"path/filepath"
@@ -21,10 +22,11 @@ func (a *app) demoCommand() *cobra.Command {
 	var folder string
 	cmd := &cobra.Command{
 		Use:   "demo",
-		Short: "Separate and inpaint generated images, and draw the results on one sheet",
-		Long: `Demo learns some generated textures, separates a mixture of two of them that has
-missing pixels, and repairs a scratched picture. It leaves its images and its
-model in a folder, to try the other commands on.`,
+		Short: "Clean, separate and inpaint generated images, and draw the results on one sheet",
+		Long: `Demo lifts canvas off a generated scan with no sample, learns some textures,
+separates a mixture of two of them that has missing pixels, and repairs a
+scratched picture. It leaves its images and its model in a folder, to try the
+other commands on.`,
 		Args: needArgs(0, 0, "no arguments"),
 		RunE: func(cmd *cobra.Command, _ []string) error { return a.demo(cmd.Context(), folder) },
 	}
@@ -63,7 +65,10 @@ func (a *app) demo(ctx context.Context, folder string) error {
 		PSNR float64 `json:"psnr"`
 	}
 	var scores []score
-	var found []string
+	var found, lifted []string
+	for _, o := range result.Overlays {
+		lifted = append(lifted, o.Describe(0))
+	}
 	for _, s := range result.Layers {
 		scores, found = append(scores, score{s.Name, rounded(s.PSNR)}), append(found, fmt.Sprintf("%s (%.1f dB)", s.Name, s.PSNR))
 	}
@@ -72,13 +77,16 @@ func (a *app) demo(ctx context.Context, folder string) error {
 		Model      string  `json:"model"`
 		Sources    []score `json:"sources"`
 		RepairPSNR float64 `json:"inpaint_psnr"`
-	}{in(demoSheet), in(demoModel), scores, rounded(result.RepairPSNR)}, strings.Join([]string{
+		CleanPSNR  float64 `json:"clean_psnr"`
+	}{in(demoSheet), in(demoModel), scores, rounded(result.RepairPSNR), rounded(result.CleanPSNR)}, strings.Join([]string{
+		fmt.Sprintf("Cleaned a scan of %s, with no sample (%.1f dB).", cmp.Or(list(lifted, "and"), "nothing"), result.CleanPSNR),
 		fmt.Sprintf("Learned %s.", list(result.Model.Names(), "and")),
 		fmt.Sprintf("Found and separated %s in a mixture with missing pixels.", list(found, "and")),
 		fmt.Sprintf("Repaired a scratched picture, with no model (%.1f dB).", result.RepairPSNR),
 		"",
 		"Look at " + in(demoSheet) + ", then try:",
+		"  " + quoted([]string{"chilasso", "separate", in("scan.png"), "-o", folder}),
+		"  " + quoted([]string{"chilasso", "open", in("scan.png")}),
 		"  " + quoted([]string{"chilasso", "identify", in("mixture.png"), "--mask", in("holes.png"), "-m", in(demoModel)}),
-		"  " + quoted([]string{"chilasso", "separate", in("scan.png"), "--swatch", demo.Swatch, "-o", folder, "--report", in("scan.html")}),
 	}, "\n"))
 }

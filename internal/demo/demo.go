@@ -19,17 +19,14 @@ import (
 )
 
 const (
-	// Swatch is a plain region of the image named scan, as X,Y,W,H.
-	Swatch = "0,0,64,240"
-
 	width, height = 320, 240
 	// atoms is half the default, which shortens the wait and is enough for generated textures.
 	atoms = 128
 	// missingShare of the pixels in the mixture's right half are missing. The left half shows what is mixed.
 	missingShare = 0.4
 	margin       = 64 // the width of the swatch
-	// The progress bar gives learning and separating these shares, and inpainting the rest.
-	learningShare, separatingShare = 0.6, 0.2
+	// The share of the work that is done after each step; inpainting is the rest.
+	cleaned, learned, separated = 0.3, 0.7, 0.85
 )
 
 // The model learns all the textures, and has to find out that the mixture holds only some.
@@ -58,6 +55,8 @@ type Result struct {
 	Sheet      image.Image
 	Layers     []Score
 	RepairPSNR float64
+	Overlays   []separate.Overlay // of the scan
+	CleanPSNR  float64
 }
 
 // ImageNames lists every image that Run may return.
@@ -69,13 +68,17 @@ func ImageNames() []string {
 	return names
 }
 
-// Run learns the textures, separates a mixture of unseen pieces of them, and repairs a picture.
+// Run cleans a scan, learns the textures, separates a mixture of unseen pieces of them, and repairs a picture.
 func Run(ctx context.Context, s Settings) (*Result, error) {
 	r := &Result{Model: new(dictlearn.Model), Images: map[string]*imgio.Image{}}
+	scan, err := r.clean(ctx, s)
+	if err != nil {
+		return nil, err
+	}
 	if err := r.learn(ctx, s); err != nil {
 		return nil, err
 	}
-	separated, err := r.separate(ctx, s)
+	mixture, err := r.separate(ctx, s)
 	if err != nil {
 		return nil, err
 	}
@@ -83,27 +86,36 @@ func Run(ctx context.Context, s Settings) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	if r.Images["scan"], err = scan(s.Seed); err != nil {
-		return nil, err
-	}
-	r.Sheet, err = report.Sheet(separated, repaired)
+	r.Sheet, err = report.Sheet(scan, mixture, repaired)
 	return r, err
 }
 
-// scan returns a picture printed on canvas, with a blank margin on its left, for the user to try --swatch on.
-func scan(seed uint64) (*imgio.Image, error) {
+// clean lifts canvas off a picture with no hint, and returns its row of the sheet. The
+// scan has a blank margin on its left, for the user to try --swatch on too.
+func (r *Result) clean(ctx context.Context, s Settings) ([]report.Picture, error) {
 	const canvasShare, blank = 0.25, 0.9
-	canvas, err := samples.Texture("weave", width, height, seed+2)
+	canvas, err := samples.Texture("weave", width, height, s.Seed+2)
 	if err != nil {
 		return nil, err
 	}
-	picture := samples.Scene(width, height, seed)
+	picture := samples.Scene(width, height, s.Seed)
 	for i := range picture.Pix {
 		if i%width < margin {
 			picture.Pix[i] = blank
 		}
 	}
-	return mixing.Sum([]*imgio.Image{picture, canvas}, []float64{1 - canvasShare, canvasShare}), nil
+	scan := mixing.Sum([]*imgio.Image{picture, canvas}, []float64{1 - canvasShare, canvasShare})
+	result, err := separate.Clean(ctx, scan, s.step(0, cleaned))
+	if err != nil {
+		return nil, err
+	}
+	layers, truth := result.Layers[0], mixing.Sum([]*imgio.Image{picture}, []float64{1 - canvasShare})
+	r.Images["scan"], r.Overlays, r.CleanPSNR = scan, result.Overlays, metrics.LayerPSNR(layers[0].Pix, truth.Pix, 1)
+	return []report.Picture{
+		{Caption: "Before: a scan, with no sample", Image: report.Preview(scan)},
+		{Caption: fmt.Sprintf("After: the picture, %.1f dB", r.CleanPSNR), Image: report.Preview(layers[0])},
+		{Caption: "What was lifted off it", Image: report.Preview(layers[1])},
+	}, nil
 }
 
 // step returns the settings for the part of the work between two shares of it.
@@ -112,13 +124,13 @@ func (s Settings) step(from, to float64) separate.Settings {
 }
 
 func (r *Result) learn(ctx context.Context, s Settings) error {
-	each := learningShare / float64(len(textures))
+	each := (learned - cleaned) / float64(len(textures))
 	for i, name := range textures {
 		sample, err := samples.Texture(name, width, height, s.Seed)
 		if err != nil {
 			return err
 		}
-		settings := dictlearn.Settings{Atoms: atoms, Seed: s.Seed, Threads: s.Threads, Progress: s.step(float64(i)*each, float64(i+1)*each).Progress}
+		settings := dictlearn.Settings{Atoms: atoms, Seed: s.Seed, Threads: s.Threads, Progress: s.step(cleaned+float64(i)*each, cleaned+float64(i+1)*each).Progress}
 		source, err := dictlearn.Learn(ctx, name, []*imgio.Image{sample}, settings)
 		if err != nil {
 			return err
@@ -147,7 +159,7 @@ func (r *Result) separate(ctx context.Context, s Settings) ([]report.Picture, er
 		holes[i] = i%width >= width/2 && random.Float64() < missingShare
 	}
 	mixing.Punch(mixture, holes)
-	result, err := separate.Separate(ctx, []*imgio.Image{mixture}, r.Model, s.step(learningShare, learningShare+separatingShare))
+	result, err := separate.Separate(ctx, []*imgio.Image{mixture}, r.Model, s.step(learned, separated))
 	if err != nil {
 		return nil, err
 	}
@@ -173,7 +185,7 @@ func (r *Result) repair(ctx context.Context, s Settings) ([]report.Picture, erro
 	original := samples.Scene(width, height, s.Seed)
 	scratched := original.Clone()
 	mixing.Punch(scratched, samples.Scratches(width, height, s.Seed))
-	result, err := inpaint.Fill(ctx, scratched, nil, s.step(learningShare+separatingShare, 1))
+	result, err := inpaint.Fill(ctx, scratched, nil, s.step(separated, 1))
 	if err != nil {
 		return nil, err
 	}

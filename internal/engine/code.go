@@ -166,7 +166,7 @@ func (e *Engine) penalties(p coding, n, total int) (hilasso.Settings, error) {
 func (c *coder) read(spots []spot) kernel.Mat {
 	x, guided := kernel.NewMat(len(spots), c.dim()), make([]float32, c.dim())
 	for i, at := range spots {
-		at.component.read(x.Row(i), guided, at.at, c.Side, 0)
+		at.read(x.Row(i), guided, at.at, c.Side, 0)
 		if c.recipe.Host >= 0 {
 			planes.Centre(x.Row(i))
 		}

@@ -29,8 +29,12 @@ func (s Search) sampled(o Overlay) bool {
 	return len(s.Shown) == 0 || slices.ContainsFunc(s.Shown, func(sample *Sample) bool { return sample.shows(o) })
 }
 
-// surveyRounds is enough of a fit to see what an overlay leaves.
-const surveyRounds = 3
+const (
+	// surveyRounds is enough of a fit to see what an overlay leaves.
+	surveyRounds = 3
+	// fittingPeriod is the period, in pixels, up to which a patch sees enough of an overlay.
+	fittingPeriod = 13
+)
 
 // finder is a survey in the making.
 type finder struct {
@@ -104,8 +108,6 @@ func (f *finder) takeSamples(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	// fittingPeriod is the period, in pixels, up to which a patch sees enough.
-	const fittingPeriod = 13
 	f.Scale = max(f.Scale, min(int(math.Ceil(o.Period/fittingPeriod)), min(w.Dx(), w.Dy())/(3*pieceCell*pieceCells)))
 	f.Samples, f.law = fit.sample(f.Scale, o.Kind == Screen)
 	if !(f.law.detail > 0) {

@@ -40,19 +40,13 @@ func (p *periodic) move(picture *sheet, bins []int32, terms kernel.Mat, gain, ba
 }
 
 // sharpenBorders goes by a closer look at the gain near where the overlay ends, so that the text beside a photograph is left alone.
-func (p *periodic) sharpenBorders(close plane) {
+func (p *periodic) sharpenBorders(nearby plane) {
 	const (
 		reach     = 4         // cells
 		low, high = 0.35, 0.7 // the gains between which it fades in
 	)
-	absent := like(p.gain)
-	for i, g := range p.gain.Pix {
-		if g == 0 {
-			absent.Pix[i] = 1
-		}
-	}
-	for i, share := range smooth(absent, reach).Pix {
-		if g := close.Pix[i]; p.gain.Pix[i] > 0 {
+	for i, share := range p.absence(reach).Pix {
+		if g := nearby.Pix[i]; p.gain.Pix[i] > 0 {
 			p.gain.Pix[i] += min(1, 20*share) * (min(g, 1.2)*max(0, min(1, (g-low)/(high-low))) - p.gain.Pix[i])
 		}
 	}
@@ -76,4 +70,35 @@ func (p *periodic) settleGain(weight plane) (divisor float32) {
 	}
 	scale(p.table, typical)
 	return typical
+}
+
+// absence returns for each cell the share of those around it in which the overlay is absent.
+func (p *periodic) absence(reach float64) plane {
+	absent := like(p.gain)
+	for i, g := range p.gain.Pix {
+		if g == 0 {
+			absent.Pix[i] = 1
+		}
+	}
+	return smooth(absent, reach)
+}
+
+// dropIdle ends screens that cover a part of a scan wherever they together leave it about as rough as it was.
+// A drift that is free to wander finds a few dots in any text.
+func dropIdle(all []*periodic, scan, picture *sheet) {
+	const (
+		leastFall   = 1.5 // of the roughness
+		reach       = 6   // cells around, of which absentShare must have no screen
+		absentShare = 0.1
+	)
+	before, _ := scan.roughness(2)
+	after, _ := picture.roughness(2)
+	for _, p := range all {
+		was, is := smooth(averaged(before, p.cell), 1), smooth(averaged(after, p.cell), 1)
+		for i, share := range p.absence(reach).Pix {
+			if share > absentShare && was.Pix[i] < leastFall*is.Pix[i] {
+				p.gain.Pix[i] = 0
+			}
+		}
+	}
 }

@@ -106,12 +106,14 @@ type manner struct {
 	periods, pixels float64
 	// ridge holds back the dependence on tones that the plain parts hardly show. More makes it flatter.
 	ridge float32
+	// partial is set if the overlay may lie on just a part of the sheet.
+	partial bool
 	// oneShape is set if the tone only scales the profile. Each dot or stretch of line may then wobble.
 	oneShape bool
 }
 
 var (
-	manners = map[Kind]manner{Screen: {degree: 6, highest: 0.9, periods: 0.2, ridge: 2e-4}, Pattern: {degree: 1, highest: 0.72, pixels: 0.7, ridge: 3e-3, oneShape: true}}
+	manners = map[Kind]manner{Screen: {degree: 6, highest: 0.9, periods: 0.2, ridge: 2e-4, partial: true}, Pattern: {degree: 1, highest: 0.72, pixels: 0.7, ridge: 3e-3, oneShape: true}}
 	// trial suits either kind well enough to tell which it is.
 	trial = manner{degree: 3, highest: 0.72, periods: 0.2, ridge: 3e-3}
 )
@@ -142,6 +144,9 @@ func fitPeriodic(ctx context.Context, s *sheet, sp *spectrum, lattices []lattice
 			}
 			// While the overlay is still in the picture, its own lines must not pass for busy parts.
 			all[i].refit(picture, terms, 3+0.4*l.period()*math.Pow(0.5, float64(round)), round < rounds-1)
+		}
+		if how.partial && round == rounds-2 {
+			dropIdle(all, s, picture)
 		}
 	}
 	for _, p := range all {

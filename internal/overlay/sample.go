@@ -63,7 +63,7 @@ func (s *Survey) AccountsFor(ctx context.Context, samples []*Sample) (bool, erro
 	}
 	sample, own := samples[0], *s
 	own.unit = sample.unit
-	if slices.ContainsFunc(s.Overlays, sample.tooSmallFor) {
+	if slices.ContainsFunc(s.Overlays, func(o Overlay) bool { return sample.tooSmallFor(o) && o.Period > fittingPeriod }) {
 		return true, nil
 	}
 	fit, err := own.Fit(ctx, sample.Image, image.Point{})

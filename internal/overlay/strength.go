@@ -2,9 +2,12 @@ package overlay
 
 import (
 	"math"
+	"slices"
 
 	"chilasso/internal/planes"
+	"chilasso/patches"
 )
+
 
 const (
 	// toneKnots is the number of tones at which the strength of screens' remainder is measured.
@@ -86,6 +89,29 @@ func (law *strengthLaw) followTone(s *sheet, cell int, period float64, energy pl
 	}
 }
 
+// enclosed raises each cell to the level that it meets on three sides. A highlight or a
+// shadow in which the dots have vanished is as rough as the print around it.
+func enclosed(presence plane) plane {
+	const reach = 16 // cells. More takes a column of text between photographs for a shadow.
+	ahead := func(p plane) (before, after plane) {
+		before, after = like(p), like(p)
+		for y := range p.Height {
+			for x := range p.Width {
+				row(before, y)[x], row(after, y)[x] = slices.Max(row(p, y)[max(0, x-reach):x+1]), slices.Max(row(p, y)[x:min(p.Width, x+reach+1)])
+			}
+		}
+		return before, after
+	}
+	left, right := ahead(presence)
+	up, down := ahead(transposed(presence))
+	up, down = transposed(up), transposed(down)
+	for i, l := range left.Pix {
+		r, u, d := right.Pix[i], up.Pix[i], down.Pix[i]
+		left.Pix[i] = max(min(l, r, max(u, d)), min(u, d, max(l, r)))
+	}
+	return left
+}
+
 // expected returns for each cell the strength that the law gives a fit's remainder.
 func (f *Fit) expected(law strengthLaw, cell int) plane {
 	if law.layer > 0 {
@@ -94,10 +120,9 @@ func (f *Fit) expected(law strengthLaw, cell int) plane {
 		for i, v := range strength.Pix {
 			strength.Pix[i] = min(1, sqrt(v/law.layer)/fadedLayer)
 		}
-		// A highlight among dots has a few of its own left. Beside the straight border of a screen, around is one half.
-		around := smooth(strength, 4)
+		strength = enclosed(strength)
 		for i, tone := range averaged(f.rest.y[0], cell).Pix {
-			strength.Pix[i] = planes.Bilinear(knots, law.knot(tone), 0) * min(1, max(strength.Pix[i], 4*(around.Pix[i]-0.6)))
+			strength.Pix[i] = planes.Bilinear(knots, law.knot(tone), 0) * strength.Pix[i]
 		}
 		return strength
 	}
@@ -109,7 +134,7 @@ func (f *Fit) expected(law strengthLaw, cell int) plane {
 }
 
 // Strength returns for each pixel the contrast of what is left for the patch model, over that of the survey's samples.
-func (f *Fit) Strength() plane {
+func (f *Fit) Strength() patches.Plane {
 	law, scale := f.survey.law, f.survey.Scale
 	strength, worth := f.expected(law, pieceCell*scale), float32(1)
 	if law.layer > 0 {
