@@ -132,7 +132,7 @@ func growthRows(r *Results) []row {
 
 func growthPlot(r *Results) []report.LinePlot {
 	return []report.LinePlot{{
-		Caption: "Exact answers against the size of the model", XLabel: "textures in the model", YLabel: "pairs named exactly, %", LogX: true,
+		Caption: "Exact answers against the size of the model", XLabel: "textures in the model", YLabel: "pairs named exactly, %",
 		Lines: linesOf(growthRows(r), measureOnOffer, measureNamed),
 	}}
 }
