@@ -23,9 +23,9 @@ const (
 	sureLoss, edgeLoss = 0.03, 0.012
 	// boldFactor divides all four at the boldest setting.
 	boldFactor = 1.8
-	// A channel that varies by more than this share, once the ghost is off, or
-	// that has a larger share of dust, is some other picture.
-	mostNoise, mostDust = 0.08, 0.2
+	// Dust only darkens. A channel is some other picture if mostLighter of its
+	// pixels are lighter than clear film by the share mostGain.
+	mostGain, mostLighter = 0.12, 0.04
 
 	noiseSigma = 0.7 // of the blur that quiets the channel; larger loses fine scratches
 	// The level of clear film is taken in so many blocks along the shorter side, or
@@ -55,7 +55,11 @@ func Infrared(ctx context.Context, m *imgio.Image, infrared patches.Plane, o Opt
 	}
 	removeLevel(density)
 	smooth := planes.Blur(density, noiseSigma)
-	noise, scale := spreadOf(sampled(smooth.Pix)), math.Pow(boldFactor, -o.Boldness)
+	sorted := sampled(smooth.Pix)
+	if lighter, _ := slices.BinarySearch(sorted, -mostGain); float64(lighter) >= mostLighter*float64(len(sorted)) {
+		return nil, fmt.Errorf("%w: the channel in its place is too uneven to be clear film", ErrNoInfrared)
+	}
+	noise, scale := spreadOf(sorted), math.Pow(boldFactor, -o.Boldness)
 	sure, edge := float32(scale*max(sureSpreads*noise, sureLoss)), float32(scale*max(edgeSpreads*noise, edgeLoss))
 
 	mask := make([]bool, len(smooth.Pix))
@@ -65,9 +69,6 @@ func Infrared(ctx context.Context, m *imgio.Image, infrared patches.Plane, o Opt
 	keepMarks(mask, m.Width, func(pixels []int) bool {
 		return slices.ContainsFunc(pixels, func(i int) bool { return smooth.Pix[i] > sure })
 	})
-	if _, pixels := Count(mask, m.Width); noise > mostNoise || float64(pixels) > mostDust*float64(len(mask)) {
-		return nil, fmt.Errorf("%w: the channel in its place is too uneven to be clear film", ErrNoInfrared)
-	}
 	mask = spread(mask, m.Width, true, 1+min(m.Width, m.Height)/pixelsPerMargin)
 	spareMissing(mask, m)
 	return mask, ctx.Err()
