@@ -22,21 +22,21 @@ type marker struct {
 // The kinds of damage. Cracks and creases bare the paper, so they are mostly light.
 var kinds = [unet.Outputs][]weighted[func(marker)]{
 	unet.Light: {
-		{5, marker.specks}, {2.2, marker.powder}, {1.2, marker.flakes}, {2, marker.lint}, {2.5, marker.hair},
-		{3, marker.scratch}, {0.6, marker.tramlines}, {3, marker.crack}, {1, marker.crease}, {0.3, marker.spots},
+		{5, marker.specks}, {3, marker.powder}, {1.2, marker.flakes}, {2, marker.lint}, {2.5, marker.hair},
+		{3, marker.scratch}, {0.6, marker.tramlines}, {3, marker.crack}, {0.8, marker.crease},
 		{0.4, marker.rings}, {0.5, marker.splashes},
 	},
 	unet.Dark: {
 		{5, marker.specks}, {0.7, marker.powder}, {0.8, marker.flakes}, {2, marker.lint}, {2.5, marker.hair},
-		{2, marker.scratch}, {0.3, marker.tramlines}, {0.7, marker.crack}, {0.3, marker.spots},
+		{2, marker.scratch}, {0.3, marker.tramlines}, {0.7, marker.crack},
 		{0.3, marker.rings}, {0.5, marker.splashes},
 	},
 }
 
 // Dark damage is mostly dust, which blocks the light; light damage is often a faint scuff.
 var leastOpacities = [unet.Outputs][]weighted[float64]{
-	unet.Light: {{5.5, 0.6}, {2.2, 0.3}, {2.3, 0.12}},
-	unet.Dark:  {{7.5, 0.55}, {1.7, 0.3}, {0.8, 0.15}},
+	unet.Light: {{6, 0.6}, {2, 0.3}, {2, 0.12}},
+	unet.Dark:  {{8.5, 0.55}, {1.5, 0.3}},
 }
 
 // addDamage damages m, and returns how far each shade moved the tone of each
@@ -46,17 +46,17 @@ func addDamage(m *imgio.Image, d dice, anyColour bool) (harm [unet.Outputs]patch
 		{4.5, [...]bool{true, false}}, {3.5, [...]bool{false, true}}, {1, [...]bool{true, true}}, {1.2, [...]bool{false, false}},
 	})
 	size := d.between(0.85, 1.2)
-	if d.chance(0.22) {
-		size = d.scale(1.2, 2.8)
+	if d.chance(0.15) { // anything larger is found in a smaller view
+		size = d.scale(1.2, 1.8)
 	}
-	blur := size * d.between(0.25, 0.75)
+	blur := math.Sqrt(size) * d.between(0.25, 0.7)
 	for shade, present := range shades {
 		harm[shade] = patches.NewPlane(Side, Side)
 		if !present {
 			continue
 		}
 		k := marker{newStencil(), d, size, pick(d, leastOpacities[shade])}
-		for range 1 + d.IntN(4) {
+		for range 1 + d.IntN(6) {
 			pick(d, kinds[shade])(k)
 		}
 		if shade == unet.Light && d.chance(0.25) {
@@ -76,7 +76,7 @@ func addDamage(m *imgio.Image, d dice, anyColour bool) (harm [unet.Outputs]patch
 // colour returns white or black, or a tone that is not so far beyond those of the picture.
 func (k marker) colour(shade int, luma patches.Plane, anyColour bool) colour {
 	extreme := float64(1 - shade)
-	if k.chance(0.65 - 0.15*extreme) {
+	if k.chance(0.8 - 0.15*extreme) {
 		return gray(extreme)
 	}
 	_, mean, spread := planes.Stats(luma)
@@ -95,7 +95,11 @@ func (k marker) mottle() {
 	}
 }
 
-func (k marker) opacity() float64 { return k.between(k.faint, 1) }
+// opacity returns that of a mark of some width. Only narrow ones are ever
+// faint: a faint, wide one could be anything, and would teach only doubt.
+func (k marker) opacity(width float64) float64 {
+	return k.between(max(k.faint, min(0.25*(width-1), 0.6)), 1)
+}
 
 // few returns a count that falls as the marks grow.
 func (k marker) few(most int) int { return k.count(1, max(1, int(float64(most)/k.size))) }
@@ -120,11 +124,11 @@ func (k marker) grit(at complex128, radius, opacity float64) {
 func (k marker) specks() {
 	typical := k.size * k.scale(0.5, 1.2)
 	for range 1 + k.few(18) {
-		radius := min(typical*(1+k.ExpFloat64()), 11)
+		radius := min(typical*(1+k.ExpFloat64()), 8)
 		if k.chance(0.25) {
-			k.oval(k.place(), cmplx.Rect(radius, k.angle()), k.between(0.5, 1), k.opacity())
+			k.oval(k.place(), cmplx.Rect(radius, k.angle()), k.between(0.5, 1), k.opacity(2*radius))
 		} else {
-			k.grit(k.place(), radius, k.opacity())
+			k.grit(k.place(), radius, k.opacity(2*radius))
 		}
 	}
 }
@@ -133,14 +137,14 @@ func (k marker) specks() {
 func (k marker) powder() {
 	for range 4 + k.few(60) {
 		at := k.place()
-		k.segment(at, at+k.near(k.size*k.scale(0.2, 2.5)), k.size*k.between(0.7, 1.6), k.opacity()*k.between(0.4, 1))
+		k.segment(at, at+k.near(k.size*k.scale(0.2, 2.5)), k.size*k.between(0.7, 1.6), k.opacity(1)*k.between(0.5, 1))
 	}
 }
 
 // flakes draws ragged patches where the emulsion has come off.
 func (k marker) flakes() {
 	for range k.few(3) {
-		at, radius, opacity := k.place(), k.size*k.between(1, 2.2), k.opacity()
+		at, radius, opacity := k.place(), k.size*k.between(1, 2), k.opacity(4)
 		for range k.count(3, 14) {
 			at += k.near(radius)
 			k.grit(at, radius*k.scale(0.35, 1.2), opacity*k.between(0.8, 1))
@@ -148,26 +152,18 @@ func (k marker) flakes() {
 	}
 }
 
-// spots draws dust that is out of focus, and foxing.
-func (k marker) spots() {
-	for range k.few(4) {
-		radius := k.between(2, 6)
-		k.shape(k.place(), 2*radius, k.opacity()*0.7, func(p complex128) float64 { return 1.1 - length(p)/radius })
-	}
-}
-
 // rings draws what drops and bubbles leave.
 func (k marker) rings() {
 	for range k.few(4) {
 		radius := k.size * k.scale(2.5, 10)
-		k.curve(k.place(), k.angle(), radius*k.between(4, 7), steady(1/radius, k.size*k.scale(0.8, 2), k.opacity()))
+		k.curve(k.place(), k.angle(), radius*k.between(4, 7), steady(1/radius, k.size*k.scale(0.8, 2), k.opacity(3)))
 	}
 }
 
 // splashes draws blots and chips with arms.
 func (k marker) splashes() {
 	for range k.few(5) {
-		at, radius, opacity := k.place(), k.size*k.scale(1, 4), k.opacity()
+		at, radius, opacity := k.place(), k.size*k.scale(1, 4), k.opacity(4)
 		k.disc(at, radius, opacity)
 		for range k.IntN(7) {
 			k.segment(at, at+k.near(1.5*radius+2), k.size*k.scale(0.8, 2), opacity)
@@ -177,7 +173,7 @@ func (k marker) splashes() {
 
 // fibre draws a thread that bends by about curl radians a pixel.
 func (k marker) fibre(long, curl, width float64) {
-	bend, wander, swell, opacity := k.spread(curl), k.wave(k.size*k.scale(2, 25)), k.wave(15*k.size), k.opacity()
+	bend, wander, swell, opacity := k.spread(curl), k.wave(k.size*k.scale(2, 25)), k.wave(15*k.size), k.opacity(width)
 	uneven, heading := k.between(0, 0.25)*float64(k.IntN(2)), k.angle()
 	k.curve(k.place()-cmplx.Rect(long/4, heading), heading, long, func(t float64) (float64, float64, float64) {
 		return bend + curl*wander(t), width * (1 + uneven*swell(t)), opacity * (1 - uneven*math.Abs(swell(t+99)))
@@ -198,7 +194,7 @@ func (k marker) hair() {
 
 // groove draws a nearly straight line, which may be even, or fade in and out.
 func (k marker) groove(through complex128, heading, bend, width float64) {
-	skip, uneven, opacity := k.wave(k.scale(2, 20)), k.between(0, 0.5), k.opacity()
+	skip, uneven, opacity := k.wave(k.scale(2, 20)), k.between(0, 0.5), k.opacity(width+0.5)
 	if opacity > 0.55 && k.chance(0.6) {
 		uneven = 0
 	}
@@ -212,7 +208,7 @@ func (k marker) groove(through complex128, heading, bend, width float64) {
 
 func (k marker) scratch() {
 	for range k.few(2) {
-		k.groove(k.place(), k.angle(), k.spread(k.scale(0.0005, 0.004)), math.Sqrt(k.size)*k.scale(0.8, 2.8))
+		k.groove(k.place(), k.angle(), k.spread(k.scale(0.0005, 0.004)), k.scale(0.8, 2.7))
 	}
 }
 
@@ -231,7 +227,7 @@ func (k marker) jagged(at complex128, heading, long, width, opacity float64) (pa
 	for t := 0.0; t < long; t += 1.5 {
 		next := at + cmplx.Rect(1.5, heading+0.2*course(t)+rough*jitter(t))
 		wide := width * math.Exp(rough*(0.7*swell(t)+0.3*notch(t))) * (1 - taper*t/long)
-		k.segment(at, next, min(wide, 20), opacity*(1-0.1*math.Abs(notch(t+50))))
+		k.segment(at, next, min(wide, 13), opacity*(1-0.1*math.Abs(notch(t+50))))
 		if k.chance(frayed) {
 			k.segment(next, next+cmplx.Rect(wide/2+k.ExpFloat64()*(1+wide/4), k.angle()), k.between(0.7, 1.5), opacity*k.between(0.4, 0.9))
 		}
@@ -241,7 +237,7 @@ func (k marker) jagged(at complex128, heading, long, width, opacity float64) (pa
 }
 
 func (k marker) crack() {
-	heading, width, opacity := k.angle(), min(k.size*k.scale(1, 6), 13), k.between(max(k.faint, 0.45), 1.1)
+	heading, width, opacity := k.angle(), min(k.size*k.scale(1, 6), 8), k.between(0.6, 1.15)
 	start := k.place() - cmplx.Rect(k.between(20, Side), heading)
 	path := k.jagged(start, heading, k.between(70, 2.2*Side), width, opacity)
 	for k.chance(0.45) {
@@ -251,7 +247,7 @@ func (k marker) crack() {
 
 // crease draws a fold: a worn band with broken strands along it.
 func (k marker) crease() {
-	heading, through, band := k.angle(), k.place(), k.size*k.between(1.5, 4)
+	heading, through, band := k.angle(), k.place(), k.between(1.5, 4)
 	wear := k.wave(6)
 	k.across(through, heading, func(t float64) (float64, float64, float64) {
 		return 0, 2 * band * (1 + 0.2*wear(t)), 0.2 + 0.08*wear(t+70)

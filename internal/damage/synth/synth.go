@@ -39,7 +39,7 @@ func New(album *Album, number uint64) *Example {
 	picture := album.piece(d)
 	addLookalikes(picture, d)
 	grain := develop(picture, d)
-	e := &Example{Detail: detail(picture), Visible: float32(max(0.025, grain))}
+	e := &Example{Detail: detail(picture), Visible: float32(max(0.025, 1.4*grain))}
 	stroked := d.chance(0.25)
 	e.Harm = addDamage(picture, d, stroked)
 	e.Scan = scan(picture, &e.Harm, d)

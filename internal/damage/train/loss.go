@@ -11,7 +11,7 @@ import (
 // by its harm, and a needlessly filled one by its detail.
 const (
 	missCost   = 25 // for each unit of harm; larger finds more and spares less
-	detailCost = 25 // for each unit of detail
+	detailCost = 45 // for each unit of detail
 	// Where the harm is just too small to see, marking it or not hardly matters.
 	doubtfulHarm, doubtfulCost = 0.5, 0.3
 )
@@ -45,7 +45,7 @@ func loss(odds *unet.Tensor, e *synth.Example, slope *unet.Tensor) float64 {
 }
 
 // usualArea is the number of damaged pixels from which an example starts to count less.
-const usualArea = 300
+const usualArea = 500
 
 // emphasis keeps the examples with a wide crack from drowning those with fine dust.
 func emphasis(e *synth.Example) float64 {

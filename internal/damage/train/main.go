@@ -23,10 +23,10 @@ import (
 
 const (
 	defaultSteps = 25000
-	batch        = 8     // examples in a step
-	peakRate     = 0.003 // larger learns faster at first and ends rougher
-	warmSteps    = 100   // over which the rate rises
-	coolShare    = 0.6   // of the steps, at the end, over which it falls to nothing
+	batch        = 8      // examples in a step
+	peakRate     = 0.0022 // larger learns faster at first and ends rougher
+	warmSteps    = 100    // over which the rate rises
+	coolShare    = 0.6    // of the steps, at the end, over which it falls to nothing
 	saveEvery    = 250
 	firstOdds    = -3.5 // the log odds of damage before anything is learned
 )
