@@ -98,11 +98,11 @@ func detail(m *imgio.Image) patches.Plane {
 
 // scan returns the damaged print as a file shows it: toned, faded, sharpened,
 // noisy and compressed. It does to the harm what it does to the damage.
-func scan(m *imgio.Image, harm *[unet.Outputs]patches.Plane, d dice) *imgio.Image {
-	if d.chance(0.35) {
+func scan(m *imgio.Image, harm *[unet.Outputs]patches.Plane, d dice, old bool) *imgio.Image {
+	if d.chance(0.35) || old && d.chance(0.4) {
 		tone(m, d)
 	}
-	if d.chance(0.22) {
+	if d.chance(0.22) || old && d.chance(0.3) {
 		sigma, amount := d.between(0.6, 1.4), d.between(0.3, 1.3)
 		for _, p := range append(harm[:], channel(m, 0), channel(m, 1), channel(m, 2)) {
 			sharpen(p, sigma, amount)
@@ -118,7 +118,7 @@ func scan(m *imgio.Image, harm *[unet.Outputs]patches.Plane, d dice) *imgio.Imag
 		}
 	}
 	clip(m)
-	if d.chance(0.25) {
+	if d.chance(0.25) || old && d.chance(0.3) {
 		return compressed(m, 60+d.IntN(36))
 	}
 	return m

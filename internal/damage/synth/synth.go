@@ -39,10 +39,18 @@ func New(album *Album, number uint64) *Example {
 	picture := album.piece(d)
 	addLookalikes(picture, d)
 	grain := develop(picture, d)
+	worn := number >= firstWorn && d.chance(0.3)
+	if worn && d.chance(0.5) {
+		grain *= dim(picture, d)
+	}
 	e := &Example{Detail: detail(picture), Visible: float32(max(0.025, 1.4*grain))}
 	stroked := d.chance(0.25)
-	e.Harm = addDamage(picture, d, stroked)
-	e.Scan = scan(picture, &e.Harm, d)
+	if worn {
+		e.Harm = addWear(picture, d)
+	} else {
+		e.Harm = addDamage(picture, d, stroked)
+	}
+	e.Scan = scan(picture, &e.Harm, d, worn)
 	if stroked {
 		e.Strokes = hastyMask(e, d)
 		if d.chance(0.3) {

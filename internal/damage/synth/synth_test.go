@@ -15,7 +15,7 @@ func TestExamplesAreSoundAndRepeat(t *testing.T) {
 	album.Add(samples.Leaves(120, 100, 3, 1), 1, 0.5+0.5i)
 	damaged := 0
 	for number := range uint64(30) {
-		e := New(&album, number)
+		e := New(&album, firstWorn-10+number)
 		for i, v := range e.Scan.Pix {
 			if hidden := e.Strokes != nil && e.Strokes[i%pixels]; !hidden && !(v >= 0 && v <= 1) {
 				t.Fatalf("example %d has the value %v", number, v)

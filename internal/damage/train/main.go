@@ -22,7 +22,7 @@ import (
 )
 
 const (
-	defaultSteps = 25000
+	defaultSteps = 16000
 	batch        = 8      // examples in a step
 	peakRate     = 0.0022 // larger learns faster at first and ends rougher
 	warmSteps    = 100    // over which the rate rises
