@@ -12,7 +12,10 @@ import (
 var (
 	// growBar is the log odds above which a pixel joins a stroke that it touches.
 	// It is low because a rim left standing spoils the whole fill.
-	growBar = -0.5
+	growBar = -0.25
+	// From growReach pixels on, the bar rises by growSlope with each, up to farBar,
+	// so that a stroke follows its crack but does not run up a mast that the crack crosses.
+	growReach, growSlope, farBar = 2, 0.5, 2.5
 )
 
 // growTile is smaller than tileSide so that a few strokes on a large scan cost little.
@@ -54,9 +57,11 @@ func (v view) follow(ctx context.Context, o Options, report func(float64)) ([]bo
 		report = func(float64) {} // the first round is most of the work
 		for shade, spared := range o.Spare {
 			if !spared {
-				mark := above(c[shade], growBar-edgeSwing*o.Boldness)
-				Unite(mark, v.strokes)
-				Unite(mask, touching(mark, v.strokes, v.Width))
+				mark := slices.Clone(v.strokes)
+				extend(mark, c[shade], v.Width, func(steps int) float64 {
+					return min(growBar+growSlope*float64(max(steps-growReach, 0)), farBar) - edgeSwing*o.Boldness
+				})
+				Unite(mask, mark)
 			}
 		}
 	}

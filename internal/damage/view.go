@@ -12,9 +12,9 @@ import (
 
 const (
 	// An image is also looked at in halved sizes, down to this shorter side. The
-	// network knows marks up to about 20 pixels wide; in a smaller picture than
+	// network knows marks up to about 12 pixels wide; in a smaller picture than
 	// this, things of that width are buttons and eyes.
-	smallestView = 500
+	smallestView = 400
 
 	toneTail    = 0.002 // of the values at each end are taken for outliers
 	leastRange  = 0.25  // values that span less of 0..1 are stretched; larger would make damage of faint detail

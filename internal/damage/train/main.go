@@ -22,11 +22,10 @@ import (
 )
 
 const (
-	defaultSteps = 16000
+	defaultSteps = 13000
 	batch        = 8      // examples in a step
 	peakRate     = 0.0022 // larger learns faster at first and ends rougher
 	warmSteps    = 100    // over which the rate rises
-	coolShare    = 0.6    // of the steps, at the end, over which it falls to nothing
 	saveEvery    = 250
 	firstOdds    = -3.5 // the log odds of damage before anything is learned
 )
@@ -55,7 +54,7 @@ func train(album *synth.Album, steps int, checkpoint, output string) error {
 		return err
 	}
 	for step := t.steps + 1; step <= steps; step++ {
-		total += t.learn(lesson(album, step), peakRate*min(1, float64(step)/warmSteps, float64(steps-step+1)/(coolShare*float64(steps))))
+		total += t.learn(lesson(album, step), rate(step, steps))
 		if step%saveEvery != 0 || step == steps {
 			continue
 		}
@@ -66,6 +65,12 @@ func train(album *synth.Album, steps int, checkpoint, output string) error {
 		}
 	}
 	return atomicfile.Write(output, t.save)
+}
+
+// rate rises, holds for half of the steps, and falls to nothing: slowly for a quarter of them, and then faster.
+func rate(step, steps int) float64 {
+	left := float64(steps-step+1) * defaultSteps / float64(steps)
+	return peakRate * min(1, float64(step)/warmSteps, (left+3000)/9600, left/5000)
 }
 
 // lesson returns the examples of a step.
