@@ -22,10 +22,11 @@ import (
 )
 
 const (
-	defaultSteps = 13000
+	defaultSteps = 16000
 	batch        = 8      // examples in a step
 	peakRate     = 0.0022 // larger learns faster at first and ends rougher
 	warmSteps    = 100    // over which the rate rises
+	fallShare    = 0.6    // of the steps, over which it falls
 	saveEvery    = 250
 	firstOdds    = -3.5 // the log odds of damage before anything is learned
 )
@@ -67,10 +68,9 @@ func train(album *synth.Album, steps int, checkpoint, output string) error {
 	return atomicfile.Write(output, t.save)
 }
 
-// rate rises, holds for half of the steps, and falls to nothing: slowly for a quarter of them, and then faster.
+// rate rises, holds, and falls evenly to nothing over the last steps.
 func rate(step, steps int) float64 {
-	left := float64(steps-step+1) * defaultSteps / float64(steps)
-	return peakRate * min(1, float64(step)/warmSteps, (left+3000)/9600, left/5000)
+	return peakRate * min(1, float64(step)/warmSteps, float64(steps-step+1)/(fallShare*float64(steps)))
 }
 
 // lesson returns the examples of a step.
