@@ -31,9 +31,16 @@ func (s *sheet) grainScale() (scale int, grainy bool) {
 	for k := 0; k < 3 && min(s.width, s.height) >= 3*pieceCell*pieceCells<<k; k++ {
 		detail := smooth(s.detail(1<<k), 1.2)
 		floor, usual := sqrt(quantile(detail.Pix, plainShare)), sqrt(quantile(detail.Pix, 0.25))
-		if falls := octaves[k+2] < []float32{1.1, 0.8, 0.6}[k]*octaves[k+1]; falls && floor > faintestGrain && floor < boldestGrain && usual < evenness*floor {
+		if falls := octaves[k+2] < []float32{1.1, 0.8, 0.6}[k]*octaves[k+1]; falls && floor > faintestGrain && floor < boldestGrain && usual < evenness*floor && s.dense(1<<k, floor) {
 			return 1 << k, true
 		}
 	}
 	return 1, false
+}
+
+// dense reports whether most pixels have about so much detail at a scale. Stars and cells have theirs in a few.
+func (s *sheet) dense(scale int, detail float32) bool {
+	const normalMedian = 0.6745
+	fine := minus(s.y[0], smooth(s.y[0], 2*float64(scale)))
+	return sqrt(quantile(product(fine, fine).Pix, 0.5)) > 0.85*normalMedian*detail
 }
