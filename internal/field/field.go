@@ -93,8 +93,14 @@ func Doubled(half patches.Plane, width, height int) patches.Plane {
 	for y := range height {
 		kernel.Combine(line[1:][:half.Width], 0.75, Row(half, y/2), 0.25, Row(half, min(max(y/2+y%2*2-1, 0), half.Height-1)))
 		line[0], line[half.Width+1] = line[1], line[half.Width]
-		for x, row := 0, Row(p, y); x < len(row); x++ {
-			row[x] = 0.75*line[x/2+1] + 0.25*line[x/2+x%2*2]
+		row, before, here := Row(p, y), line[0], line[1]
+		for x, after := range line[2:][:width/2] {
+			pair := row[2*x:][:2]
+			pair[0], pair[1] = 0.75*here+0.25*before, 0.75*here+0.25*after
+			before, here = here, after
+		}
+		if width%2 == 1 {
+			row[width-1] = 0.75*here + 0.25*before
 		}
 	}
 	return p

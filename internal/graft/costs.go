@@ -56,10 +56,15 @@ func (c *costs) addPower(p patches.Plane, points []image.Point, weight float32) 
 	c.add(p, points, weight, 1)
 }
 
+// add is for planes that are smooth, so one row of distances serves the rows next to it too.
 func (c *costs) add(p patches.Plane, points []image.Point, weight float32, template int) {
+	const rows = 3
 	c.load(p, points)
-	for y := 0; y < c.Height && len(points) > 0; y++ {
-		kernel.Axpy(field.Row(c.Plane, y), weight/float32(len(points)), c.distances(p, y, template))
+	for top := 0; top < c.Height && len(points) > 0; top += rows {
+		line := c.distances(p, min(top+rows/2, c.Height-1), template)
+		for y := top; y < min(top+rows, c.Height); y++ {
+			kernel.Axpy(field.Row(c.Plane, y), weight/float32(len(points)), line)
+		}
 	}
 }
 

@@ -40,11 +40,17 @@ type shift struct {
 // do not outvote a faint pattern. Missing pixels are zero in it, and one in the second plane.
 func levelled(luma patches.Plane) (detail, missing patches.Plane) {
 	const floor = 0.05 // of the mean power; keeps the noise of plain areas down
-	detail, missing = field.Sum(luma, -1, field.Mean(luma, matchScale)), patches.NewPlane(luma.Width, luma.Height)
-	power := field.Inner([]patches.Plane{detail}, []patches.Plane{detail})
-	_, typical, _ := planes.Stats(power)
-	for i, local := range field.Mean(power, 2*matchScale).Pix {
-		if detail.Pix[i] /= float32(math.Sqrt(float64(local) + floor*typical + 1e-12)); planes.Missing(detail.Pix[i]) {
+	// The means are smooth, so they are taken at half the size.
+	detail = field.Doubled(field.Mean(planes.Halve(luma, 1), matchScale/2), luma.Width, luma.Height)
+	kernel.Combine(detail.Pix, 1, luma.Pix, -1, detail.Pix)
+	gains := planes.Halve(field.Inner([]patches.Plane{detail}, []patches.Plane{detail}), 1)
+	_, typical, _ := planes.Stats(gains)
+	for i, power := range field.Mean(gains, matchScale).Pix {
+		gains.Pix[i] = 1 / float32(math.Sqrt(float64(power)+floor*typical+tiny))
+	}
+	missing = field.Doubled(gains, luma.Width, luma.Height)
+	for i, gain := range missing.Pix {
+		if detail.Pix[i], missing.Pix[i] = gain*detail.Pix[i], 0; planes.Missing(detail.Pix[i]) {
 			detail.Pix[i], missing.Pix[i] = 0, 1
 		}
 	}
