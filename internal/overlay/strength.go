@@ -8,7 +8,6 @@ import (
 	"chilasso/patches"
 )
 
-
 const (
 	// toneKnots is the number of tones at which the strength of screens' remainder is measured.
 	toneKnots = 8
