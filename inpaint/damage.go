@@ -7,7 +7,7 @@ import (
 
 	"chilasso/imgio"
 	"chilasso/internal/damage"
-	"chilasso/internal/damage/unet"
+	"chilasso/internal/damage/sight"
 	"chilasso/internal/planes"
 	"chilasso/patches"
 )
@@ -53,7 +53,7 @@ func (s *DamageSettings) Check() error {
 func (s *DamageSettings) options(m *imgio.Image) (o damage.Options, err error) {
 	if s != nil {
 		o = damage.Options{Threads: s.Threads, Progress: s.Progress}
-		o.Spare[unet.Light], o.Spare[unet.Dark] = s.Shade == Dark, s.Shade == Light
+		o.Spare[sight.Light], o.Spare[sight.Dark] = s.Shade == Dark, s.Shade == Light
 		if s.Sensitivity != nil {
 			o.Boldness = 2**s.Sensitivity - 1
 		}

@@ -6,15 +6,15 @@
 package damage
 
 import (
-	"chilasso/internal/damage/unet"
+	"chilasso/internal/damage/sight"
 )
 
 // Options say what to look for.
 type Options struct {
 	// Boldness is from -1, for only the surest damage, to 1, for the faintest.
 	Boldness float64
-	// Spare says, for unet.Light and unet.Dark, that damage of that shade is to be left.
-	Spare    [unet.Outputs]bool
+	// Spare says, for sight.Light and sight.Dark, that damage of that shade is to be left.
+	Spare    [sight.Outputs]bool
 	Threads  int
 	Progress func(done float64) // may be nil
 }

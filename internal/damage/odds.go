@@ -7,15 +7,16 @@ import (
 	"math"
 	"sync"
 
-	"chilasso/internal/damage/unet"
+	"chilasso/internal/damage/sight"
 	"chilasso/internal/parallel"
+	"chilasso/internal/unet"
 )
 
 //go:embed weights.bin
 var weights []byte
 
 var network = sync.OnceValues(func() (*unet.Net, error) {
-	net := unet.New(unet.Inputs, unet.Outputs)
+	net := unet.New(sight.Inputs, sight.Outputs)
 	return net, net.SetBytes(weights)
 })
 
@@ -39,7 +40,7 @@ func toOdds(v float64) odds {
 func (o odds) log() float64 { return float64(o) / oddsUnit }
 
 // chart holds a view's odds for each shade and pixel.
-type chart [unet.Outputs][]odds
+type chart [sight.Outputs][]odds
 
 func newChart(v view) (c chart) {
 	for shade := range c {
@@ -51,20 +52,7 @@ func newChart(v view) (c chart) {
 	return c
 }
 
-// tiles cuts the view into equal parts no larger than the given side.
-func (v view) tiles(side int) (all []image.Rectangle) {
-	even := func(n int) int {
-		parts := (n + side - 1) / side
-		return ((n+parts-1)/parts + unet.Multiple - 1) / unet.Multiple * unet.Multiple
-	}
-	width, height := even(v.Width), even(v.Height)
-	for y := 0; y < v.Height; y += height {
-		for x := 0; x < v.Width; x += width {
-			all = append(all, image.Rect(x, y, x+width, y+height).Intersect(v.bounds()))
-		}
-	}
-	return all
-}
+func (v view) tiles(side int) []image.Rectangle { return unet.Tiles(v.bounds().Size(), side) }
 
 // survey runs the network on some tiles of a view. It reports the share done to progress.
 func (c chart) survey(ctx context.Context, v view, tiles []image.Rectangle, threads int, progress func(float64)) error {
@@ -78,13 +66,14 @@ func (c chart) survey(ctx context.Context, v view, tiles []image.Rectangle, thre
 	return parallel.For(ctx, threads, len(tiles), func(worker, i int) {
 		tile, pass := tiles[i], &passes[worker]
 		around := tile.Inset(-margin).Intersect(v.bounds())
-		pass.Load(v.cut(around))
+		m, strokes := v.cut(around)
+		sight.Load(&pass.Input, m, strokes)
 		out := net.Forward(pass)
 		for y := tile.Min.Y; y < tile.Max.Y; y++ {
 			row := out.Row(y - around.Min.Y)
 			for x := tile.Min.X; x < tile.Max.X; x++ {
 				for shade := range c {
-					c[shade][y*v.Width+x] = toOdds(float64(row[(x-around.Min.X)*unet.Outputs+shade]))
+					c[shade][y*v.Width+x] = toOdds(float64(row[(x-around.Min.X)*sight.Outputs+shade]))
 				}
 			}
 		}

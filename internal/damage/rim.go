@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"chilasso/imgio"
-	"chilasso/internal/damage/unet"
+	"chilasso/internal/damage/sight"
 	"chilasso/internal/planes"
 )
 
@@ -38,7 +38,7 @@ func DamagedRim(ctx context.Context, m *imgio.Image) (float64, error) {
 		}
 		for i, near := range spread(part.strokes, part.Width, true, 1) {
 			if near && !part.strokes[i] {
-				if rim++; max(c[unet.Light][i], c[unet.Dark][i]).log() > plainBar {
+				if rim++; max(c[sight.Light][i], c[sight.Dark][i]).log() > plainBar {
 					damaged++
 				}
 			}

@@ -1,7 +1,7 @@
 // Package similar estimates patches together with those near them that look most alike.
 //
 // A group of such patches lies close to a flat of few dimensions, so what sticks out of that flat is error.
-// Refine uses this to improve the fill of holes, and Denoise to take off noise.
+// Refine uses this to improve the fill of holes.
 package similar
 
 import (

@@ -11,7 +11,6 @@ import (
 	"chilasso/imgio"
 	"chilasso/internal/planes"
 	"chilasso/patches"
-	"chilasso/samples"
 )
 
 var grouping = Grouping{Side: 8, Stride: 6, Reach: 12, Members: 32}
@@ -89,33 +88,5 @@ func TestRefineRecoversAWeaveInAnyUnitsOnAnyThreads(t *testing.T) {
 	refined(1e25, 1)
 	if !slices.Equal(refined(1e-9, 1), refined(1e-9, 3)) {
 		t.Error("the result depends on the number of threads")
-	}
-}
-
-func TestDenoiseBeatsItsPilot(t *testing.T) {
-	const size = 96
-	truth, white := planes.Component(samples.Leaves(size, size, 1, 4), 0), noise(size, size, 2)
-	streaks := planes.Clone(white)
-	for i := range streaks.Pix[3:] {
-		streaks.Pix[i] = (white.Pix[i] + white.Pix[i+1] + white.Pix[i+2] + white.Pix[i+3]) / 2
-	}
-	for name, c := range map[string]struct {
-		noise      patches.Plane
-		covariance func(dx, dy int) float64
-	}{"white": {white, White(1)}, "streaks": {streaks, NoiseLike(streaks)}} {
-		const strength = 0.06
-		p := Noisy{Plane: planes.Clone(truth), Covariance: c.covariance, Strength: patches.NewPlane(size, size)}
-		for i, v := range c.noise.Pix {
-			p.Pix[i], p.Strength.Pix[i] = p.Pix[i]+strength*v, strength
-		}
-		p.Pilot, p.Pix[500] = planes.Blur(p.Plane, 1), planes.NaN
-		clean, err := Denoise(t.Context(), []Noisy{p}, grouping, 0)
-		if err != nil {
-			t.Fatal(err)
-		}
-		before, after := distance(p.Pilot.Pix, truth.Pix), distance(clean[0].Pix, truth.Pix)
-		if t.Logf("%s: %.4f to %.4f", name, before, after); !(after < 0.85*before) {
-			t.Errorf("%s: the error went from %.4f to %.4f", name, before, after)
-		}
 	}
 }

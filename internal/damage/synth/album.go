@@ -47,11 +47,11 @@ func (a *Album) Add(m *imgio.Image, weight float64, foci ...complex128) {
 
 // piece returns a part of one of the pictures, or a plain backdrop.
 func (a *Album) piece(d dice) *imgio.Image {
-	if d.chance(0.07) {
+	if d.Chance(0.07) {
 		return backdrop(d)
 	}
 	m := a.anyPiece(d)
-	if d.chance(0.6) { // skies teach little
+	if d.Chance(0.6) { // skies teach little
 		if other := a.anyPiece(d); fineContrast(other) > fineContrast(m) {
 			return other
 		}
@@ -73,17 +73,17 @@ func (a *Album) anyPiece(d dice) *imgio.Image {
 	p := pick(d, a.pictures)
 	s := p.sizes[min(d.IntN(len(p.sizes)), d.IntN(len(p.sizes)+1))]
 	turn := [...]complex128{1, 1i, -1, -1i}[d.IntN(4)] // these need no resampling, and so stay sharp
-	if d.chance(0.35) {
-		turn = cmplx.Rect(d.scale(0.35, 1.3), d.angle())
+	if d.Chance(0.35) {
+		turn = cmplx.Rect(d.Scale(0.35, 1.3), d.Angle())
 	}
 	width, height := float64(s[0].Width), float64(s[0].Height)
 	margin := min(Side/2*(math.Abs(real(turn))+math.Abs(imag(turn))), width/2, height/2)
-	centre := complex(d.between(margin, width-margin), d.between(margin, height-margin))
-	if len(p.foci) > 0 && d.chance(0.4) {
+	centre := complex(d.Between(margin, width-margin), d.Between(margin, height-margin))
+	if len(p.foci) > 0 && d.Chance(0.4) {
 		focus := p.foci[d.IntN(len(p.foci))]
 		centre = complex(real(focus)*width, imag(focus)*height) + turn*d.near(Side/5)
 	}
-	return s.cut(complex(math.Round(real(centre)), math.Round(imag(centre))), turn, d.chance(0.5))
+	return s.cut(complex(math.Round(real(centre)), math.Round(imag(centre))), turn, d.Chance(0.5))
 }
 
 func (s size) cut(centre, turn complex128, mirrored bool) *imgio.Image {
@@ -111,8 +111,8 @@ func (s size) cut(centre, turn complex128, mirrored bool) *imgio.Image {
 
 // backdrop returns a sky, a wall or a studio's cloth.
 func backdrop(d dice) *imgio.Image {
-	m, clouds, depth := imgio.New(Side, Side, 3), d.clouds(d.scale(12, 90)), float32(d.scale(0.003, 0.06))
-	for c, tone := range d.tinted(d.between(0.05, 0.95), 0.08) {
+	m, clouds, depth := imgio.New(Side, Side, 3), d.clouds(d.Scale(12, 90)), float32(d.Scale(0.003, 0.06))
+	for c, tone := range d.tinted(d.Between(0.05, 0.95), 0.08) {
 		for i, v := range clouds.Pix {
 			m.Pix[c*pixels+i] = float32(tone) + depth*v
 		}

@@ -51,21 +51,21 @@ var pages = sync.OnceValue(func() (all []patches.Plane) {
 // lettering writes a caption, a sign or a page, in print or by hand.
 func lettering(m *imgio.Image, d dice) {
 	ink, centre, heading := d.sceneColour(0.6), d.place(), d.upright()
-	if d.chance(0.3) {
+	if d.Chance(0.3) {
 		ink = gray(float64(d.IntN(2)))
 	}
-	if d.chance(0.4) {
-		painted(m, d.tinted(unit(1-ink[1]+d.spread(0.15)), 0.04), d.lens(), func(s stencil) { s.disc(centre, d.between(40, 130), 1) })
+	if d.Chance(0.4) {
+		painted(m, d.tinted(unit(1-ink[1]+d.Spread(0.15)), 0.04), d.lens(), func(s stencil) { s.disc(centre, d.Between(40, 130), 1) })
 	}
-	painted(m, ink, d.scale(0.15, 0.9), func(s stencil) {
-		if d.chance(0.25) {
+	painted(m, ink, d.Scale(0.15, 0.9), func(s stencil) {
+		if d.Chance(0.25) {
 			handwriting(s, d, centre, heading)
 			return
 		}
-		page, turn := pages()[d.IntN(len(pages()))], cmplx.Rect(d.scale(0.4, 2.4), heading)
-		lines, reach := d.count(1, 8), d.scale(35, 220)
+		page, turn := pages()[d.IntN(len(pages()))], cmplx.Rect(d.Scale(0.4, 2.4), heading)
+		lines, reach := d.Count(1, 8), d.Scale(35, 220)
 		top := float64(letterLeading * (3 + d.IntN(5)))
-		origin := complex(d.between(200, 280), top+float64(lines*letterLeading)/2)
+		origin := complex(d.Between(200, 280), top+float64(lines*letterLeading)/2)
 		for i := range s.Pix {
 			offset := turn * (complex(float64(i%Side), float64(i/Side)) - centre)
 			if p := origin + offset; imag(p) > top && imag(p) < top+float64(lines*letterLeading) && max(real(offset), -real(offset)) < reach {
@@ -77,8 +77,8 @@ func lettering(m *imgio.Image, d dice) {
 
 // handwriting draws lines of loops.
 func handwriting(s stencil, d dice, centre complex128, heading float64) {
-	right, width, slant := cmplx.Rect(d.scale(2.5, 8), heading), d.scale(0.8, 2.4), d.between(0, 0.6)
-	for line := range d.count(1, 4) {
+	right, width, slant := cmplx.Rect(d.Scale(2.5, 8), heading), d.Scale(0.8, 2.4), d.Between(0, 0.6)
+	for line := range d.Count(1, 4) {
 		x, y, tall, lift := d.wave(0.45), d.wave(0.4), d.wave(1.3), d.wave(1.5)
 		at := func(t float64) complex128 {
 			up := y(t) * (0.6 + max(0, tall(t)))

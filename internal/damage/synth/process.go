@@ -8,7 +8,7 @@ import (
 	"math"
 
 	"chilasso/imgio"
-	"chilasso/internal/damage/unet"
+	"chilasso/internal/damage/sight"
 	"chilasso/internal/kernel"
 	"chilasso/internal/planes"
 	"chilasso/patches"
@@ -26,10 +26,10 @@ func sharpen(p patches.Plane, sigma, amount float64) {
 // develop gives a picture the colours, tones, focus and grain of some film, and returns the grain's spread.
 func develop(m *imgio.Image, d dice) float64 {
 	recolour(m, d)
-	if d.chance(0.7) {
+	if d.Chance(0.7) {
 		retone(m, d)
 	}
-	soft, sharp, sigma, amount := d.chance(0.2), d.chance(0.25), d.scale(0.5, 2), d.between(0.3, 1.2)
+	soft, sharp, sigma, amount := d.Chance(0.2), d.Chance(0.25), d.Scale(0.5, 2), d.Between(0.3, 1.2)
 	for c := range 3 {
 		if p := channel(m, c); soft {
 			sharpen(p, sigma, -1)
@@ -38,9 +38,9 @@ func develop(m *imgio.Image, d dice) float64 {
 		}
 	}
 	spread := 0.0
-	if d.chance(0.6) {
-		spread = d.scale(0.004, 0.04)
-		grain := d.clouds(d.scale(1, 3))
+	if d.Chance(0.6) {
+		spread = d.Scale(0.004, 0.04)
+		grain := d.clouds(d.Scale(1, 3))
 		for c := range 3 {
 			kernel.Axpy(m.Plane(c), float32(spread), grain.Pix)
 		}
@@ -57,10 +57,10 @@ func clip(m *imgio.Image) {
 
 // recolour takes the colour away, or changes it.
 func recolour(m *imgio.Image, d dice) {
-	saturation, order := float32(d.between(0.4, 1.3)), []int{0, 1, 2}
-	if d.chance(0.55) {
+	saturation, order := float32(d.Between(0.4, 1.3)), []int{0, 1, 2}
+	if d.Chance(0.55) {
 		saturation = 0
-	} else if d.chance(0.4) {
+	} else if d.Chance(0.4) {
 		order = d.Perm(3)
 	}
 	for i := range pixels {
@@ -74,11 +74,11 @@ func recolour(m *imgio.Image, d dice) {
 
 // retone changes the contrast, and now and then makes a negative.
 func retone(m *imgio.Image, d dice) {
-	black, white, bend := float32(d.between(-0.1, 0.2)), float32(d.between(0.7, 1.2)), float32(d.between(-0.7, 0.8))
-	if d.chance(0.15) { // a hard print, with burnt highlights
-		black, white = float32(d.between(-0.25, 0)), float32(d.between(1.1, 1.5))
+	black, white, bend := float32(d.Between(-0.1, 0.2)), float32(d.Between(0.7, 1.2)), float32(d.Between(-0.7, 0.8))
+	if d.Chance(0.15) { // a hard print, with burnt highlights
+		black, white = float32(d.Between(-0.25, 0)), float32(d.Between(1.1, 1.5))
 	}
-	if d.chance(0.1) {
+	if d.Chance(0.1) {
 		black, white = white, black
 	}
 	for i, v := range m.Pix {
@@ -98,18 +98,18 @@ func detail(m *imgio.Image) patches.Plane {
 
 // scan returns the damaged print as a file shows it: toned, faded, sharpened,
 // noisy and compressed. It does to the harm what it does to the damage.
-func scan(m *imgio.Image, harm *[unet.Outputs]patches.Plane, d dice, old bool) *imgio.Image {
-	if d.chance(0.35) || old && d.chance(0.4) {
+func scan(m *imgio.Image, harm *[sight.Outputs]patches.Plane, d dice, old bool) *imgio.Image {
+	if d.Chance(0.35) || old && d.Chance(0.4) {
 		tone(m, d)
 	}
-	if d.chance(0.22) || old && d.chance(0.3) {
-		sigma, amount := d.between(0.6, 1.4), d.between(0.3, 1.3)
+	if d.Chance(0.22) || old && d.Chance(0.3) {
+		sigma, amount := d.Between(0.6, 1.4), d.Between(0.3, 1.3)
 		for _, p := range append(harm[:], channel(m, 0), channel(m, 1), channel(m, 2)) {
 			sharpen(p, sigma, amount)
 		}
 	}
-	if d.chance(0.35) {
-		spread, coloured, noise := float32(d.scale(0.002, 0.015)), d.chance(0.4), d.clouds(1)
+	if d.Chance(0.35) {
+		spread, coloured, noise := float32(d.Scale(0.002, 0.015)), d.Chance(0.4), d.clouds(1)
 		for c := range 3 {
 			if coloured && c > 0 {
 				noise = d.clouds(1)
@@ -118,7 +118,7 @@ func scan(m *imgio.Image, harm *[unet.Outputs]patches.Plane, d dice, old bool) *
 		}
 	}
 	clip(m)
-	if d.chance(0.25) || old && d.chance(0.3) {
+	if d.Chance(0.25) || old && d.Chance(0.3) {
 		return compressed(m, 60+d.IntN(36))
 	}
 	return m
@@ -126,8 +126,8 @@ func scan(m *imgio.Image, harm *[unet.Outputs]patches.Plane, d dice, old bool) *
 
 // tone maps black and white to the colours of an old print.
 func tone(m *imgio.Image, d dice) {
-	black, white, warmth, bow := d.between(0, 0.18), d.between(0.72, 1), d.between(-0.03, 0.14), d.between(-0.05, 0.3)
-	for c, share := range [...]float64{0.7, d.between(-0.1, 0.4), -1} {
+	black, white, warmth, bow := d.Between(0, 0.18), d.Between(0.72, 1), d.Between(-0.03, 0.14), d.Between(-0.05, 0.3)
+	for c, share := range [...]float64{0.7, d.Between(-0.1, 0.4), -1} {
 		lo, hi, bend := float32(black+share*warmth*black*4), float32(white+share*warmth), float32(share*bow*2)
 		for i, v := range m.Plane(c) {
 			m.Pix[c*pixels+i] = lo + (hi-lo)*(v+bend*v*(1-v))

@@ -20,7 +20,7 @@ func gray(tone float64) colour { return colour{tone, tone, tone} }
 
 // tinted returns a colour around a tone.
 func (d dice) tinted(tone, spread float64) colour {
-	return colour{unit(tone + d.spread(spread)), unit(tone + d.spread(spread/2)), unit(tone + d.spread(spread))}
+	return colour{unit(tone + d.Spread(spread)), unit(tone + d.Spread(spread/2)), unit(tone + d.Spread(spread))}
 }
 
 func unit(v float64) float64 { return clamp(v, 0, 1) }
@@ -94,8 +94,8 @@ func (s stencil) curve(at complex128, heading, long float64, p pen) (path []comp
 }
 
 // across draws a line through a point, long enough to leave the example at both ends.
-func (s stencil) across(through complex128, heading float64, p pen) []complex128 {
-	return s.curve(through-cmplx.Rect(1.1*Side, heading), heading, 2.2*Side, p)
+func (s stencil) across(through complex128, heading float64, p pen) {
+	s.curve(through-cmplx.Rect(1.1*Side, heading), heading, 2.2*Side, p)
 }
 
 func (s stencil) blurred(sigma float64) stencil {

@@ -3,7 +3,7 @@ package synth
 import (
 	"math"
 
-	"chilasso/internal/damage/unet"
+	"chilasso/internal/damage/sight"
 	"chilasso/internal/planes"
 )
 
@@ -17,16 +17,16 @@ func (e *Example) Damaged(shade, i int) bool {
 // middle, a band that is too narrow or beside it, or enough. Parts may be left
 // out, and some strokes cover things that are no damage.
 func hastyMask(e *Example, d dice) []bool {
-	depth := depths(func(i int) bool { return e.Damaged(unet.Light, i) || e.Damaged(unet.Dark, i) })
+	depth := depths(func(i int) bool { return e.Damaged(sight.Light, i) || e.Damaged(sight.Dark, i) })
 	covers := func(x, y int) bool { return depth(x, y) > 0 }
 	switch style := d.Float64(); {
 	case style < 0.35:
 		covers = func(x, y int) bool { return depth(x, y) > 0 && depth(x, y) >= deepest(depth, x, y) }
 	case style < 0.55:
-		least := d.between(1.1, 3.2)
+		least := d.Between(1.1, 3.2)
 		covers = func(x, y int) bool { return depth(x, y) > least }
 	case style < 0.8:
-		dx, dy, least := d.clouds(25), d.clouds(25), d.between(0, 2.2)
+		dx, dy, least := d.clouds(25), d.clouds(25), d.Between(0, 2.2)
 		covers = func(x, y int) bool {
 			return depth(x+int(1.5*dx.Pix[y*Side+x]), y+int(1.5*dy.Pix[y*Side+x])) > least
 		}
@@ -34,11 +34,11 @@ func hastyMask(e *Example, d dice) []bool {
 		covers = func(x, y int) bool { return deepest(depth, x, y) > 0 }
 	}
 	care, least, others := d.clouds(30), float32(math.Inf(-1)), newStencil()
-	if d.chance(0.35) {
-		least = float32(d.between(-1, 0.5))
+	if d.Chance(0.35) {
+		least = float32(d.Between(-1, 0.5))
 	}
-	for d.chance(0.3) {
-		others.curve(d.place(), d.angle(), d.scale(3, 90), steady(d.spread(0.03), d.scale(1, 14), 1))
+	for d.Chance(0.3) {
+		others.curve(d.place(), d.Angle(), d.Scale(3, 90), steady(d.Spread(0.03), d.Scale(1, 14), 1))
 	}
 	mask := make([]bool, pixels)
 	for i := range mask {

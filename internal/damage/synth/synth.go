@@ -8,10 +8,10 @@ package synth
 
 import (
 	"math"
-	"math/rand/v2"
 
 	"chilasso/imgio"
-	"chilasso/internal/damage/unet"
+	"chilasso/internal/damage/sight"
+	"chilasso/internal/training"
 	"chilasso/patches"
 )
 
@@ -25,7 +25,7 @@ type Example struct {
 	Scan    *imgio.Image
 	Strokes []bool // a hasty mask; nil in most examples
 	// Harm is, for each shade, how far the damage moved each pixel's tone.
-	Harm [unet.Outputs]patches.Plane
+	Harm [sight.Outputs]patches.Plane
 	// Visible is the least harm that counts as damage.
 	Visible float32
 	// Detail is how far each pixel of the undamaged picture is from its
@@ -39,12 +39,12 @@ func New(album *Album, number uint64) *Example {
 	picture := album.piece(d)
 	addLookalikes(picture, d)
 	grain := develop(picture, d)
-	worn := number >= firstWorn && d.chance(0.3)
-	if worn && d.chance(0.5) {
+	worn := number >= firstWorn && d.Chance(0.3)
+	if worn && d.Chance(0.5) {
 		grain *= dim(picture, d)
 	}
 	e := &Example{Detail: detail(picture), Visible: float32(max(0.025, 1.4*grain))}
-	stroked := d.chance(0.25)
+	stroked := d.Chance(0.25)
 	if worn {
 		e.Harm = addWear(picture, d)
 	} else {
@@ -53,7 +53,7 @@ func New(album *Album, number uint64) *Example {
 	e.Scan = scan(picture, &e.Harm, d, worn)
 	if stroked {
 		e.Strokes = hastyMask(e, d)
-		if d.chance(0.3) {
+		if d.Chance(0.3) {
 			e.hideStroked()
 		}
 	}
@@ -61,31 +61,22 @@ func New(album *Album, number uint64) *Example {
 }
 
 // dice draws the random choices.
-type dice struct{ *rand.Rand }
+type dice struct{ training.Dice }
 
-func newDice(seed uint64) dice { return dice{rand.New(rand.NewPCG(seed, 0x5ca7c4))} }
-
-func (d dice) chance(p float64) bool          { return d.Float64() < p }
-func (d dice) between(lo, hi float64) float64 { return lo + (hi-lo)*d.Float64() }
-func (d dice) spread(sigma float64) float64   { return sigma * d.NormFloat64() }
-func (d dice) angle() float64                 { return d.between(0, 2*math.Pi) }
-func (d dice) count(lo, hi int) int           { return int(d.scale(float64(lo), float64(hi+1))) }
-
-// scale is between, evenly on a logarithmic scale.
-func (d dice) scale(lo, hi float64) float64 { return lo * math.Pow(hi/lo, d.Float64()) }
+func newDice(seed uint64) dice { return dice{training.NewDice(seed)} }
 
 // place returns a point of the example. Points are complex numbers, x + iy.
-func (d dice) place() complex128 { return complex(d.between(0, Side), d.between(0, Side)) }
+func (d dice) place() complex128 { return complex(d.Between(0, Side), d.Between(0, Side)) }
 
 // near returns a point around zero.
-func (d dice) near(sigma float64) complex128 { return complex(d.spread(sigma), d.spread(sigma)) }
+func (d dice) near(sigma float64) complex128 { return complex(d.Spread(sigma), d.Spread(sigma)) }
 
 // upright returns an angle that is mostly close to an axis, as built things are.
 func (d dice) upright() float64 {
-	if d.chance(0.35) {
-		return d.angle()
+	if d.Chance(0.35) {
+		return d.Angle()
 	}
-	return float64(d.IntN(4))*math.Pi/2 + d.spread(0.06)
+	return float64(d.IntN(4))*math.Pi/2 + d.Spread(0.06)
 }
 
 // wave returns a smooth random function of spread about 1, with features of the given length.
@@ -106,7 +97,7 @@ func (d dice) clouds(length float64) patches.Plane {
 	p, n := patches.NewPlane(Side, Side), int(Side/length)+2
 	knots := make([]float32, n*n)
 	for i := range knots {
-		knots[i] = float32(d.spread(1.4))
+		knots[i] = float32(d.Spread(1.4))
 	}
 	step := float32(1 / length)
 	for y := range Side {
@@ -128,7 +119,7 @@ func pick[T any](d dice, options []weighted[T]) T {
 	for _, o := range options {
 		total += o.weight
 	}
-	left := d.between(0, total)
+	left := d.Between(0, total)
 	for _, o := range options[1:] {
 		if left -= o.weight; left < 0 {
 			return o.option

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"chilasso/imgio"
-	"chilasso/internal/damage/unet"
+	"chilasso/internal/damage/sight"
 	"chilasso/internal/planes"
 	"chilasso/samples"
 )
@@ -20,7 +20,7 @@ func TestExamplesAreSoundAndRepeat(t *testing.T) {
 			if hidden := e.Strokes != nil && e.Strokes[i%pixels]; !hidden && !(v >= 0 && v <= 1) {
 				t.Fatalf("example %d has the value %v", number, v)
 			}
-			if e.Damaged(unet.Light, i%pixels) || e.Damaged(unet.Dark, i%pixels) {
+			if e.Damaged(sight.Light, i%pixels) || e.Damaged(sight.Dark, i%pixels) {
 				damaged++
 			}
 		}
@@ -39,7 +39,7 @@ func TestHarmIsWhatTheDamageDid(t *testing.T) {
 		before := planes.Component(m, 0)
 		harm := addDamage(m, newDice(seed), false)
 		for i, after := range planes.Component(m, 0).Pix {
-			if off := after - before.Pix[i] - harm[unet.Light].Pix[i] - harm[unet.Dark].Pix[i]; !(max(off, -off) < 1e-5) {
+			if off := after - before.Pix[i] - harm[sight.Light].Pix[i] - harm[sight.Dark].Pix[i]; !(max(off, -off) < 1e-5) {
 				t.Fatalf("seed %d: the harm of pixel %d is off by %v", seed, i, off)
 			}
 		}

@@ -3,8 +3,9 @@ package main
 import (
 	"math"
 
+	"chilasso/internal/damage/sight"
 	"chilasso/internal/damage/synth"
-	"chilasso/internal/damage/unet"
+	"chilasso/internal/unet"
 )
 
 // A mistake costs 1, and more by what it would do to the picture: a missed pixel
@@ -16,15 +17,20 @@ const (
 	doubtfulHarm, doubtfulCost = 0.5, 0.3
 )
 
-// loss sets slope to the derivative of the mean cross-entropy, weighted by the
+// example is a damaged picture as the network learns from it.
+type example struct{ *synth.Example }
+
+// Load makes the network's input.
+func (e example) Load(input *unet.Tensor) { sight.Load(input, e.Scan, e.Strokes) }
+
+// Loss sets slope to the derivative of the mean cross-entropy, weighted by the
 // costs, and returns the mean cost that the mistakes are expected to have.
-func loss(odds *unet.Tensor, e *synth.Example, slope *unet.Tensor) float64 {
-	slope.Resize(odds.Width, odds.Height, odds.Channels)
-	total, share := 0.0, emphasis(e)/float64(odds.Width*odds.Height)
+func (e example) Loss(odds, slope *unet.Tensor) float64 {
+	total, share := 0.0, emphasis(e.Example)/float64(odds.Width*odds.Height)
 	for y := range odds.Height {
 		to := slope.Row(y)
 		for k, v := range odds.Row(y) {
-			i, shade := y*odds.Width+k/unet.Outputs, k%unet.Outputs
+			i, shade := y*odds.Width+k/sight.Outputs, k%sight.Outputs
 			harm := math.Abs(float64(e.Harm[shade].Pix[i]))
 			cost, sign := 1+detailCost*float64(e.Detail.Pix[i]), 1.0
 			if e.Damaged(shade, i) {
@@ -51,7 +57,7 @@ const usualArea = 500
 func emphasis(e *synth.Example) float64 {
 	area := 0.0
 	for i := range e.Detail.Pix {
-		if e.Damaged(unet.Light, i) || e.Damaged(unet.Dark, i) {
+		if e.Damaged(sight.Light, i) || e.Damaged(sight.Dark, i) {
 			area++
 		}
 	}

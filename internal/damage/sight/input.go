@@ -1,8 +1,10 @@
-package unet
+// Package sight is what the damage finder's network is shown, and what it answers.
+package sight
 
 import (
 	"chilasso/imgio"
 	"chilasso/internal/planes"
+	"chilasso/internal/unet"
 	"chilasso/patches"
 )
 
@@ -29,16 +31,15 @@ const (
 
 // Load makes the input from a picture with values in 0..1, and
 // from the strokes with which a person has pointed at damage, which may be nil.
-// The last row and column repeat up to a multiple of Multiple.
-func (p *Pass) Load(m *imgio.Image, strokes []bool) {
+// The last row and column repeat up to a multiple of unet.Multiple.
+func Load(input *unet.Tensor, m *imgio.Image, strokes []bool) {
 	luma, warm, green := component(m, 0), component(m, 1), component(m, 2)
 	broad := planes.Blur(luma, detailSigma)
 	floor, ceiling := opened(luma, 1), opened(luma, -1)
-	whole := func(n int) int { return (n + Multiple - 1) / Multiple * Multiple }
-	p.Input.Resize(whole(m.Width), whole(m.Height), Inputs)
-	for y := range p.Input.Height {
-		row := p.Input.Row(y)
-		for x := range p.Input.Width {
+	input.Resize(unet.Whole(m.Width), unet.Whole(m.Height), Inputs)
+	for y := range input.Height {
+		row := input.Row(y)
+		for x := range input.Width {
 			i, to := min(y, m.Height-1)*m.Width+min(x, m.Width-1), row[x*Inputs:][:Inputs]
 			to[0], to[1] = toneGain*(luma.Pix[i]-0.5), detailGain*(luma.Pix[i]-broad.Pix[i])
 			to[2], to[3] = chromaGain*warm.Pix[i], chromaGain*green.Pix[i]

@@ -1,10 +1,10 @@
-package main
+package training
 
 import (
 	"math"
 
-	"chilasso/internal/damage/unet"
 	"chilasso/internal/kernel"
+	"chilasso/internal/unet"
 )
 
 const (

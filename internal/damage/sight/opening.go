@@ -1,4 +1,4 @@
-package unet
+package sight
 
 import "chilasso/patches"
 

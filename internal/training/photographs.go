@@ -1,4 +1,4 @@
-package main
+package training
 
 import (
 	"compress/bzip2"
@@ -9,8 +9,6 @@ import (
 	"path/filepath"
 
 	"chilasso/imgio"
-	"chilasso/internal/damage/synth"
-	"chilasso/samples"
 )
 
 const (
@@ -24,7 +22,7 @@ const (
 )
 
 // photographs are in the public domain or under CC0, CC BY or a BSD licence;
-// docs/damage.md credits them. Those with much fine detail weigh most, and the
+// docs/networks.md credits them. Those with much fine detail weigh most, and the
 // foci are faces and eyes.
 var photographs = []struct {
 	path   string
@@ -61,33 +59,24 @@ var photographs = []struct {
 	{jxl + "jxl/flower/flower.png", 1.2, nil},
 }
 
-const (
-	generatedSide   = 400
-	generatedWeight = 0.25
-	leafImages      = 8
-)
+// Photograph is a picture to learn from.
+type Photograph struct {
+	*imgio.Image
+	Name   string       // of its file
+	Weight float64      // how often it should be used
+	Foci   []complex128 // places to return to more often, as shares of the width and height
+}
 
-// readAlbum returns the photographs under root, and some generated pictures.
-func readAlbum(ctx context.Context, root string) (*synth.Album, error) {
-	album := &synth.Album{}
+// Photographs reads them from the folder into which Debian's packages are installed.
+func Photographs(ctx context.Context, root string) (all []Photograph, err error) {
 	for _, p := range photographs {
 		m, err := readPhotograph(ctx, root, p.path)
 		if err != nil {
 			return nil, fmt.Errorf("%w; install Debian's %s", err, packages)
 		}
-		album.Add(m, p.weight, p.foci...)
+		all = append(all, Photograph{m, filepath.Base(p.path), p.weight, p.foci})
 	}
-	for seed := range uint64(leafImages) {
-		album.Add(samples.Leaves(generatedSide, generatedSide, 3, seed), generatedWeight)
-	}
-	for _, name := range samples.Names() {
-		m, err := samples.Texture(name, generatedSide, generatedSide, 0)
-		if err != nil {
-			return nil, err
-		}
-		album.Add(m, generatedWeight)
-	}
-	return album, nil
+	return all, nil
 }
 
 func readPhotograph(ctx context.Context, root, path string) (*imgio.Image, error) {

@@ -1,4 +1,4 @@
-// Package unet is the small convolutional network that finds damage: its shape,
+// Package unet is a small convolutional network: its shape,
 // its forward and backward passes, and the file of its weights.
 //
 // It is a U-Net of four sizes. All of its arithmetic is the kernel's matrix
@@ -15,6 +15,9 @@ import (
 
 // Multiple divides the width and the height of every input.
 const Multiple = 8
+
+// Whole returns the least multiple of Multiple from n up.
+func Whole(n int) int { return (n + Multiple - 1) / Multiple * Multiple }
 
 // widths are the channels at each size. Wider is more accurate, and slower by the square.
 var widths = [...]int{16, 32, 48, 64}
