@@ -43,6 +43,7 @@ func (a *app) rootCommand() *cobra.Command {
 scratches and holes. Given samples, it pulls any textures apart.`,
 		Example: `  chilasso separate scan.tif
   chilasso inpaint photo.png --find-damage
+  chilasso open scan.tif
   chilasso demo
   chilasso learn canvas.png wood.png -o textures.npz
   chilasso separate mixture.png -m textures.npz -o layers`,
