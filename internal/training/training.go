@@ -35,16 +35,17 @@ type Course func(step int) []Example
 
 // Main is the whole of a command that trains a network.
 //
-//	train [-root FOLDER] [-steps N] [-checkpoint FILE] OUTPUT
+//	train [-root FOLDER] [-steps N] [-rounds N] [-checkpoint FILE] OUTPUT
 //
 // It rewrites OUTPUT as it goes, so an interrupted run leaves usable weights.
 // A run that goes on from its checkpoint ends with the same ones as an unbroken run.
-func Main(t *Trainer, defaultSteps int, prepare func(context.Context, []Photograph) (Course, error)) {
+func Main(t *Trainer, defaultSteps, defaultRounds int, prepare func(context.Context, []Photograph) (Course, error)) {
 	root := flag.String("root", "/", "the `FOLDER` into which Debian's packages are installed or unpacked")
-	steps := flag.Int("steps", defaultSteps, "train for `N` steps")
+	steps := flag.Int("steps", defaultSteps, "train for `N` steps in each round")
+	rounds := flag.Int("rounds", defaultRounds, "let the rate of learning rise and fall `N` times")
 	checkpoint := flag.String("checkpoint", "", "keep the state in this `FILE`, and go on from it if it is there")
-	if flag.Parse(); flag.NArg() != 1 || *steps < 1 {
-		fmt.Fprintln(os.Stderr, "usage: train [-root FOLDER] [-steps N] [-checkpoint FILE] OUTPUT")
+	if flag.Parse(); flag.NArg() != 1 || *steps < 1 || *rounds < 1 {
+		fmt.Fprintln(os.Stderr, "usage: train [-root FOLDER] [-steps N] [-rounds N] [-checkpoint FILE] OUTPUT")
 		os.Exit(2)
 	}
 	exitOn := func(err error) {
@@ -57,7 +58,7 @@ func Main(t *Trainer, defaultSteps int, prepare func(context.Context, []Photogra
 	exitOn(err)
 	course, err := prepare(context.Background(), photographs)
 	exitOn(err)
-	exitOn(t.run(course, *steps, *checkpoint, flag.Arg(0)))
+	exitOn(t.run(course, *steps, *rounds, *checkpoint, flag.Arg(0)))
 }
 
 // Trainer is a network that is learning.
@@ -77,13 +78,13 @@ func New(inputs, outputs int, bias float32) *Trainer {
 	return &Trainer{optimizer: newOptimizer(net)}
 }
 
-func (t *Trainer) run(course Course, steps int, checkpoint, output string) error {
+func (t *Trainer) run(course Course, round, rounds int, checkpoint, output string) error {
 	if err := t.resume(checkpoint); err != nil {
 		return err
 	}
-	total := 0.0
+	total, steps := 0.0, round*rounds
 	for step := t.steps + 1; step <= steps; step++ {
-		total += t.Learn(course(step), rate(step, steps))
+		total += t.Learn(course(step), rate((step-1)%round+1, round))
 		if step%saveEvery != 0 || step == steps {
 			continue
 		}
@@ -96,7 +97,7 @@ func (t *Trainer) run(course Course, steps int, checkpoint, output string) error
 	return atomicfile.Write(output, t.save)
 }
 
-// rate rises, holds, and falls evenly to nothing over the last steps.
+// rate rises, holds, and falls evenly to nothing over the last steps of a round.
 func rate(step, steps int) float64 {
 	return PeakRate * min(1, float64(step)/warmSteps, float64(steps-step+1)/(fallShare*float64(steps)))
 }

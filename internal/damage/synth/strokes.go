@@ -13,10 +13,23 @@ func (e *Example) Damaged(shade, i int) bool {
 	return v > e.Visible || v < -e.Visible
 }
 
+// hand is the chances that a person paints at all, skips some damage, strays onto the picture, and that what was painted over is lost.
+type hand struct{ strokes, skips, strays, hides float64 }
+
+// firstCareful is the first example of the second round. The first teaches what damage looks like; this one, to trust a stroke.
+const firstCareful = 128_008
+
+func handOf(number uint64) hand {
+	if number < firstCareful {
+		return hand{0.25, 0.35, 0.3, 0.3}
+	}
+	return hand{0.5, 0.2, 0.1, 0.12}
+}
+
 // hastyMask returns what a person might paint over the damage: a line down its
 // middle, a band that is too narrow or beside it, or enough. Parts may be left
 // out, and some strokes cover things that are no damage.
-func hastyMask(e *Example, d dice) []bool {
+func hastyMask(e *Example, d dice, h hand) []bool {
 	depth := depths(func(i int) bool { return e.Damaged(sight.Light, i) || e.Damaged(sight.Dark, i) })
 	covers := func(x, y int) bool { return depth(x, y) > 0 }
 	switch style := d.Float64(); {
@@ -34,10 +47,10 @@ func hastyMask(e *Example, d dice) []bool {
 		covers = func(x, y int) bool { return deepest(depth, x, y) > 0 }
 	}
 	care, least, others := d.clouds(30), float32(math.Inf(-1)), newStencil()
-	if d.Chance(0.35) {
+	if d.Chance(h.skips) {
 		least = float32(d.Between(-1, 0.5))
 	}
-	for d.Chance(0.3) {
+	for d.Chance(h.strays) {
 		others.curve(d.place(), d.Angle(), d.Scale(3, 90), steady(d.Spread(0.03), d.Scale(1, 14), 1))
 	}
 	mask := make([]bool, pixels)

@@ -44,7 +44,8 @@ func New(album *Album, number uint64) *Example {
 		grain *= dim(picture, d)
 	}
 	e := &Example{Detail: detail(picture), Visible: float32(max(0.025, 1.4*grain))}
-	stroked := d.Chance(0.25)
+	hand := handOf(number)
+	stroked := d.Chance(hand.strokes)
 	if worn {
 		e.Harm = addWear(picture, d)
 	} else {
@@ -52,8 +53,8 @@ func New(album *Album, number uint64) *Example {
 	}
 	e.Scan = scan(picture, &e.Harm, d, worn)
 	if stroked {
-		e.Strokes = hastyMask(e, d)
-		if d.Chance(0.3) {
+		e.Strokes = hastyMask(e, d, hand)
+		if d.Chance(hand.hides) {
 			e.hideStroked()
 		}
 	}

@@ -13,6 +13,7 @@ import (
 
 const (
 	defaultSteps = 16000
+	rounds       = 2
 	batch        = 8    // examples in a step
 	firstOdds    = -3.5 // the log odds of damage before anything is learned
 
@@ -21,7 +22,7 @@ const (
 	leafImages      = 8
 )
 
-func main() { training.Main(newTrainer(), defaultSteps, prepare) }
+func main() { training.Main(newTrainer(), defaultSteps, rounds, prepare) }
 
 func newTrainer() *training.Trainer { return training.New(sight.Inputs, sight.Outputs, firstOdds) }
 
