@@ -91,10 +91,12 @@ func lettered(s *sheet, axis vec) bool {
 	if axis.y == 0 {
 		y = transposed(y)
 	}
-	along := difference(y, 1, 0)
+	along, over := difference(y, 1, 0), difference(y, 0, 1)
+	// Things on a ground with no noise are no letters if the stripes are far stronger than they.
+	floor := quietest*quietest + quantile(product(over, over).Pix, 0.5)/letteringContrast
 	energy, rough := pooled(product(along, along), 16, 1), make([]float32, y.Height)
 	for i := range rough {
-		rough[i] = quantile(row(energy, i), 0.5)/16 + quietest*quietest
+		rough[i] = quantile(row(energy, i), 0.5)/16 + floor
 	}
 	busy := 0
 	for i, v := range rough {
