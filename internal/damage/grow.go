@@ -9,7 +9,7 @@ import (
 	"chilasso/internal/progress"
 )
 
-var (
+const (
 	// growBar is the log odds above which a pixel joins a stroke that it touches.
 	// It is low because a rim left standing spoils the whole fill.
 	growBar = -0.25

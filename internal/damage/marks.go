@@ -6,7 +6,7 @@ import (
 )
 
 // All bars are log odds. Lower ones find more and spare less.
-var (
+const (
 	// A mark is the connected pixels that pass edgeBar. It counts if its surest pixel passes its own bar.
 	edgeBar = 0.5
 	// A speck costs little if it is filled wrongly, and a mast much: the bar rises between these areas.
