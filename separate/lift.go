@@ -74,7 +74,7 @@ func (t *Texture) liftWindow(ctx context.Context, window *imgio.Image, strength 
 	if err != nil || !s.refits() || r.Sources[1].Coverage < evenCoverage {
 		return r, err
 	}
-	return r, t.power.Broaden(ctx, r.Layers[0][0], r.Layers[0][1])
+	return r, t.power.Broaden(ctx, r.Layers[0][0], r.Layers[0][1], s.Threads)
 }
 
 // evenCoverage is the share of a window from which a texture counts as lying on all of it.

@@ -8,6 +8,7 @@ import (
 
 	"chilasso/imgio"
 	"chilasso/internal/planes"
+	"chilasso/internal/polish"
 	"chilasso/patches"
 	"chilasso/samples"
 )
@@ -45,6 +46,15 @@ func TestLiftFollowsStrengthAndSparesCleanAreas(t *testing.T) {
 		return v
 	})
 	atLeast(t, "the texture over what is taken off clean areas, dB", 20*math.Log10(spreadOf(piece("weave", size, 0.5))/spreadOf(clean)), 30)
+}
+
+func TestThePolishImprovesALift(t *testing.T) {
+	picture := samples.Scene(128, 128, 1)
+	scan := overlaid(picture, piece("wood", 128, 1), func(int) float32 { return 0.4 })
+	texture := must(LearnTexture(t.Context(), []*imgio.Image{must(samples.Texture("wood", 96, 96, 1))}, Settings{}))
+	rough := must(Lift(polish.Watched(t.Context(), func(polish.Split) {}), scan, texture, Settings{}))
+	polished := must(Lift(t.Context(), scan, texture, Settings{}))
+	atLeast(t, "its gain, dB", snr(t, polished.Layers[0][0], picture)-snr(t, rough.Layers[0][0], picture), 0.2)
 }
 
 func TestLiftFindsATextureOnAQuarterOfTheScan(t *testing.T) {

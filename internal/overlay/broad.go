@@ -7,6 +7,7 @@ import (
 	"chilasso/imgio"
 	"chilasso/internal/kernel"
 	"chilasso/internal/planes"
+	"chilasso/internal/polish"
 	"chilasso/patches"
 )
 
@@ -64,8 +65,8 @@ const (
 )
 
 // Broaden improves the patch model's split of a window with what no patch can see: the texture's
-// long fibres and broad blotches. It takes the texture for a Gaussian field of this spectrum.
-func (p Power) Broaden(ctx context.Context, picture, texture *imgio.Image) error {
+// long fibres and broad blotches. It takes the texture for a Gaussian field of this spectrum, and has the outcome polished.
+func (p Power) Broaden(ctx context.Context, picture, texture *imgio.Image, threads int) error {
 	host, layer := planes.Component(picture, 0), planes.Component(texture, 0)
 	planes.Centre(host.Pix)
 	unit := float32(unitOf(floats(combined(1, host, 1, layer))))
@@ -82,7 +83,12 @@ func (p Power) Broaden(ctx context.Context, picture, texture *imgio.Image) error
 		f.plan.Filter(change, change, shares)
 		estimate = combined(1, layer, 1, resized(change, host.Width, host.Height))
 	}
-	change := minus(estimate, layer)
+	split := polish.Split{Picture: minus(scan, estimate), Texture: estimate, Rival: f.part(own, host.Width, host.Height), Spectrum: own}
+	owed, err := split.Owed(ctx, threads)
+	if err != nil {
+		return err
+	}
+	change := minus(minus(estimate, owed), layer)
 	planes.AddComponent(picture, 0, change, -unit, 0)
 	planes.AddComponent(texture, 0, change, unit, 0)
 	return nil
