@@ -7,8 +7,9 @@ import (
 	"chilasso/internal/progress"
 )
 
-// In a smaller view only what is 2*coarseRadius+1 pixels wide counts: a larger view draws the rest more closely.
-const coarseRadius = 1
+// In a smaller view only what is twice a radius and one pixel wide counts: a larger view draws the rest more closely.
+// Led by a stroke, it sees wider marks than it finds alone.
+const findRadius, growRadius = 1, 3
 
 // Find returns the mask of the damage that it sees.
 func Find(ctx context.Context, m *imgio.Image, o Options) ([]bool, error) {
@@ -22,7 +23,7 @@ func Find(ctx context.Context, m *imgio.Image, o Options) ([]bool, error) {
 		}
 		for shade, spared := range o.Spare {
 			if !spared {
-				Unite(found, v.enlarged(v.wide(marks(c[shade], v.Width, o.Boldness)), m.Width, m.Height))
+				Unite(found, v.enlarged(v.wide(marks(c[shade], v.Width, o.Boldness), findRadius), m.Width, m.Height))
 			}
 		}
 	}
@@ -40,11 +41,11 @@ func shareOfFirst(views []view) float64 {
 }
 
 // wide returns the parts of a mask that this view should answer for.
-func (v view) wide(mask []bool) []bool {
+func (v view) wide(mask []bool, radius int) []bool {
 	if v.factor == 1 {
 		return mask
 	}
-	near := spread(spread(mask, v.Width, false, coarseRadius), v.Width, true, coarseRadius+1)
+	near := spread(spread(mask, v.Width, false, radius), v.Width, true, radius+1)
 	for i := range near {
 		near[i] = near[i] && mask[i]
 	}

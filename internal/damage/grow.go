@@ -12,10 +12,10 @@ import (
 const (
 	// growBar is the log odds above which a pixel joins a stroke that it touches.
 	// It is low because a rim left standing spoils the whole fill.
-	growBar = -0.25
+	growBar = -1.0
 	// From growReach pixels on, the bar rises by growSlope with each, up to farBar,
 	// so that a stroke follows its crack but does not run up a mast that the crack crosses.
-	growReach, growSlope, farBar = 2, 0.5, 2.5
+	growReach, growSlope, farBar = 1, 0.4, 2.5
 )
 
 // growTile is smaller than tileSide so that a few strokes on a large scan cost little.
@@ -31,7 +31,7 @@ func Grow(ctx context.Context, m *imgio.Image, strokes []bool, o Options) ([]boo
 		if err != nil {
 			return nil, err
 		}
-		Unite(grown, v.enlarged(v.wide(mask), m.Width, m.Height))
+		Unite(grown, v.enlarged(v.wide(mask, growRadius), m.Width, m.Height))
 	}
 	return touching(grown, strokes, m.Width), nil
 }

@@ -20,12 +20,15 @@ const (
 	fewWitnesses, manyWitnesses = 9.0, 24.0
 	witnessArea                 = 300e3
 	// The damage of one scan is alike, so among witnesses a line must be this share as sure as the surest of them.
-	lineShare, surestShare = 0.7, 0.1
+	lineShare, surestShare = 0.5, 0.1
 
 	// Where the surest marks fall short of plainOdds, the network underrates their
 	// rims too: the bar beside a mark falls by rimFall for each unit.
 	plainOdds, rimFall = 5.0, 0.9
 	rimSlope           = 0.3 // and rises again by this with each pixel
+	leastFall          = 0.5 // because a pale rim shows more than a needless one
+	// It underrates whole stretches of a crack as well, so among witnesses edgeBar falls by edgeFall for each unit, up to mostEdgeFall.
+	edgeFall, mostEdgeFall = 1.5, 1.0
 	// Short of softOdds, marks have soft rims, or the halo of a scanner's sharpening, and take a pixel more.
 	softOdds = 4.0
 
@@ -55,20 +58,24 @@ func weigh(all []odds, width int) evidence {
 	return evidence{ramp(witnesses, fewWitnesses, manyWitnesses), peaks[len(peaks)-1-int(surestShare*float64(len(peaks)))].log()}
 }
 
+// edge returns what every pixel of a mark must pass.
+func (e evidence) edge() float64 {
+	return edgeBar - e.trust*min(max(edgeFall*(plainOdds-e.surest), 0), mostEdgeFall)
+}
+
 // bar returns what the surest pixel of a mark of some area must pass.
 func (e evidence) bar(area int) float64 {
 	size := ramp(math.Log(float64(area)), math.Log(speckArea), math.Log(lineArea))
-	return mix(mix(loneSpeckBar, loneLineBar, size), mix(edgeBar, min(lineShare*e.surest, loneLineBar), size), e.trust)
+	return mix(mix(loneSpeckBar, loneLineBar, size), mix(e.edge(), min(lineShare*e.surest, loneLineBar), size), e.trust)
 }
 
 // marks returns the marks that are sure enough, with their rims.
 func marks(all []odds, width int, boldness float64) []bool {
-	e, edge := weigh(all, width), edgeBar-edgeSwing*boldness
+	e := weigh(all, width)
+	edge, fall := e.edge()-edgeSwing*boldness, max(rimFall*(plainOdds-e.surest), leastFall)
 	mask := above(all, edge)
 	keepMarks(mask, width, func(pixels []int) bool { return peak(all, pixels).log() > e.bar(len(pixels))-markSwing*boldness })
-	if fall := rimFall * (plainOdds - e.surest); fall > 0 {
-		extend(mask, all, width, func(steps int) float64 { return edge - fall + rimSlope*float64(steps-1) })
-	}
+	extend(mask, all, width, func(steps int) float64 { return edge - fall + rimSlope*float64(steps-1) })
 	if e.surest < softOdds {
 		return Widen(mask, width, 1)
 	}
