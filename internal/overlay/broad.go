@@ -75,6 +75,7 @@ func (p Power) Broaden(ctx context.Context, picture, texture *imgio.Image, threa
 	scan, f := combined(1, host, 1, layer), newField(host.Width, host.Height)
 	own := p.matched(f, layer)
 	power, shares, estimate := combined(1, own, 1, f.gains(shadeOf(host))), f.plan.Response(fieldShares(f, own, layer)), layer
+	f.start(layer, power, mean(own.Pix))
 	for range broadRounds {
 		if err := f.solve(ctx, scan, power, newPrior(minus(scan, estimate), plane{}, power.Width, power.Height)); err != nil {
 			return err

@@ -48,6 +48,18 @@ func resized(p plane, width, height int) plane {
 	return out
 }
 
+// start sets the values to what a spectrum allows of a guess with some variance. From zero, a few steps
+// would leave a strong weave in the busy parts of a picture that also has blank ones.
+func (f *field) start(guess, power plane, variance float32) {
+	const doubt = 0.3 // the share of the variance that is taken for the guess's error
+	inverse := like(power)
+	for i, v := range power.Pix {
+		inverse.Pix[i] = 1 / (v + doubt*variance + 1e-20)
+	}
+	f.plan.Filter(f.pressed, resized(guess, power.Width, power.Height), f.plan.Response(inverse))
+	f.plan.Filter(f.values, f.pressed, f.plan.Response(power))
+}
+
 // respect keeps of the present values what a new spectrum allows. It must precede solve whenever that changes.
 func (f *field) respect(old, power plane) {
 	ratio := like(power)
