@@ -13,6 +13,7 @@ import (
 
 	"chilasso/imgio"
 	"chilasso/inpaint"
+	finder "chilasso/internal/damage"
 	"chilasso/samples"
 )
 
@@ -167,8 +168,11 @@ func TestGrowMaskCoversOnlyTheDamageThatItTouches(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if shareIn(strokes, grown) < 1 || shareIn(stroked, grown) < 0.9 || shareIn(apart, grown) > 0 || area(grown) > 3*area(stroked)/2 {
-		t.Errorf("%d pixels cover %.2f of the stroked %d, and %.2f of the rest", area(grown), shareIn(stroked, grown), area(stroked), shareIn(apart, grown))
+	if shareIn(strokes, grown) < 1 || shareIn(stroked, grown) < 0.9 || shareIn(apart, grown) > 0 {
+		t.Errorf("it covers %.2f of the stroked damage, and %.2f of the rest", shareIn(stroked, grown), shareIn(apart, grown))
+	}
+	if near := shareIn(grown, finder.Widen(stroked, scanWidth, 1)); near < 0.97 {
+		t.Errorf("only %.3f of it lies on the damage or on its rim of a pixel", near)
 	}
 	for want, mask := range map[bool][]bool{true: strokes, false: grown} {
 		erased := scan.Clone()

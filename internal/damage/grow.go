@@ -15,7 +15,7 @@ const (
 	growBar = -1.0
 	// From growReach pixels on, the bar rises by growSlope with each, up to farBar,
 	// so that a stroke follows its crack but does not run up a mast that the crack crosses.
-	growReach, growSlope, farBar = 1, 0.4, 2.5
+	growReach, growSlope, farBar = 1, 0.6, 2.5
 )
 
 // growTile is smaller than tileSide so that a few strokes on a large scan cost little.
