@@ -8,7 +8,6 @@ import (
 	"sync"
 
 	"chilasso/internal/damage/sight"
-	"chilasso/internal/parallel"
 	"chilasso/internal/unet"
 )
 
@@ -60,21 +59,16 @@ func (c chart) survey(ctx context.Context, v view, tiles []image.Rectangle, thre
 	if err != nil {
 		return err
 	}
-	passes := make([]unet.Pass, parallel.Workers(threads))
 	var lock sync.Mutex
 	done := 0
-	return parallel.For(ctx, threads, len(tiles), func(worker, i int) {
-		tile, pass := tiles[i], &passes[worker]
-		around := tile.Inset(-margin).Intersect(v.bounds())
-		m, strokes := v.cut(around)
-		sight.Load(&pass.Input, m, strokes)
-		out := net.Forward(pass)
+	load := func(input *unet.Tensor, area image.Rectangle) {
+		m, strokes := v.cut(area)
+		sight.Load(input, m, strokes)
+	}
+	return net.Sweep(ctx, threads, tiles, margin, v.bounds(), load, func(tile image.Rectangle, row func(int) []float32) {
 		for y := tile.Min.Y; y < tile.Max.Y; y++ {
-			row := out.Row(y - around.Min.Y)
-			for x := tile.Min.X; x < tile.Max.X; x++ {
-				for shade := range c {
-					c[shade][y*v.Width+x] = toOdds(float64(row[(x-around.Min.X)*sight.Outputs+shade]))
-				}
+			for k, value := range row(y) {
+				c[k%sight.Outputs][y*v.Width+tile.Min.X+k/sight.Outputs] = toOdds(float64(value))
 			}
 		}
 		lock.Lock()

@@ -58,6 +58,15 @@ func Mean(p patches.Plane, sigma float64) patches.Plane {
 // Row returns one row of a plane.
 func Row(p patches.Plane, y int) []float32 { return p.Pix[y*p.Width:][:p.Width] }
 
+// Resized returns p cut or padded with zeros to a size.
+func Resized(p patches.Plane, width, height int) patches.Plane {
+	out := patches.NewPlane(width, height)
+	for y := range min(height, p.Height) {
+		copy(Row(out, y), Row(p, y))
+	}
+	return out
+}
+
 // Sum returns a + gain*b as a new plane.
 func Sum(a patches.Plane, gain float32, b patches.Plane) patches.Plane {
 	sum := patches.NewPlane(a.Width, a.Height)

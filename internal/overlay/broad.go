@@ -76,15 +76,17 @@ func (p Power) Broaden(ctx context.Context, picture, texture *imgio.Image, threa
 	own := p.matched(f, layer)
 	power, shares, estimate := combined(1, own, 1, f.gains(shadeOf(host))), f.plan.Response(fieldShares(f, own, layer)), layer
 	f.start(layer, power, mean(own.Pix))
+	var rival plane
 	for range broadRounds {
 		if err := f.solve(ctx, scan, power, newPrior(minus(scan, estimate), plane{}, power.Width, power.Height)); err != nil {
 			return err
 		}
-		change := resized(minus(f.part(own, host.Width, host.Height), layer), power.Width, power.Height)
+		rival = f.part(own, host.Width, host.Height)
+		change := resized(minus(rival, layer), power.Width, power.Height)
 		f.plan.Filter(change, change, shares)
 		estimate = combined(1, layer, 1, resized(change, host.Width, host.Height))
 	}
-	split := polish.Split{Picture: minus(scan, estimate), Texture: estimate, Rival: f.part(own, host.Width, host.Height), Spectrum: own}
+	split := polish.Split{Picture: minus(scan, estimate), Texture: estimate, Rival: rival, Spectrum: own}
 	owed, err := split.Owed(ctx, threads)
 	if err != nil {
 		return err

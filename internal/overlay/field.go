@@ -39,15 +39,6 @@ func (f *field) gains(of func(vec) float32) plane {
 	return out
 }
 
-// resized returns p cut or padded with zeros to a size.
-func resized(p plane, width, height int) plane {
-	out := patches.NewPlane(width, height)
-	for y := range min(height, p.Height) {
-		copy(row(out, y), row(p, y))
-	}
-	return out
-}
-
 // start sets the values to what a spectrum allows of a guess with some variance. From zero, a few steps
 // would leave a strong weave in the busy parts of a picture that also has blank ones.
 func (f *field) start(guess, power plane, variance float32) {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	fields "chilasso/internal/field"
 	"chilasso/internal/kernel"
 	"chilasso/patches"
 )
@@ -13,6 +14,8 @@ type plane = patches.Plane
 func like(p plane) plane { return patches.NewPlane(p.Width, p.Height) }
 
 func row(p plane, y int) []float32 { return p.Pix[y*p.Width : (y+1)*p.Width] }
+
+func resized(p plane, width, height int) plane { return fields.Resized(p, width, height) }
 
 func matrix(p plane) kernel.Mat { return kernel.View(p.Pix, p.Height, p.Width) }
 

@@ -21,8 +21,8 @@ const (
 // Clues are the network's input. Each changes its sign with the scan's.
 type Clues [Inputs]patches.Plane
 
-// Unit is the strength of the texture.
-func (s Split) Unit() float32 {
+// unit is the strength of the texture.
+func (s Split) unit() float32 {
 	_, _, spread := planes.Stats(s.Texture)
 	return float32(spread)
 }
@@ -31,7 +31,7 @@ func (s Split) Unit() float32 {
 // busy picture, what a Wiener filter would take out of the picture, and what it would give back from the texture.
 func (s Split) Clues() Clues {
 	const fineSigma, broadSigma = 2, 16
-	unit, fine := s.Unit(), field.Blur(s.Picture, fineSigma)
+	unit, fine := s.unit(), field.Blur(s.Picture, fineSigma)
 	c := Clues{
 		softened(field.Sum(s.Picture, -1, fine), 4/unit),
 		softened(field.Sum(fine, -1, field.Blur(s.Picture, broadSigma)), 2/unit),
@@ -43,7 +43,7 @@ func (s Split) Clues() Clues {
 	filtered := func(p patches.Plane, r fft.Response) patches.Plane {
 		out := patches.NewPlane(p.Width, p.Height)
 		plan.Filter(out, p, r)
-		return s.cropped(out)
+		return field.Resized(out, s.Picture.Width, s.Picture.Height)
 	}
 	for i, slope := range [...]float32{0.25, 1.2} {
 		wiener := plan.Response(s.wiener(slope * unit))
@@ -87,14 +87,6 @@ func (s Split) padded(p patches.Plane) patches.Plane {
 		for x := copy(to, row); x < len(to); x++ {
 			to[x] = row[from(x, p.Width, out.Width)]
 		}
-	}
-	return out
-}
-
-func (s Split) cropped(p patches.Plane) patches.Plane {
-	out := patches.NewPlane(s.Picture.Width, s.Picture.Height)
-	for y := range out.Height {
-		copy(field.Row(out, y), field.Row(p, y))
 	}
 	return out
 }

@@ -9,7 +9,6 @@ import (
 	"image"
 	"sync"
 
-	"chilasso/internal/parallel"
 	"chilasso/internal/unet"
 	"chilasso/patches"
 )
@@ -51,18 +50,15 @@ func (s Split) Owed(ctx context.Context, threads int) (patches.Plane, error) {
 		return owed, nil
 	}
 	net, err := network()
-	if err != nil || !(s.Unit() > 0) {
+	gain := s.unit() * Step
+	if err != nil || !(gain > 0) {
 		return owed, err
 	}
-	clues, bounds, gain := s.Clues(), image.Rect(0, 0, owed.Width, owed.Height), s.Unit()*Step
-	tiles, passes := unet.Tiles(bounds.Size(), tileSide), make([]unet.Pass, parallel.Workers(threads))
-	return owed, parallel.For(ctx, threads, len(tiles), func(worker, i int) {
-		tile, pass := tiles[i], &passes[worker]
-		around := tile.Inset(-margin).Intersect(bounds)
-		clues.load(&pass.Input, around)
-		out := net.Forward(pass)
+	clues, bounds := s.Clues(), image.Rect(0, 0, owed.Width, owed.Height)
+	tiles := unet.Tiles(bounds.Size(), tileSide)
+	return owed, net.Sweep(ctx, threads, tiles, margin, bounds, clues.load, func(tile image.Rectangle, row func(int) []float32) {
 		for y := tile.Min.Y; y < tile.Max.Y; y++ {
-			for x, v := range out.Row(y - around.Min.Y)[tile.Min.X-around.Min.X:][:tile.Dx()] {
+			for x, v := range row(y) {
 				owed.Pix[y*owed.Width+tile.Min.X+x] = gain * v
 			}
 		}
