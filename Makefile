@@ -37,16 +37,16 @@ api: bin/describe
 
 # The linter runs all of go vet, but does not enter the generator's module.
 lint: bin/golangci-lint
-	$(GO) vet -C internal/kernel/gen ./...
+	$(GO) vet -C internal/sys/kernel/gen ./...
 	GOGC=300 bin/golangci-lint run --allow-serial-runners
 
 # The assembly kernels.
 generate:
-	$(GO) generate ./internal/kernel/...
+	$(GO) generate ./internal/sys/kernel/...
 
 # The built-in source, dictlearn/picture.npz. Needs Debian's python3-skimage for its photographs.
 picture:
-	$(GO) run ./internal/picturegen $(SKIMAGE_DATA) dictlearn/picture.npz
+	$(GO) run ./tools/picturegen $(SKIMAGE_DATA) dictlearn/picture.npz
 
 # The pictures in docs/images. Needs ImageMagick.
 figures: build

@@ -62,7 +62,7 @@ def products(programs: Programs) -> Iterator[Row]:
     """The shapes of the Go benchmark, on one core. Each side's figure is its best mean over a run of calls."""
     calls = 50
     report = run(programs.go, "test", "-run", "^$", "-bench", "MulPacked", "-benchtime", f"{calls}x",
-                 "-count", REPEATS, "chilasso/internal/kernel")
+                 "-count", REPEATS, "chilasso/internal/sys/kernel")
     ours: dict[str, float] = {}
     for shape, nanoseconds in re.findall(r"MulPacked/(\d+x\d+x\d+)\S*\s+\d+\s+([\d.]+) ns/op", report):
         ours[shape] = min(ours.get(shape, math.inf), float(nanoseconds) / 1e9)

@@ -8,9 +8,9 @@ import (
 	"slices"
 
 	"chilasso/hilasso"
-	"chilasso/internal/gauss"
-	"chilasso/internal/kernel"
-	"chilasso/internal/parallel"
+	"chilasso/internal/sparse/gmm"
+	"chilasso/internal/sys/kernel"
+	"chilasso/internal/sys/parallel"
 )
 
 // A course trades time against the fit of the atoms.
@@ -50,7 +50,7 @@ type learner struct {
 
 // learnAtoms sets the source's atoms and weights from samples, by turns coding
 // a mini-batch and fitting the atoms to the codes so far.
-func (source *Source) learnAtoms(ctx context.Context, samples gauss.Samples, random *rand.Rand, s Settings) error {
+func (source *Source) learnAtoms(ctx context.Context, samples gmm.Samples, random *rand.Rand, s Settings) error {
 	l, c := newLearner(samples, s.Atoms, random), thorough
 	if p := source.patches(); p != nil && !p.Generic && !p.Aligned {
 		c = brisk
@@ -90,7 +90,7 @@ func (source *Source) learnAtoms(ctx context.Context, samples gauss.Samples, ran
 const blocksShare = 0.6
 
 // typicalNorm is the root mean square of the norms of some of the samples, evenly spread.
-func typicalNorm(samples gauss.Samples) float64 {
+func typicalNorm(samples gmm.Samples) float64 {
 	const enough = 10_000
 	var squares float64
 	n, row := min(samples.Count, enough), make([]float32, samples.Dim)
@@ -102,7 +102,7 @@ func typicalNorm(samples gauss.Samples) float64 {
 }
 
 // newLearner starts from samples, and from noise where they run out or are zero.
-func newLearner(samples gauss.Samples, atoms int, random *rand.Rand) *learner {
+func newLearner(samples gmm.Samples, atoms int, random *rand.Rand) *learner {
 	l := &learner{
 		atoms: kernel.NewMat(atoms, samples.Dim), gram: kernel.NewMat(atoms, atoms), cross: kernel.NewMat(atoms, samples.Dim),
 		usage: make([]float32, atoms),

@@ -4,8 +4,8 @@ import (
 	"context"
 	"math"
 
-	"chilasso/internal/gauss"
-	"chilasso/internal/learned"
+	"chilasso/internal/sparse/gmm"
+	"chilasso/internal/sparse/learned"
 )
 
 const (
@@ -18,16 +18,16 @@ const (
 )
 
 // Textures are told apart by a few strong directions; more only fit the training part.
-var textureFit = gauss.FitSettings{Rank: 24, Rounds: 6, Prior: 15, Floor: varianceFloor}
+var textureFit = gmm.FitSettings{Rank: 24, Rounds: 6, Prior: 15, Floor: varianceFloor}
 
 // Photographs differ in finer detail, and their clusters take longer to settle.
-var genericFit = gauss.FitSettings{Rank: 48, Rounds: 15, Prior: 15, Floor: varianceFloor}
+var genericFit = gmm.FitSettings{Rank: 48, Rounds: 15, Prior: 15, Floor: varianceFloor}
 
 // Aligned samples are few, and an unseen one strays far from them.
-var alignedFit = gauss.FitSettings{Rank: 24, Rounds: 6, Prior: 50, Floor: 0.04}
+var alignedFit = gmm.FitSettings{Rank: 24, Rounds: 6, Prior: 50, Floor: 0.04}
 
 // fitBlocks fits as many Gaussian blocks as the samples support.
-func fitBlocks(ctx context.Context, samples gauss.Samples, traits learned.Traits, s Settings) (*gauss.Mixture, error) {
+func fitBlocks(ctx context.Context, samples gmm.Samples, traits learned.Traits, s Settings) (*gmm.Mixture, error) {
 	fit := textureFit
 	switch {
 	case traits.Generic:
@@ -38,5 +38,5 @@ func fitBlocks(ctx context.Context, samples gauss.Samples, traits learned.Traits
 	larger := max(1, float64(samples.Dim)/(DefaultPatch*DefaultPatch))
 	fit.Blocks = int(max(1, min(mostBlocks/(larger*larger), math.Sqrt(float64(samples.Count))/2)))
 	fit.Seed, fit.Threads = s.Seed, s.Threads
-	return gauss.FitSamples(ctx, samples, fit)
+	return gmm.FitSamples(ctx, samples, fit)
 }

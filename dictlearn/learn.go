@@ -10,11 +10,11 @@ import (
 	"slices"
 
 	"chilasso/imgio"
-	"chilasso/internal/gauss"
-	"chilasso/internal/identify"
-	"chilasso/internal/kernel"
-	"chilasso/internal/learned"
-	"chilasso/internal/planes"
+	"chilasso/internal/plane"
+	"chilasso/internal/sparse/gmm"
+	"chilasso/internal/sparse/identify"
+	"chilasso/internal/sparse/learned"
+	"chilasso/internal/sys/kernel"
 	"chilasso/patches"
 )
 
@@ -85,7 +85,7 @@ func Learn(ctx context.Context, name string, images []*imgio.Image, s Settings) 
 	}
 	source.patches().Blocks = learned.Blocks{Count: len(blocks.Blocks), Held: blocks.Compact()}
 	if !s.Generic {
-		if source.patches().Signature, err = identify.Learn(ctx, planes.Images(lumas), s.Patch, s.Seed, s.Threads); err != nil {
+		if source.patches().Signature, err = identify.Learn(ctx, plane.Images(lumas), s.Patch, s.Seed, s.Threads); err != nil {
 			return nil, err
 		}
 	}
@@ -108,7 +108,7 @@ func LearnSignals(ctx context.Context, name string, signals []float32, length in
 		return nil, errors.New("signals must be finite and not all zero")
 	}
 	source := &Source{Name: name, Length: length, Samples: len(signals) / length, Spread: 1}
-	err := source.learnAtoms(ctx, gauss.RowsOf(kernel.View(signals, source.Samples, length)), rand.New(rand.NewPCG(s.Seed, 1)), s.withDefaults())
+	err := source.learnAtoms(ctx, gmm.RowsOf(kernel.View(signals, source.Samples, length)), rand.New(rand.NewPCG(s.Seed, 1)), s.withDefaults())
 	if err != nil {
 		return nil, err
 	}
@@ -121,23 +121,23 @@ func (source *Source) measure(images []*imgio.Image) ([]patches.Plane, error) {
 	source.patches().Aligned = true
 	var lumas []patches.Plane
 	for _, m := range images {
-		if err := planes.Check(m, side); err != nil {
+		if err := plane.Check(m, side); err != nil {
 			return nil, err
 		}
-		lumas = append(lumas, planes.Component(m, 0))
+		lumas = append(lumas, plane.Component(m, 0))
 		source.patches().Aligned = source.patches().Aligned && m.Width == side && m.Height == side
 	}
 	var known int
-	if known, source.Mean, source.Spread = planes.Stats(lumas...); known == 0 {
+	if known, source.Mean, source.Spread = plane.Stats(lumas...); known == 0 {
 		return nil, errors.New("there are no known pixels to learn from; check the mask")
 	}
 	if source.Spread == 0 {
 		return nil, errors.New("the sample is flat, so there is nothing to learn; use one that shows the texture")
 	}
 	for _, luma := range lumas {
-		planes.Standardize(luma, source.Mean, source.Spread)
+		plane.Standardize(luma, source.Mean, source.Spread)
 		for _, v := range luma.Pix {
-			if r := &source.patches().Range; !planes.Missing(v) {
+			if r := &source.patches().Range; !plane.Missing(v) {
 				r[0], r[1] = min(r[0], v), max(r[1], v)
 			}
 		}
@@ -154,10 +154,10 @@ func (source *Source) measureColour(images []*imgio.Image, lumas []patches.Plane
 		for i, m := range images {
 			var chroma []float32
 			if m.Channels == 3 {
-				chroma = planes.Component(m, 1+axis).Pix
+				chroma = plane.Component(m, 1+axis).Pix
 			}
 			for j, luma := range lumas[i].Pix {
-				if planes.Missing(luma) {
+				if plane.Missing(luma) {
 					continue
 				}
 				if n++; chroma != nil {

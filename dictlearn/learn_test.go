@@ -10,9 +10,9 @@ import (
 	"testing"
 
 	"chilasso/imgio"
-	"chilasso/internal/gauss"
-	"chilasso/internal/kernel"
-	"chilasso/internal/planes"
+	"chilasso/internal/plane"
+	"chilasso/internal/sparse/gmm"
+	"chilasso/internal/sys/kernel"
 	"chilasso/samples"
 )
 
@@ -63,7 +63,7 @@ func TestPlantedAtomsAreRecovered(t *testing.T) {
 }
 
 func TestDeadAndTwinAtomsAreReplacedByTheWorstCodedSamples(t *testing.T) {
-	l := newLearner(gauss.RowsOf(kernel.View([]float32{1, 0, 0}, 1, 3)), 3, rand.New(rand.NewPCG(1, 1)))
+	l := newLearner(gmm.RowsOf(kernel.View([]float32{1, 0, 0}, 1, 3)), 3, rand.New(rand.NewPCG(1, 1)))
 	copy(l.atoms.Data, []float32{1, 0, 0, 1, 0, 0, -1, 0, 0})
 	copy(l.usage, []float32{1, 1, 0})
 	l.renew(kernel.View([]float32{9, 0, 0, 0, 0, 0, 0, 0, 0}, 3, 3), kernel.View([]float32{9, 0, 0, 0, 2, 0, 0, 0, 3}, 3, 3))
@@ -77,7 +77,7 @@ func TestMissingPixelsLeaveTheCovarianceRight(t *testing.T) {
 	holed := whole.Clone()
 	for i := range holed.Pix {
 		if random.IntN(2) == 0 {
-			holed.Pix[i] = planes.NaN
+			holed.Pix[i] = plane.NaN
 		}
 	}
 	covariance := func(m *imgio.Image) []float32 {
@@ -108,7 +108,7 @@ func TestThreadsChangeNoByteButSeedsDo(t *testing.T) {
 func TestUselessInputIsRefused(t *testing.T) {
 	fine, gone := must(samples.Texture("wood", 20, 20, 1)), imgio.New(20, 20, 1)
 	for i := range gone.Pix {
-		gone.Pix[i] = planes.NaN
+		gone.Pix[i] = plane.NaN
 	}
 	for _, c := range []struct {
 		image *imgio.Image

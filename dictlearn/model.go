@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"chilasso/internal/learned"
+	"chilasso/internal/sparse/learned"
 )
 
 // Kind says what the sources of a model were learned from.

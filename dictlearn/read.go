@@ -11,9 +11,9 @@ import (
 	"slices"
 
 	"chilasso/internal/format/npy"
-	"chilasso/internal/gauss"
-	"chilasso/internal/identify"
-	"chilasso/internal/learned"
+	"chilasso/internal/sparse/gmm"
+	"chilasso/internal/sparse/identify"
+	"chilasso/internal/sparse/learned"
 )
 
 // The limits of a model file. Its size is checked before any array is read.
@@ -173,7 +173,7 @@ func (r sourceRecord) readPatches(in *archiveReader, i, side, length int) (_ *le
 	if in.late == nil {
 		p.Blocks.Held, err = readBlocks(in, i, length, shares)
 	} else {
-		p.Blocks.Fetch = func() (*gauss.Compact, error) {
+		p.Blocks.Fetch = func() (*gmm.Compact, error) {
 			b, err := readBlocks(&archiveReader{files: in.files, room: in.room}, i, length, shares)
 			if err != nil {
 				return nil, in.late(fmt.Errorf("source %q: %w", r.Name, err))
@@ -188,8 +188,8 @@ func (r sourceRecord) readPatches(in *archiveReader, i, side, length int) (_ *le
 }
 
 // readBlocks reads the Gaussian blocks of source i, whose weights are given.
-func readBlocks(in *archiveReader, i, dim int, weights []float32) (*gauss.Compact, error) {
-	b := &gauss.Compact{Dim: dim, Weights: weights}
+func readBlocks(in *archiveReader, i, dim int, weights []float32) (*gmm.Compact, error) {
+	b := &gmm.Compact{Dim: dim, Weights: weights}
 	b.Means, _ = get[float32](in, arrayName(i, "block_means"), 2)
 	b.Factors, _ = get[uint8](in, arrayName(i, "block_factors"), 2)
 	b.Scales, _ = get[float32](in, arrayName(i, "block_scales"), 2)

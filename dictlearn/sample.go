@@ -7,10 +7,10 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"chilasso/internal/gauss"
-	"chilasso/internal/kernel"
-	"chilasso/internal/parallel"
-	"chilasso/internal/planes"
+	"chilasso/internal/plane"
+	"chilasso/internal/sparse/gmm"
+	"chilasso/internal/sys/kernel"
+	"chilasso/internal/sys/parallel"
 	"chilasso/patches"
 )
 
@@ -31,26 +31,26 @@ const (
 type place struct{ plane, x, y int32 }
 
 // drawPatches returns complete patches from all over the planes, in random order.
-func drawPatches(ctx context.Context, lumas []patches.Plane, random *rand.Rand, s Settings) (gauss.Samples, error) {
+func drawPatches(ctx context.Context, lumas []patches.Plane, random *rand.Rand, s Settings) (gmm.Samples, error) {
 	usable, whole := drawPlaces(lumas, random, s)
 	switch {
 	case len(usable) == 0:
-		return gauss.Samples{}, errors.New("too many pixels are missing to learn from: no patch has a tenth of its pixels; check the mask")
+		return gmm.Samples{}, errors.New("too many pixels are missing to learn from: no patch has a tenth of its pixels; check the mask")
 	case float64(len(whole)) >= completeShare*float64(len(usable)):
 		return patchesAt(lumas, whole, s), nil
 	}
 	filled, err := impute(ctx, patchesAt(lumas, usable, s), s)
-	return gauss.RowsOf(filled), err
+	return gmm.RowsOf(filled), err
 }
 
 // drawPlaces returns places whose patches have enough known pixels, and those among them that have all.
 func drawPlaces(lumas []patches.Plane, random *rand.Rand, s Settings) (usable, whole []place) {
 	side, dim := s.Patch, s.Patch*s.Patch
-	ends, holes := make([]int, len(lumas)), make([]*planes.Holes, len(lumas)) // positions are numbered through all planes
+	ends, holes := make([]int, len(lumas)), make([]*plane.Holes, len(lumas)) // positions are numbered through all planes
 	total := 0
 	for i, p := range lumas {
 		total += (p.Width - side + 1) * (p.Height - side + 1)
-		ends[i], holes[i] = total, planes.FindHoles(p)
+		ends[i], holes[i] = total, plane.FindHoles(p)
 	}
 	most := sampleValues / dim
 	if s.Generic {
@@ -78,11 +78,11 @@ func drawPlaces(lumas []patches.Plane, random *rand.Rand, s Settings) (usable, w
 	return usable, whole
 }
 
-func patchesAt(lumas []patches.Plane, places []place, s Settings) gauss.Samples {
-	return gauss.Samples{Count: len(places), Dim: s.Patch * s.Patch, Read: func(dst []float32, i int) {
+func patchesAt(lumas []patches.Plane, places []place, s Settings) gmm.Samples {
+	return gmm.Samples{Count: len(places), Dim: s.Patch * s.Patch, Read: func(dst []float32, i int) {
 		at := places[i]
 		if lumas[at.plane].Read(dst, image.Pt(int(at.x), int(at.y)), s.Patch); s.Generic {
-			planes.Centre(dst)
+			plane.Centre(dst)
 		}
 	}}
 }
@@ -90,24 +90,24 @@ func patchesAt(lumas []patches.Plane, places []place, s Settings) gauss.Samples 
 // impute fills holes by stochastic expectation-maximisation under one Gaussian.
 // It draws each fill from its conditional distribution: the conditional mean
 // would be too smooth, and the blocks would learn that.
-func impute(ctx context.Context, holed gauss.Samples, s Settings) (kernel.Mat, error) {
+func impute(ctx context.Context, holed gmm.Samples, s Settings) (kernel.Mat, error) {
 	dim := holed.Dim
 	filled := kernel.NewMat(holed.Count, dim)
 	for i := range filled.Rows {
 		holed.Read(filled.Row(i), i)
 	}
-	planes.ZeroHoles(filled.Data)
+	plane.ZeroHoles(filled.Data)
 	const chunk = 256
 	for round := range imputeRounds {
 		rows := min(holed.Count, imputeSamples)
-		block := gauss.Moments(filled.Slice(0, rows))
-		root, sum := gauss.Root(block.Cov), gauss.Sum{Terms: []gauss.Term{{Block: &block, Gain: 1}}, Noise: varianceFloor}
+		block := gmm.Moments(filled.Slice(0, rows))
+		root, sum := gmm.Root(block.Cov), gmm.Sum{Terms: []gmm.Term{{Block: &block, Gain: 1}}, Noise: varianceFloor}
 		if round == imputeRounds-1 {
 			rows = holed.Count
 		}
 		err := parallel.Chunks(ctx, s.Threads, rows, chunk, func(_, lo, hi int) {
 			random := rand.New(rand.NewPCG(s.Seed, uint64(2+round*holed.Count+lo)))
-			white, splitter, rest := kernel.NewMat(hi-lo, dim), gauss.NewSplitter(dim), kernel.NewMat(2, dim)
+			white, splitter, rest := kernel.NewMat(hi-lo, dim), gmm.NewSplitter(dim), kernel.NewMat(2, dim)
 			for i := range white.Data {
 				white.Data[i] = float32(random.NormFloat64())
 			}

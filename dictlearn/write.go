@@ -10,7 +10,7 @@ import (
 	"slices"
 
 	"chilasso/internal/format/npy"
-	"chilasso/internal/learned"
+	"chilasso/internal/sparse/learned"
 )
 
 // formatVersion is the version of the model file that Write makes.

@@ -1,6 +1,6 @@
 package hilasso
 
-import "chilasso/internal/kernel"
+import "chilasso/internal/sys/kernel"
 
 const (
 	// relaxation lengthens each step. At 2 convergence is no longer assured.

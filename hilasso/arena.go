@@ -3,7 +3,7 @@ package hilasso
 import (
 	"sync"
 
-	"chilasso/internal/kernel"
+	"chilasso/internal/sys/kernel"
 )
 
 // An arena cuts a problem's matrices from one slab, and is then kept for the next

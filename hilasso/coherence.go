@@ -7,8 +7,8 @@ import (
 	"math"
 	"slices"
 
-	"chilasso/internal/kernel"
-	"chilasso/internal/parallel"
+	"chilasso/internal/sys/kernel"
+	"chilasso/internal/sys/parallel"
 )
 
 // Coherence tells how alike a dictionary's atoms and groups are. The atoms are

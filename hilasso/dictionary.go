@@ -7,7 +7,7 @@ import (
 	"slices"
 	"sync"
 
-	"chilasso/internal/kernel"
+	"chilasso/internal/sys/kernel"
 )
 
 const (

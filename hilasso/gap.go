@@ -3,7 +3,7 @@ package hilasso
 import (
 	"math"
 
-	"chilasso/internal/kernel"
+	"chilasso/internal/sys/kernel"
 )
 
 // The dual problem. For any theta that is zero where the signals are missing,

@@ -9,7 +9,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"chilasso/internal/kernel"
+	"chilasso/internal/sys/kernel"
 )
 
 func randomSupport(random *rand.Rand, groups, size, k, s int) (support []int) {

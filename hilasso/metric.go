@@ -3,7 +3,7 @@ package hilasso
 import (
 	"math"
 
-	"chilasso/internal/kernel"
+	"chilasso/internal/sys/kernel"
 )
 
 // metric is ADMM's step lengths, and the matrix that they imply.

@@ -3,7 +3,7 @@ package hilasso
 import (
 	"math"
 
-	"chilasso/internal/kernel"
+	"chilasso/internal/sys/kernel"
 )
 
 // hugeWeight sets every code to zero for signals no larger than 1, and its square

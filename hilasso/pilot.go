@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"chilasso/internal/kernel"
+	"chilasso/internal/sys/kernel"
 )
 
 // A large joint problem is first solved on a sample, the pilot.

@@ -4,8 +4,8 @@ import (
 	"context"
 	"math"
 
-	"chilasso/internal/kernel"
-	"chilasso/internal/parallel"
+	"chilasso/internal/sys/kernel"
+	"chilasso/internal/sys/parallel"
 )
 
 // blockRows signals go through an iteration together. More would reuse the atoms

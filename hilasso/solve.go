@@ -7,8 +7,8 @@ import (
 	"math"
 	"sync/atomic"
 
-	"chilasso/internal/kernel"
-	"chilasso/internal/parallel"
+	"chilasso/internal/sys/kernel"
+	"chilasso/internal/sys/parallel"
 )
 
 // batchRows independent signals are solved as one problem. More would share each

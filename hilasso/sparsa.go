@@ -3,7 +3,7 @@ package hilasso
 import (
 	"slices"
 
-	"chilasso/internal/kernel"
+	"chilasso/internal/sys/kernel"
 )
 
 // The constants of SpaRSA (Wright, Nowak and Figueiredo, 2009).

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/combin"
 
-	"chilasso/internal/kernel"
+	"chilasso/internal/sys/kernel"
 )
 
 // enumerationLimit caps the work, as sparseNormWork counts it, of trying every

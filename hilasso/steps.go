@@ -5,7 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"chilasso/internal/kernel"
+	"chilasso/internal/sys/kernel"
 )
 
 // ADMM is fastest when a band's codes and its scaled correlations, the two parts

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"chilasso/internal/format/raster"
-	"chilasso/internal/pages"
+	"chilasso/internal/sys/hugepage"
 )
 
 // Image is a gray or RGB picture.
@@ -52,7 +52,7 @@ type origin struct {
 
 // New returns a black, opaque image that is written with 16 bits a sample.
 func New(width, height, channels int) *Image {
-	return &Image{Width: width, Height: height, Channels: channels, Pix: pages.Make[float32](width * height * channels)}
+	return &Image{Width: width, Height: height, Channels: channels, Pix: hugepage.Make[float32](width * height * channels)}
 }
 
 // FromImage converts an image of the standard library.
@@ -81,14 +81,14 @@ func (m *Image) Plane(c int) []float32 {
 // Like returns an image of zeros with the size, channels, alpha, depth, format and metadata of m.
 func (m *Image) Like() *Image {
 	like := *m
-	like.Pix, like.Alpha = pages.Make[float32](m.Width*m.Height*m.Channels), slices.Clone(m.Alpha)
+	like.Pix, like.Alpha = hugepage.Make[float32](m.Width*m.Height*m.Channels), slices.Clone(m.Alpha)
 	return &like
 }
 
 // Clone returns a copy of m that shares no pixels with it.
 func (m *Image) Clone() *Image {
 	clone := *m
-	clone.Pix, clone.Alpha = pages.Make[float32](len(m.Pix)), slices.Clone(m.Alpha)
+	clone.Pix, clone.Alpha = hugepage.Make[float32](len(m.Pix)), slices.Clone(m.Alpha)
 	copy(clone.Pix, m.Pix)
 	return &clone
 }

@@ -6,12 +6,12 @@ import (
 	"io"
 	"math"
 
-	"chilasso/internal/atomicfile"
 	"chilasso/internal/format/ifd"
 	"chilasso/internal/format/jpeg"
 	"chilasso/internal/format/netpbm"
 	"chilasso/internal/format/png"
 	"chilasso/internal/format/raster"
+	"chilasso/internal/sys/atomicfile"
 )
 
 // A target is a kind of file that can be written, and what it can hold.

@@ -6,9 +6,9 @@ import (
 	"fmt"
 
 	"chilasso/imgio"
-	"chilasso/internal/damage"
-	"chilasso/internal/damage/sight"
-	"chilasso/internal/planes"
+	"chilasso/internal/plane"
+	"chilasso/internal/repair/damage"
+	"chilasso/internal/repair/damage/sight"
 	"chilasso/patches"
 )
 
@@ -58,7 +58,7 @@ func (s *DamageSettings) options(m *imgio.Image) (o damage.Options, err error) {
 			o.Boldness = 2**s.Sensitivity - 1
 		}
 	}
-	return o, errors.Join(s.Check(), planes.Check(m, 1))
+	return o, errors.Join(s.Check(), plane.Check(m, 1))
 }
 
 // FindDamage returns the mask of the dust, hairs, scratches, cracks and dead
@@ -112,7 +112,7 @@ const plainRim = 0.25
 // still damage, which a fill would spread inward. [GrowMask] is the remedy.
 // It looks at a few places only, so it is quick on an image of any size.
 func MaskFallsShort(ctx context.Context, m *imgio.Image) (bool, error) {
-	if err := planes.Check(m, 1); err != nil {
+	if err := plane.Check(m, 1); err != nil {
 		return false, err
 	}
 	share, err := damage.DamagedRim(ctx, m)
@@ -122,10 +122,10 @@ func MaskFallsShort(ctx context.Context, m *imgio.Image) (bool, error) {
 // Erase makes the pixels of m that a mask marks missing. The mask must have the image's size.
 func Erase(m *imgio.Image, mask []bool) {
 	for c := range m.Channels {
-		plane := m.Plane(c)
+		channel := m.Plane(c)
 		for i, marked := range mask {
 			if marked {
-				plane[i] = planes.NaN
+				channel[i] = plane.NaN
 			}
 		}
 	}

@@ -13,7 +13,7 @@ import (
 
 	"chilasso/imgio"
 	"chilasso/inpaint"
-	finder "chilasso/internal/damage"
+	finder "chilasso/internal/repair/damage"
 	"chilasso/samples"
 )
 

@@ -5,9 +5,9 @@ import (
 	"image"
 
 	"chilasso/dictlearn"
-	"chilasso/internal/engine"
-	"chilasso/internal/planes"
-	"chilasso/internal/similar"
+	"chilasso/internal/plane"
+	"chilasso/internal/repair/nonlocal"
+	"chilasso/internal/sparse/engine"
 	"chilasso/separate"
 )
 
@@ -30,7 +30,7 @@ func wellSeen(f *engine.Frame) bool {
 	const side, leastKnown, mostBlind = dictlearn.DefaultPatch, 0.3, 0.05
 	blind, width := 0, f.Image.Width
 	for i, v := range f.Image.Plane(0) {
-		if planes.Missing(v) && float64(f.Holes.Within(image.Pt(i%width-side/2, i/width-side/2), side)) > (1-leastKnown)*side*side {
+		if plane.Missing(v) && float64(f.Holes.Within(image.Pt(i%width-side/2, i/width-side/2), side)) > (1-leastKnown)*side*side {
 			blind++
 		}
 	}
@@ -38,12 +38,12 @@ func wellSeen(f *engine.Frame) bool {
 }
 
 // effortOf returns what a quality spends on similar patches.
-func effortOf(quality separate.Quality) similar.Effort {
+func effortOf(quality separate.Quality) nonlocal.Effort {
 	switch quality {
 	case separate.Fast:
-		return similar.Effort{Grouping: similar.Grouping{Side: 8, Stride: 6, Reach: 14, Members: 32}, Searches: 2, Rounds: 3}
+		return nonlocal.Effort{Grouping: nonlocal.Grouping{Side: 8, Stride: 6, Reach: 14, Members: 32}, Searches: 2, Rounds: 3}
 	case separate.Best:
-		return similar.Effort{Grouping: similar.Grouping{Side: 8, Stride: 4, Reach: 20, Members: 48}, Searches: 12, Rounds: 3}
+		return nonlocal.Effort{Grouping: nonlocal.Grouping{Side: 8, Stride: 4, Reach: 20, Members: 48}, Searches: 12, Rounds: 3}
 	}
-	return similar.Effort{Grouping: similar.Grouping{Side: 8, Stride: 6, Reach: 20, Members: 48}, Searches: 4, Rounds: 3}
+	return nonlocal.Effort{Grouping: nonlocal.Grouping{Side: 8, Stride: 6, Reach: 20, Members: 48}, Searches: 4, Rounds: 3}
 }

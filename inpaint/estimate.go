@@ -6,10 +6,10 @@ import (
 
 	"chilasso/dictlearn"
 	"chilasso/imgio"
-	"chilasso/internal/engine"
-	"chilasso/internal/guide"
-	"chilasso/internal/kernel"
-	"chilasso/internal/planes"
+	"chilasso/internal/plane"
+	"chilasso/internal/sparse/engine"
+	"chilasso/internal/sparse/guide"
+	"chilasso/internal/sys/kernel"
 	"chilasso/separate"
 )
 
@@ -45,7 +45,7 @@ func resized(m *imgio.Image, width, height int) *imgio.Image {
 		return m
 	}
 	out := imgio.New(width, height, m.Channels)
-	out.Pix = slices.Repeat([]float32{planes.NaN}, len(out.Pix))
+	out.Pix = slices.Repeat([]float32{plane.NaN}, len(out.Pix))
 	for c := range m.Channels {
 		for y := range min(m.Height, height) {
 			copy(out.Plane(c)[y*width:][:width], m.Plane(c)[y*m.Width:][:m.Width])

@@ -10,10 +10,10 @@ import (
 
 	"chilasso/dictlearn"
 	"chilasso/imgio"
-	"chilasso/internal/graft"
-	"chilasso/internal/holes"
-	"chilasso/internal/planes"
-	"chilasso/internal/progress"
+	"chilasso/internal/plane"
+	"chilasso/internal/repair/exemplar"
+	"chilasso/internal/repair/holes"
+	"chilasso/internal/sys/progress"
 	"chilasso/separate"
 )
 
@@ -42,7 +42,7 @@ func (r *Result) Wide() bool { return r.Widest >= blurredWidth }
 
 // Fill returns a copy of damaged in which the pixels that are NaN are filled in smoothly. See Repair.
 func Fill(ctx context.Context, damaged *imgio.Image, model *dictlearn.Model, s separate.Settings) (*Result, error) {
-	if err := planes.Check(damaged, 1); err != nil {
+	if err := plane.Check(damaged, 1); err != nil {
 		return nil, err
 	}
 	return Repair(ctx, damaged.Clone(), model, Settings{Settings: s})
@@ -70,7 +70,7 @@ func Repair(ctx context.Context, m *imgio.Image, model *dictlearn.Model, s Setti
 		return nil, err
 	}
 	if meter.Step(1); s.Fill == Textured {
-		if err := graft.Add(ctx, m, found, s.Threads, meter.Within); err != nil {
+		if err := exemplar.Add(ctx, m, found, s.Threads, meter.Within); err != nil {
 			return nil, err
 		}
 	}

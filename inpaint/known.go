@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"chilasso/imgio"
-	"chilasso/internal/holes"
-	"chilasso/internal/planes"
+	"chilasso/internal/plane"
+	"chilasso/internal/repair/holes"
 )
 
 // known is what a repair must remember of the damaged image.
@@ -29,7 +29,7 @@ func noteKnown(m *imgio.Image, found *holes.Map) *known {
 	}
 	k := &known{low: low, high: high}
 	eachSample(m, found.Holes, func(i int) {
-		if !planes.Missing(m.Pix[i]) {
+		if !plane.Missing(m.Pix[i]) {
 			k.strays = append(k.strays, stray{i, m.Pix[i]})
 		}
 	})
@@ -53,7 +53,7 @@ func (k *known) restore(m *imgio.Image, found *holes.Map, denoised bool) {
 
 // erase makes holes missing in every channel.
 func erase(m *imgio.Image, all []holes.Hole) {
-	eachSample(m, all, func(i int) { m.Pix[i] = planes.NaN })
+	eachSample(m, all, func(i int) { m.Pix[i] = plane.NaN })
 }
 
 // eachSample visits the places in m.Pix of the holes' pixels.

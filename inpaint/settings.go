@@ -6,8 +6,8 @@ import (
 
 	"chilasso/dictlearn"
 	"chilasso/imgio"
-	"chilasso/internal/holes"
-	"chilasso/internal/planes"
+	"chilasso/internal/plane"
+	"chilasso/internal/repair/holes"
 	"chilasso/separate"
 )
 
@@ -60,7 +60,7 @@ func (s Settings) checkWith(m *imgio.Image, model *dictlearn.Model) error {
 	if err := s.CheckModel(model); err != nil {
 		return err
 	}
-	return planes.Check(m, 1)
+	return plane.Check(m, 1)
 }
 
 func (s Settings) denoises() bool { return s.Noise != nil && *s.Noise > 0 }

@@ -5,12 +5,12 @@ import (
 
 	"chilasso/dictlearn"
 	"chilasso/imgio"
-	"chilasso/internal/holes"
-	"chilasso/internal/planes"
-	"chilasso/internal/progress"
-	"chilasso/internal/repeat"
-	"chilasso/internal/sheet"
-	"chilasso/internal/similar"
+	"chilasso/internal/plane"
+	"chilasso/internal/repair/atlas"
+	"chilasso/internal/repair/holes"
+	"chilasso/internal/repair/nonlocal"
+	"chilasso/internal/repair/periodic"
+	"chilasso/internal/sys/progress"
 	"chilasso/patches"
 )
 
@@ -38,7 +38,7 @@ func wholeImage(ctx context.Context, m *imgio.Image, found *holes.Map, model *di
 	for c := range m.Channels {
 		to, from := m.Plane(c), r.Image.Plane(c)
 		for i, v := range to {
-			if found.Has(i%m.Width, i/m.Width) || !s.OnlyHoles && !planes.Missing(v) {
+			if found.Has(i%m.Width, i/m.Width) || !s.OnlyHoles && !plane.Missing(v) {
 				to[i] = from[i]
 			}
 		}
@@ -49,17 +49,17 @@ func wholeImage(ctx context.Context, m *imgio.Image, found *holes.Map, model *di
 // aroundHoles fills m with no model. Regular patterns are taken off and carried across the holes whole.
 // The rest is filled on sheets that hold only the holes' neighbourhoods.
 func aroundHoles(ctx context.Context, m *imgio.Image, found *holes.Map, s Settings) (*Result, error) {
-	var patterns repeat.Layer
+	var patterns periodic.Layer
 	if s.refits() {
 		var err error
-		if patterns, err = repeat.Find(ctx, m, found, s.Threads); err != nil {
+		if patterns, err = periodic.Find(ctx, m, found, s.Threads); err != nil {
 			return nil, err
 		}
 	}
-	sheets := sheet.Plan(found)
-	s.thrifty = sheet.Many(sheets)
+	sheets := atlas.Plan(found)
+	s.thrifty = atlas.Many(sheets)
 	var first *Result // describes the fill
-	err := sheet.Each(ctx, sheets, s.Threads, s.Progress, func(sh *sheet.Sheet, threads int, progress func(float64)) error {
+	err := atlas.Each(ctx, sheets, s.Threads, s.Progress, func(sh *atlas.Sheet, threads int, progress func(float64)) error {
 		s := s
 		s.Threads, s.Progress = threads, progress
 		r, err := fillSheet(ctx, sh.Read(m, patterns.SubtractFrom), s)
@@ -88,23 +88,23 @@ func fillSheet(ctx context.Context, damaged *imgio.Image, s Settings) (*Result, 
 		return r, err
 	}
 	meter.Step(1)
-	return r, similar.Refine(ctx, r.Image, narrowParts(planes.Channel(damaged, 0)), effortOf(s.Quality), s.Threads, meter.Within)
+	return r, nonlocal.Refine(ctx, r.Image, narrowParts(plane.Channel(damaged, 0)), effortOf(s.Quality), s.Threads, meter.Within)
 }
 
 // narrowParts marks the missing pixels of p, except for those of wide holes, whose fill similar patches would only blur further.
 func narrowParts(p patches.Plane) []bool {
 	const deepest = 9 // pixels from the rim of a narrow hole
-	depths, middles := planes.Depths(p), patches.NewPlane(p.Width, p.Height)
+	depths, middles := plane.Depths(p), patches.NewPlane(p.Width, p.Height)
 	narrow, wide := make([]bool, len(depths)), false
 	for i, depth := range depths {
 		if narrow[i] = depth > 0; int(depth) <= deepest {
-			middles.Pix[i] = planes.NaN
+			middles.Pix[i] = plane.NaN
 		} else {
 			wide = true
 		}
 	}
 	if wide {
-		for i, away := range planes.Depths(middles) {
+		for i, away := range plane.Depths(middles) {
 			narrow[i] = narrow[i] && int(away) > deepest+deepest/2
 		}
 	}

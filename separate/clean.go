@@ -7,9 +7,9 @@ import (
 
 	"chilasso/dictlearn"
 	"chilasso/imgio"
-	"chilasso/internal/overlay"
-	"chilasso/internal/planes"
-	"chilasso/internal/progress"
+	"chilasso/internal/clean/overlay"
+	"chilasso/internal/plane"
+	"chilasso/internal/sys/progress"
 )
 
 // Clean finds what lies over the picture in a scan, and lifts it. The result has the layers that Lift's
@@ -148,7 +148,7 @@ func (v *Survey) descreen(ctx context.Context, fit *overlay.Fit, s Settings) (*R
 // asPicture returns the layers of a window that holds no texture. Only holes and noise make work.
 func asPicture(ctx context.Context, window *imgio.Image, s Settings) (r *Result, err error) {
 	r = &Result{Choice: Choice{Sources: []Found{{dictlearn.PictureName, 1, 1}}, Clarity: 1}, Layers: [][]*imgio.Image{{window}}, Scale: 1}
-	if planes.HasHoles(window.Pix) || s.Noise != nil {
+	if plane.HasHoles(window.Pix) || s.Noise != nil {
 		s.Sources, s.Count, s.Normalize, s.OnlyHoles = []string{dictlearn.PictureName}, 0, false, s.Noise == nil
 		if r, err = Separate(ctx, []*imgio.Image{window}, modelOf(dictlearn.Picture()), s); err != nil {
 			return nil, err

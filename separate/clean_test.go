@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"chilasso/imgio"
-	"chilasso/internal/planes"
+	"chilasso/internal/plane"
 	"chilasso/samples"
 
 	"pgregory.net/rapid"
@@ -25,7 +25,7 @@ func improvement(t *testing.T, r *Result, scan, truth *imgio.Image) float64 {
 		t.Errorf("the layers miss the scan by %v", d)
 	}
 	known := mapped(scan, func(i int, v float32) float32 {
-		if planes.Missing(v) {
+		if plane.Missing(v) {
 			return truth.Pix[i]
 		}
 		return v
@@ -112,10 +112,10 @@ func TestScreenAmongTextLeavesTheText(t *testing.T) {
 	})
 	r := must(Clean(t.Context(), scan, Settings{Quality: Fast}))
 	wantOverlays(t, r.Overlays, Overlay{Kind: Screen, Period: 4.6, Angle: 45})
-	part := func(m *imgio.Image) *imgio.Image { return planes.Window(m, frame.Inset(6)) }
+	part := func(m *imgio.Image) *imgio.Image { return plane.Window(m, frame.Inset(6)) }
 	atLeast(t, "improvement of the photograph, dB", snr(t, part(r.Layers[0][0]), part(photo))-snr(t, part(scan), part(photo)), 15)
 	text := image.Rect(0, 0, frame.Min.X-20, scanHeight)
-	atLeast(t, "fidelity of the text, dB", snr(t, planes.Window(r.Layers[0][0], text), planes.Window(page, text)), 35)
+	atLeast(t, "fidelity of the text, dB", snr(t, plane.Window(r.Layers[0][0], text), plane.Window(page, text)), 35)
 }
 
 func TestRegularGapsAreLeftWithAWarning(t *testing.T) {
@@ -160,9 +160,9 @@ func TestTilesJoinWithoutSeamsAtAnyThreadCount(t *testing.T) {
 		t.Error("the picture depends on the threads, or was not made in place")
 	}
 	joint := image.Rect(600, 420, 700, 520)
-	atLeast(t, "improvement where four tiles meet, dB", snr(t, planes.Window(one.Layers[0][0], joint), planes.Window(truth, joint))-snr(t, planes.Window(scan, joint), planes.Window(truth, joint)), 25)
+	atLeast(t, "improvement where four tiles meet, dB", snr(t, plane.Window(one.Layers[0][0], joint), plane.Window(truth, joint))-snr(t, plane.Window(scan, joint), plane.Window(truth, joint)), 25)
 	region := must(survey.Clean(t.Context(), scan, Settings{Region: joint}))
-	if d := furthest(region.Layers[0][0], planes.Window(one.Layers[0][0], joint)); d > 0.01 {
+	if d := furthest(region.Layers[0][0], plane.Window(one.Layers[0][0], joint)); d > 0.01 {
 		t.Errorf("a region is %v from the whole", d)
 	}
 }
@@ -177,7 +177,7 @@ func TestSwatchOfAScreenGainsWhatNoSampleDoes(t *testing.T) {
 
 func TestSwatchOfThePictureBringsAWarning(t *testing.T) {
 	scan := photograph(96, 72, 1)
-	for sample, want := range map[*imgio.Image]int{planes.Window(scan, image.Rect(10, 10, 70, 60)): 1, piece("weave", 64, 1): 0} {
+	for sample, want := range map[*imgio.Image]int{plane.Window(scan, image.Rect(10, 10, 70, 60)): 1, piece("weave", 64, 1): 0} {
 		if r := lift(t, scan, sample, Settings{Quality: Fast}); len(r.Warnings) != want {
 			t.Errorf("got warnings %q, want %d", r.Warnings, want)
 		}
@@ -201,7 +201,7 @@ func TestAnyScanIsCleanedToFiniteLayersThatAddUp(t *testing.T) {
 		if err != nil {
 			rt.Fatal(err)
 		}
-		if total := sum(r.Layers[0]...); planes.HasHoles(total.Pix) || float64(furthest(total, scan)) > 1e-4*size {
+		if total := sum(r.Layers[0]...); plane.HasHoles(total.Pix) || float64(furthest(total, scan)) > 1e-4*size {
 			rt.Fatalf("the layers are not finite, or miss the scan by %v", furthest(total, scan))
 		}
 	})

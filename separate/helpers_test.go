@@ -10,7 +10,7 @@ import (
 
 	"chilasso/dictlearn"
 	"chilasso/imgio"
-	"chilasso/internal/planes"
+	"chilasso/internal/plane"
 	"chilasso/samples"
 )
 
@@ -59,7 +59,7 @@ func holed(m *imgio.Image, share float64) *imgio.Image {
 	random := rand.New(rand.NewPCG(1, 1))
 	return mapped(m, func(_ int, v float32) float32 {
 		if random.Float64() < share {
-			return planes.NaN
+			return plane.NaN
 		}
 		return v
 	})
@@ -67,7 +67,7 @@ func holed(m *imgio.Image, share float64) *imgio.Image {
 
 func spreadOf(m *imgio.Image) (spread float64) {
 	for c := range m.Channels {
-		_, _, s := planes.Stats(planes.Channel(m, c))
+		_, _, s := plane.Stats(plane.Channel(m, c))
 		spread += s * s / float64(m.Channels)
 	}
 	return math.Sqrt(spread)
@@ -76,7 +76,7 @@ func spreadOf(m *imgio.Image) (spread float64) {
 // snr is the truth's variance over the error's, in dB. A constant error does not count.
 func snr(t *testing.T, estimate, truth *imgio.Image) float64 {
 	t.Helper()
-	if planes.HasHoles(estimate.Pix) {
+	if plane.HasHoles(estimate.Pix) {
 		t.Fatal("the estimate has NaN pixels")
 	}
 	return 20 * math.Log10(spreadOf(truth)/spreadOf(mapped(estimate, func(i int, v float32) float32 { return v - truth.Pix[i] })))
@@ -85,7 +85,7 @@ func snr(t *testing.T, estimate, truth *imgio.Image) float64 {
 // furthest is the largest difference between two images, where both are known.
 func furthest(a, b *imgio.Image) float32 {
 	differences := mapped(a, func(i int, v float32) float32 { return max(v-b.Pix[i], b.Pix[i]-v) }).Pix
-	planes.ZeroHoles(differences)
+	plane.ZeroHoles(differences)
 	return slices.Max(differences)
 }
 

@@ -7,11 +7,11 @@ import (
 
 	"chilasso/dictlearn"
 	"chilasso/imgio"
-	"chilasso/internal/engine"
-	"chilasso/internal/kernel"
-	"chilasso/internal/overlay"
-	"chilasso/internal/planes"
-	"chilasso/internal/progress"
+	"chilasso/internal/clean/overlay"
+	"chilasso/internal/plane"
+	"chilasso/internal/sparse/engine"
+	"chilasso/internal/sys/kernel"
+	"chilasso/internal/sys/progress"
 	"chilasso/patches"
 )
 
@@ -103,7 +103,7 @@ func (t *Texture) lift(ctx context.Context, scan *imgio.Image, strength patches.
 		}
 		lifted := r.Layers[0][1]
 		if l.scale > 1 {
-			lifted = planes.EachChannel(lifted, func(p patches.Plane) patches.Plane { return planes.Enlarge(p, l.scale, scan.Width, scan.Height) })
+			lifted = plane.EachChannel(lifted, func(p patches.Plane) patches.Plane { return plane.Enlarge(p, l.scale, scan.Width, scan.Height) })
 		}
 		if broad != nil {
 			replaceBroad(lifted, r.Layers[0][0], broad, coarser, l.scale == 1)
@@ -141,7 +141,7 @@ func replaceBroad(texture, picture, broad *imgio.Image, factor int, sameSize boo
 	const share = 0.7 // the two err differently, so a blend beats either
 	kernel.Axpy(broad.Pix, -1, texture.Pix)
 	for c := range broad.Channels {
-		change := planes.Enlarge(planes.Shrink(planes.Channel(broad, c), factor, 0), factor, broad.Width, broad.Height).Pix
+		change := plane.Enlarge(plane.Shrink(plane.Channel(broad, c), factor, 0), factor, broad.Width, broad.Height).Pix
 		if kernel.Axpy(texture.Plane(c), share, change); sameSize {
 			kernel.Axpy(picture.Plane(c), -share, change)
 		}

@@ -7,15 +7,15 @@ import (
 	"testing"
 
 	"chilasso/imgio"
-	"chilasso/internal/planes"
-	"chilasso/internal/polish"
+	"chilasso/internal/clean/refine"
+	"chilasso/internal/plane"
 	"chilasso/patches"
 	"chilasso/samples"
 )
 
 // overlaid returns a picture with a gray texture on it, at a strength for each column.
 func overlaid(picture, texture *imgio.Image, strength func(x int) float32) *imgio.Image {
-	_, mean, _ := planes.Stats(planes.Channel(texture, 0))
+	_, mean, _ := plane.Stats(plane.Channel(texture, 0))
 	scan := mapped(picture, func(i int, v float32) float32 {
 		return v + strength(i%picture.Width)*(texture.Pix[i%len(texture.Pix)]-float32(mean))
 	})
@@ -41,7 +41,7 @@ func TestLiftFollowsStrengthAndSparesCleanAreas(t *testing.T) {
 	}
 	clean := mapped(texture, func(i int, v float32) float32 {
 		if i%size < 124 {
-			return planes.NaN
+			return plane.NaN
 		}
 		return v
 	})
@@ -52,7 +52,7 @@ func TestThePolishImprovesALift(t *testing.T) {
 	picture := samples.Scene(128, 128, 1)
 	scan := overlaid(picture, piece("wood", 128, 1), func(int) float32 { return 0.4 })
 	texture := must(LearnTexture(t.Context(), []*imgio.Image{must(samples.Texture("wood", 96, 96, 1))}, Settings{}))
-	rough := must(Lift(polish.Watched(t.Context(), func(polish.Split) {}), scan, texture, Settings{}))
+	rough := must(Lift(refine.Watched(t.Context(), func(refine.Split) {}), scan, texture, Settings{}))
 	polished := must(Lift(t.Context(), scan, texture, Settings{}))
 	atLeast(t, "its gain, dB", snr(t, polished.Layers[0][0], picture)-snr(t, rough.Layers[0][0], picture), 0.2)
 }
@@ -70,8 +70,8 @@ func TestLiftFindsATextureOnAQuarterOfTheScan(t *testing.T) {
 func TestCoarseTextureIsLiftedAtASmallerScale(t *testing.T) {
 	const size, zoom = 192, 4
 	coarse := func(seed uint64) *imgio.Image {
-		return planes.EachChannel(must(samples.Texture("weave", size/zoom, size/zoom, seed)),
-			func(p patches.Plane) patches.Plane { return planes.Enlarge(p, zoom, size, size) })
+		return plane.EachChannel(must(samples.Texture("weave", size/zoom, size/zoom, seed)),
+			func(p patches.Plane) patches.Plane { return plane.Enlarge(p, zoom, size, size) })
 	}
 	picture := samples.Leaves(size, size, 1, 77)
 	scan := overlaid(picture, coarse(2), func(int) float32 { return 0.4 })
@@ -84,7 +84,7 @@ func TestCoarseTextureIsLiftedAtASmallerScale(t *testing.T) {
 
 func TestScaleIsSkippedWhenTooFewPixelsAreKnown(t *testing.T) {
 	r := lift(t, holed(samples.Leaves(48, 48, 1, 5), 0.95), piece("weave", 48, 1), Settings{Quality: Fast, Scale: 2})
-	if r.Scale != 1 || planes.HasHoles(r.Layers[0][0].Pix) {
+	if r.Scale != 1 || plane.HasHoles(r.Layers[0][0].Pix) {
 		t.Errorf("scale %d, or holes are left", r.Scale)
 	}
 }

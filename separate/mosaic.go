@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"chilasso/imgio"
-	"chilasso/internal/kernel"
-	"chilasso/internal/planes"
-	"chilasso/internal/tiles"
+	"chilasso/internal/plane"
+	"chilasso/internal/plane/tiles"
+	"chilasso/internal/sys/kernel"
 )
 
 // mosaic adds up the layers of a scan's tiles. The picture is what the others leave of
@@ -23,9 +23,9 @@ type mosaic struct {
 func newMosaic(scan *imgio.Image, s Settings) *mosaic {
 	if !s.Region.Empty() {
 		part := *scan
-		part.Width, part.Height, part.Pix = s.Region.Dx(), s.Region.Dy(), planes.Window(scan, s.Region).Pix
+		part.Width, part.Height, part.Pix = s.Region.Dx(), s.Region.Dy(), plane.Window(scan, s.Region).Pix
 		if scan.Alpha != nil {
-			part.Alpha = planes.Window(&imgio.Image{Width: scan.Width, Height: scan.Height, Channels: 1, Pix: scan.Alpha}, s.Region).Pix
+			part.Alpha = plane.Window(&imgio.Image{Width: scan.Width, Height: scan.Height, Channels: 1, Pix: scan.Alpha}, s.Region).Pix
 		}
 		scan, s.InPlace = &part, true
 	}

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"chilasso/internal/overlay"
+	"chilasso/internal/clean/overlay"
 )
 
 // OverlayKind is a kind of thing that printing, paper or an instrument lays over a picture.

@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 
 	"chilasso/imgio"
-	"chilasso/internal/planes"
+	"chilasso/internal/plane"
 	"chilasso/patches"
 	"chilasso/samples"
 )
@@ -14,7 +14,7 @@ import (
 func photograph(width, height, channels int) *imgio.Image {
 	m, random := samples.Scene(width, height, 3), rand.New(rand.NewPCG(4, 4))
 	if channels == 1 {
-		m = planes.Images([]patches.Plane{planes.Component(m, 0)})[0]
+		m = plane.Images([]patches.Plane{plane.Component(m, 0)})[0]
 	}
 	m.SetDepth(imgio.Float32)
 	return mapped(m, func(_ int, v float32) float32 { return v + 0.004*float32(random.NormFloat64()) })
@@ -60,10 +60,10 @@ func normals(n int, seed uint64, reach float64) []float32 {
 		p.Pix[i] = float32(random.NormFloat64())
 	}
 	if reach > 0 {
-		p = planes.Blur(p, reach)
+		p = plane.Blur(p, reach)
 	}
-	_, mean, spread := planes.Stats(p)
-	planes.Standardize(p, mean, spread)
+	_, mean, spread := plane.Stats(p)
+	plane.Standardize(p, mean, spread)
 	return p.Pix
 }
 
@@ -82,7 +82,7 @@ func streaked(m *imgio.Image) *imgio.Image {
 	return covered(m, func(x, y, v float64) float64 {
 		across := float32(x/2 + y*math.Sqrt(3)/2)
 		sin, cos := math.Sincos((x*math.Sqrt(3)/2 - y/2) / 90)
-		return v * math.Exp(0.08*(sin*float64(planes.Bilinear(first, across, 0))+cos*float64(planes.Bilinear(second, across, 0))))
+		return v * math.Exp(0.08*(sin*float64(plane.Bilinear(first, across, 0))+cos*float64(plane.Bilinear(second, across, 0))))
 	})
 }
 

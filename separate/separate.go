@@ -6,10 +6,10 @@ import (
 
 	"chilasso/dictlearn"
 	"chilasso/imgio"
-	"chilasso/internal/choose"
-	"chilasso/internal/engine"
-	"chilasso/internal/guide"
-	"chilasso/internal/learned"
+	"chilasso/internal/sparse/choose"
+	"chilasso/internal/sparse/engine"
+	"chilasso/internal/sparse/guide"
+	"chilasso/internal/sparse/learned"
 )
 
 // Separate returns the layers of images, which form one collection: they share

@@ -11,7 +11,7 @@ import (
 
 	"chilasso/dictlearn"
 	"chilasso/imgio"
-	"chilasso/internal/planes"
+	"chilasso/internal/plane"
 )
 
 var pair = []string{"weave", "wood"}
@@ -73,7 +73,7 @@ func TestFlatImageGivesFlatLayers(t *testing.T) {
 	for _, s := range []Settings{{}, {Sources: pair}, {Sources: pair, Method: CHiLasso}, {Sources: []string{"picture", "wood"}}} {
 		layers := separated(t, flat, s).Layers[0]
 		for _, layer := range layers {
-			if planes.HasHoles(layer.Pix) || slices.Max(layer.Pix) != slices.Min(layer.Pix) {
+			if plane.HasHoles(layer.Pix) || slices.Max(layer.Pix) != slices.Min(layer.Pix) {
 				t.Errorf("%+v: a layer runs from %v to %v", s, slices.Min(layer.Pix), slices.Max(layer.Pix))
 			}
 		}
@@ -110,7 +110,7 @@ func TestPartialSourceLeavesNoGhost(t *testing.T) {
 	}
 	ghost := mapped(r.Layers[0][0], func(i int, v float32) float32 {
 		if i%size < size/2+dictlearn.DefaultPatch {
-			return planes.NaN
+			return plane.NaN
 		}
 		return v
 	})
@@ -135,7 +135,7 @@ func TestGrayModelSeparatesTintedSources(t *testing.T) {
 
 func TestNormalizeRestoresTrainingContrast(t *testing.T) {
 	layer := separated(t, sum(piece("weave", side, 0.2), piece("wood", side, 0.2)), Settings{Sources: pair, Normalize: true}).Layers[0][0]
-	_, mean, spread := planes.Stats(planes.Channel(layer, 0))
+	_, mean, spread := plane.Stats(plane.Channel(layer, 0))
 	if want := library().Sources[0]; math.Abs(mean-want.Mean) > 0.03 || math.Abs(spread/want.Spread-1) > 0.15 {
 		t.Errorf("mean %.3f and spread %.3f, want %.3f and %.3f", mean, spread, want.Mean, want.Spread)
 	}
@@ -155,7 +155,7 @@ func TestTextureIsCarriedIntoAWideHole(t *testing.T) {
 	}
 	damaged := mapped(weave, func(i int, v float32) float32 {
 		if inside(i) {
-			return planes.NaN
+			return plane.NaN
 		}
 		return v
 	})

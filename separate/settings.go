@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"chilasso/dictlearn"
-	"chilasso/internal/choose"
-	"chilasso/internal/engine"
+	"chilasso/internal/sparse/choose"
+	"chilasso/internal/sparse/engine"
 )
 
 // Method is the way that layers are estimated. The zero value means Refit.

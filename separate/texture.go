@@ -9,9 +9,9 @@ import (
 
 	"chilasso/dictlearn"
 	"chilasso/imgio"
-	"chilasso/internal/overlay"
-	"chilasso/internal/planes"
-	"chilasso/internal/progress"
+	"chilasso/internal/clean/overlay"
+	"chilasso/internal/plane"
+	"chilasso/internal/sys/progress"
 	"chilasso/patches"
 )
 
@@ -48,7 +48,7 @@ func (t *Texture) Scale() int { return t.levels[0].scale }
 
 // Swatch returns a region of a scan that shows nothing but the texture, as a sample for LearnTexture.
 func Swatch(scan *imgio.Image, region image.Rectangle) (*imgio.Image, error) {
-	if err := planes.Check(scan, 1); err != nil {
+	if err := plane.Check(scan, 1); err != nil {
 		return nil, err
 	}
 	name := fmt.Sprintf("the swatch %d,%d,%d,%d", region.Min.X, region.Min.Y, region.Dx(), region.Dy())
@@ -57,7 +57,7 @@ func Swatch(scan *imgio.Image, region image.Rectangle) (*imgio.Image, error) {
 			name, scan.Width, scan.Height)
 	}
 	swatch := imgio.New(region.Dx(), region.Dy(), scan.Channels)
-	swatch.Pix = planes.Window(scan, region).Pix
+	swatch.Pix = plane.Window(scan, region).Pix
 	if err := checkSample(swatch, 1); err != nil {
 		return nil, fmt.Errorf("%s %w", name, err)
 	}
@@ -70,7 +70,7 @@ func checkSample(m *imgio.Image, scale int) error {
 		return fmt.Errorf("is too small to learn from at %dx%d pixels; it needs at least %dx%[3]d, and several repeats of the texture",
 			m.Width, m.Height, least)
 	}
-	if known, _, spread := planes.Stats(planes.Component(m, 0)); known == 0 {
+	if known, _, spread := plane.Stats(plane.Component(m, 0)); known == 0 {
 		return errors.New("has only missing pixels; choose an undamaged region")
 	} else if spread == 0 {
 		return errors.New("is wholly flat; choose a plain region in which the texture shows")
@@ -89,7 +89,7 @@ func LearnTexture(ctx context.Context, samples []*imgio.Image, s Settings) (*Tex
 	}
 	largest := maxScale
 	for _, m := range samples {
-		if err := planes.Check(m, 1); err != nil {
+		if err := plane.Check(m, 1); err != nil {
 			return nil, err
 		}
 		if err := checkSample(m, max(s.Scale, 1)); err != nil {
@@ -119,7 +119,7 @@ func LearnTexture(ctx context.Context, samples []*imgio.Image, s Settings) (*Tex
 func learnLevels(ctx context.Context, samples []*imgio.Image, scale int, s Settings) (*Texture, error) {
 	var flat []*imgio.Image
 	for _, m := range samples {
-		flat = append(flat, planes.EachChannel(m, func(p patches.Plane) patches.Plane { return planes.Flatten(p, shadingSigma*float64(scale)) }))
+		flat = append(flat, plane.EachChannel(m, func(p patches.Plane) patches.Plane { return plane.Flatten(p, shadingSigma*float64(scale)) }))
 	}
 
 	t, meter := &Texture{power: overlay.PowerOf(flat)}, &progress.Meter{Report: s.Progress}
@@ -156,9 +156,9 @@ func finer(scale int) int {
 func period(samples []*imgio.Image) float64 {
 	var lumas []patches.Plane
 	for _, m := range samples {
-		lumas = append(lumas, planes.Flatten(planes.Component(m, 0), float64(min(m.Width, m.Height))/4))
+		lumas = append(lumas, plane.Flatten(plane.Component(m, 0), float64(min(m.Width, m.Height))/4))
 	}
-	_, _, whole := planes.Stats(lumas...)
+	_, _, whole := plane.Stats(lumas...)
 	const (
 		halving = 0.1325 // a Gaussian blur of this many wavelengths halves a wave's variance
 		step    = 1.15
@@ -167,9 +167,9 @@ func period(samples []*imgio.Image) float64 {
 	for ; wavelength < maxScale*dictlearn.DefaultPatch; wavelength *= step {
 		var blurred []patches.Plane
 		for _, p := range lumas {
-			blurred = append(blurred, planes.Blur(p, halving*wavelength))
+			blurred = append(blurred, plane.Blur(p, halving*wavelength))
 		}
-		if _, _, left := planes.Stats(blurred...); left*left <= whole*whole/2 {
+		if _, _, left := plane.Stats(blurred...); left*left <= whole*whole/2 {
 			break
 		}
 	}
@@ -183,8 +183,8 @@ func shrink(m *imgio.Image, factor int) *imgio.Image {
 	}
 	// The share that must be known, of a shrunken pixel and of the image. Less lets in noisier pixels.
 	const leastKnown = 0.35
-	small := planes.EachChannel(m, func(p patches.Plane) patches.Plane { return planes.Shrink(p, factor, leastKnown) })
-	if known, _, _ := planes.Stats(planes.Channel(small, 0)); float64(known) < leastKnown*float64(small.Width*small.Height) {
+	small := plane.EachChannel(m, func(p patches.Plane) patches.Plane { return plane.Shrink(p, factor, leastKnown) })
+	if known, _, _ := plane.Stats(plane.Channel(small, 0)); float64(known) < leastKnown*float64(small.Width*small.Height) {
 		return nil
 	}
 	return small

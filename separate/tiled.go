@@ -9,9 +9,9 @@ import (
 
 	"chilasso/dictlearn"
 	"chilasso/imgio"
-	"chilasso/internal/planes"
-	"chilasso/internal/progress"
-	"chilasso/internal/tiles"
+	"chilasso/internal/plane"
+	"chilasso/internal/plane/tiles"
+	"chilasso/internal/sys/progress"
 )
 
 const (
@@ -26,11 +26,11 @@ type windowLifter func(ctx context.Context, window *imgio.Image, at image.Point,
 
 // checkScan reports what Lift and Clean cannot work with.
 func checkScan(scan *imgio.Image, s Settings) error {
-	if err := cmp.Or(s.Check(), planes.Check(scan, dictlearn.DefaultPatch)); err != nil {
+	if err := cmp.Or(s.Check(), plane.Check(scan, dictlearn.DefaultPatch)); err != nil {
 		return err
 	}
-	if s.Region != (image.Rectangle{}) && (s.Region.Empty() || !s.Region.In(planes.Bounds(scan))) {
-		return fmt.Errorf("the region %v is empty or leaves the image; keep it within %v", s.Region, planes.Bounds(scan))
+	if s.Region != (image.Rectangle{}) && (s.Region.Empty() || !s.Region.In(plane.Bounds(scan))) {
+		return fmt.Errorf("the region %v is empty or leaves the image; keep it within %v", s.Region, plane.Bounds(scan))
 	}
 	if !anyKnown(scan) {
 		return errors.New("every pixel is missing, so there is nothing to go by; check the mask, which may need inverting")
@@ -51,7 +51,7 @@ func anyKnown(m *imgio.Image) bool {
 // workArea returns the part of a scan that the region of the settings depends on, given the side of a tile.
 func workArea(scan *imgio.Image, side int, s Settings) image.Rectangle {
 	if s.Region.Empty() || scan.Width*scan.Height <= wholePixels {
-		return planes.Bounds(scan)
+		return plane.Bounds(scan)
 	}
 	grown := func(lo, hi, limit int) (int, int) {
 		length := min(limit, max(side, hi-lo+side/overlapShare))
@@ -68,7 +68,7 @@ func workArea(scan *imgio.Image, side int, s Settings) image.Rectangle {
 func inTiles(ctx context.Context, scan *imgio.Image, side int, s Settings, lift windowLifter) (*Result, error) {
 	area, sum := workArea(scan, side, s), newMosaic(scan, s)
 	if area.Dx()*area.Dy() <= wholePixels {
-		r, err := lift(ctx, planes.Window(scan, area), area.Min, s)
+		r, err := lift(ctx, plane.Window(scan, area), area.Min, s)
 		if err != nil {
 			return nil, err
 		}
@@ -78,7 +78,7 @@ func inTiles(ctx context.Context, scan *imgio.Image, side int, s Settings, lift 
 	all, meter := tiles.Cut(area, side, side/overlapShare), &progress.Meter{Report: s.Progress}
 	meter.Step(1)
 	err := tiles.Each(ctx, all, s.Threads, func(ctx context.Context, t tiles.Tile, threads int) (*Result, error) {
-		own, window := s, planes.Window(scan, t.Rectangle)
+		own, window := s, plane.Window(scan, t.Rectangle)
 		if own.Threads, own.Progress = threads, nil; !anyKnown(window) {
 			return blank(ctx, window, scan, own)
 		}

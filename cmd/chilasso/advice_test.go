@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"chilasso/imgio"
-	"chilasso/internal/mixing"
+	"chilasso/internal/app/mixing"
 	"chilasso/separate"
 )
 

@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"chilasso/dictlearn"
-	"chilasso/internal/batch"
+	"chilasso/internal/app/batch"
 )
 
 // batchFlags let a long batch be continued, and spread over machines.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"chilasso/internal/batch"
+	"chilasso/internal/app/batch"
 	"chilasso/separate"
 )
 

@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"chilasso/imgio"
-	"chilasso/internal/metrics"
+	"chilasso/internal/plane/metrics"
 )
 
 type compareOptions struct {

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"sync"
 
-	"chilasso/internal/batch"
+	"chilasso/internal/app/batch"
 )
 
 var errCannotPrint = errors.New("cannot write to standard output")

@@ -8,8 +8,8 @@ import (
 
 	"chilasso/imgio"
 	"chilasso/inpaint"
-	"chilasso/internal/damage"
-	"chilasso/internal/report"
+	"chilasso/internal/app/report"
+	"chilasso/internal/repair/damage"
 )
 
 // searchShare is how much of the progress bar the search for damage takes.

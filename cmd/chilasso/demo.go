@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"chilasso/imgio"
-	"chilasso/internal/demo"
+	"chilasso/internal/app/demo"
 )
 
 const (

@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"chilasso/internal/experiment"
+	"chilasso/internal/app/experiment"
 )
 
 type experimentOptions struct {

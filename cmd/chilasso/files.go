@@ -7,8 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"chilasso/imgio"
-	"chilasso/internal/atomicfile"
-	"chilasso/internal/batch"
+	"chilasso/internal/app/batch"
+	"chilasso/internal/sys/atomicfile"
 )
 
 func (a *app) addStrip(cmd *cobra.Command) {

@@ -16,9 +16,9 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"chilasso/imgio"
+	"chilasso/internal/app/mixing"
 	"chilasso/internal/format/npy"
-	"chilasso/internal/metrics"
-	"chilasso/internal/mixing"
+	"chilasso/internal/plane/metrics"
 	"chilasso/samples"
 )
 

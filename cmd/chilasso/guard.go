@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"chilasso/imgio"
-	"chilasso/internal/batch"
+	"chilasso/internal/app/batch"
 )
 
 // guard is a batch.Guard that knows the flags.

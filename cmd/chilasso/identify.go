@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"chilasso/dictlearn"
-	"chilasso/internal/batch"
+	"chilasso/internal/app/batch"
 	"chilasso/separate"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"chilasso/imgio"
 	"chilasso/inpaint"
-	"chilasso/internal/batch"
+	"chilasso/internal/app/batch"
 )
 
 type inpaintOptions struct {

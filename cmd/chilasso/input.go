@@ -6,7 +6,7 @@ import (
 	"iter"
 
 	"chilasso/imgio"
-	"chilasso/internal/batch"
+	"chilasso/internal/app/batch"
 )
 
 // What a stack shares is learned from a sample of its images. A larger sample

@@ -10,7 +10,7 @@ import (
 
 	"chilasso/dictlearn"
 	"chilasso/imgio"
-	"chilasso/internal/report"
+	"chilasso/internal/app/report"
 )
 
 type inspectOptions struct {

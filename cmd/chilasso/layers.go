@@ -8,7 +8,7 @@ import (
 	"chilasso/dictlearn"
 	"chilasso/imgio"
 	"chilasso/inpaint"
-	"chilasso/internal/batch"
+	"chilasso/internal/app/batch"
 	"chilasso/separate"
 )
 

@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"chilasso/dictlearn"
-	"chilasso/internal/batch"
+	"chilasso/internal/app/batch"
 )
 
 type learnOptions struct {

@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"chilasso/imgio"
-	"chilasso/internal/batch"
+	"chilasso/internal/app/batch"
 	"chilasso/separate"
 )
 

@@ -15,7 +15,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"chilasso/imgio"
-	"chilasso/internal/atomicfile"
+	"chilasso/internal/sys/atomicfile"
 )
 
 // Exit statuses.

@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"chilasso/imgio"
-	"chilasso/internal/batch"
+	"chilasso/internal/app/batch"
 )
 
 // maskFlags are the ways of marking pixels as missing.

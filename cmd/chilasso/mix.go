@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"chilasso/imgio"
-	"chilasso/internal/mixing"
+	"chilasso/internal/app/mixing"
 )
 
 type mixOptions struct {

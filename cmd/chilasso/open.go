@@ -17,8 +17,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"chilasso/imgio"
-	"chilasso/internal/batch"
-	"chilasso/internal/web"
+	"chilasso/internal/app/batch"
+	"chilasso/internal/app/web"
 )
 
 type openOptions struct {

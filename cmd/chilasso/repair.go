@@ -7,8 +7,8 @@ import (
 
 	"chilasso/dictlearn"
 	"chilasso/inpaint"
-	"chilasso/internal/batch"
-	"chilasso/internal/mixing"
+	"chilasso/internal/app/batch"
+	"chilasso/internal/app/mixing"
 	"chilasso/separate"
 )
 

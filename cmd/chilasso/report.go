@@ -11,9 +11,9 @@ import (
 
 	"chilasso/imgio"
 	"chilasso/inpaint"
-	"chilasso/internal/kernel"
-	"chilasso/internal/metrics"
-	"chilasso/internal/report"
+	"chilasso/internal/app/report"
+	"chilasso/internal/plane/metrics"
+	"chilasso/internal/sys/kernel"
 	"chilasso/separate"
 )
 

@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"chilasso/imgio"
-	"chilasso/internal/kernel"
+	"chilasso/internal/sys/kernel"
 )
 
 // version is set by the linker in release builds.

@@ -9,7 +9,7 @@ import (
 
 	"chilasso/dictlearn"
 	"chilasso/imgio"
-	"chilasso/internal/batch"
+	"chilasso/internal/app/batch"
 	"chilasso/separate"
 )
 

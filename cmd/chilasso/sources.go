@@ -10,7 +10,7 @@ import (
 	"unicode/utf8"
 
 	"chilasso/imgio"
-	"chilasso/internal/batch"
+	"chilasso/internal/app/batch"
 )
 
 // sourceFiles is one source to learn.

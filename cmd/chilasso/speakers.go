@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"chilasso/dictlearn"
-	"chilasso/internal/speech"
+	"chilasso/internal/sparse/speech"
 )
 
 const (

@@ -7,8 +7,8 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"chilasso/internal/dataset"
-	"chilasso/internal/speech"
+	"chilasso/internal/app/dataset"
+	"chilasso/internal/sparse/speech"
 )
 
 func init() { scriptCommands["speak"] = speak }

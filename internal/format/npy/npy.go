@@ -12,7 +12,7 @@ import (
 	"unsafe"
 
 	"chilasso/internal/format/raster"
-	"chilasso/internal/pages"
+	"chilasso/internal/sys/hugepage"
 )
 
 // DefaultLimit is a limit on the elements of an array: one gigabyte of float32.
@@ -48,7 +48,7 @@ func read[T Element](r io.Reader, limit int, size int64) (shape []int, data []T,
 	if h.count > limit {
 		return nil, nil, fmt.Errorf("%w: shape %s has %d elements and the limit is %d", ErrTooLarge, FormatShape(h.shape), h.count, limit)
 	}
-	data = pages.Make[T](int(min(int64(h.count), size/int64(h.sample.Bits/8))))[:0]
+	data = hugepage.Make[T](int(min(int64(h.count), size/int64(h.sample.Bits/8))))[:0]
 	for len(data) < h.count {
 		if len(data) == cap(data) {
 			data = slices.Grow(data, min(h.count-len(data), 3*len(data)+block))

@@ -12,7 +12,7 @@ import (
 	"fmt"
 	"io"
 
-	"chilasso/internal/pages"
+	"chilasso/internal/sys/hugepage"
 )
 
 // The most pages in a file, and samples in a pixel, which is more than hyperspectral cameras have.
@@ -97,14 +97,14 @@ type Plane struct {
 func New(h Header) *Image {
 	allocate := func(n int) Plane {
 		if h.Sample.wide() {
-			return Plane{pages.Make[float32](n), pages.Make[uint64](n)}
+			return Plane{hugepage.Make[float32](n), hugepage.Make[uint64](n)}
 		}
-		return Plane{Pix: pages.Make[float32](n)}
+		return Plane{Pix: hugepage.Make[float32](n)}
 	}
 	colors := allocate(h.Width * h.Height * h.Channels)
 	m := &Image{Header: h, Pix: colors.Pix, Exact: colors.Exact, More: make([]Plane, len(h.Extra))}
 	if h.HasAlpha {
-		m.Alpha = pages.Make[float32](h.Width * h.Height)
+		m.Alpha = hugepage.Make[float32](h.Width * h.Height)
 	}
 	for i, role := range h.Extra {
 		if role != Skipped {

@@ -1,0 +1,160 @@
+package web
+
+import (
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"chilasso/dictlearn"
+	"chilasso/internal/app/batch"
+	"chilasso/separate"
+)
+
+// outputFolder is where the commands write, as they are shown.
+const outputFolder = "restored"
+
+// script is the command lines that carry out a recipe.
+type script struct {
+	commands [][]string // without the program's name
+	mask     string     // the file that they need the marks in, or ""
+	files    []file     // all that they write or need, the result first
+}
+
+type file struct {
+	Name  string   `json:"name"`
+	Role  string   `json:"role"`
+	Size  int64    `json:"size"`
+	Notes []string `json:"notes"` // warnings about this file
+
+	path string
+}
+
+// script returns the commands for an input, with all other files in or under a folder.
+func (r recipe) script(input, folder string) script {
+	if strings.HasPrefix(input, "-") {
+		input = "." + string(filepath.Separator) + input
+	}
+	var s script
+	out, extension := batch.Layout{Folder: filepath.Join(folder, outputFolder)}, r.document.header.Extension
+	picture := input
+	if r.splits() {
+		s.commands = append(s.commands, slices.Concat([]string{"separate", input}, r.separateFlags(), r.Flags, []string{"-o", out.Folder}))
+		for i, name := range r.layerNames() {
+			s.files = append(s.files, r.layerFile(out.Base(input, name)+extension, name))
+			if i == r.Layer {
+				picture, s.files[0], s.files[i] = s.files[i].path, s.files[i], s.files[0]
+			}
+		}
+	}
+	if r.repairs() {
+		result := out.Base(input, r.freeName("repaired")) + extension
+		mask := batch.Layout{Folder: folder}.Base(input, "mask") + ".png"
+		if strings.HasPrefix(mask, "-") {
+			mask = "." + string(filepath.Separator) + mask
+		}
+		args := []string{"inpaint", picture}
+		if r.onlyFound() {
+			mask = out.Base(input, r.freeName("mask")) + ".png"
+			args = slices.Concat(args, r.found.flags(), []string{"--mask-out", mask})
+		} else {
+			args, s.mask = append(args, "--mask", mask), mask
+		}
+		if r.Textured {
+			args = append(args, "--fill", "textured")
+		}
+		if r.KeepMargin {
+			args = append(args, "--keep-margin")
+		}
+		s.commands = append(s.commands, slices.Concat(args, r.Flags, []string{"-o", result}))
+		s.files = slices.Insert(s.files, 0, file{Role: "The repaired picture", path: result}, file{Role: "The mask of the marks", path: mask})
+	}
+	return s
+}
+
+func (r recipe) separateFlags() []string {
+	flags := slices.Clone(r.ModelFlags)
+	for _, s := range r.Swatches {
+		flags = append(flags, "--swatch", s.String())
+	}
+	if r.Find != "" && len(r.Swatches) == 0 {
+		flags = append(flags, "--find", r.Find)
+	}
+	if len(r.Keep) > 0 {
+		var numbers []string
+		for _, i := range r.Keep {
+			numbers = append(numbers, strconv.Itoa(i+1))
+		}
+		flags = append(flags, "--keep", strings.Join(numbers, ","))
+	}
+	if r.Amount != 1 {
+		flags = append(flags, "--amount", strconv.FormatFloat(r.Amount, 'f', -1, 64))
+	}
+	return flags
+}
+
+func (r recipe) layerNames() []string {
+	if r.Model == nil {
+		return []string{dictlearn.PictureName, separate.TextureName}
+	}
+	var names []string
+	for _, s := range r.analysis.Sources {
+		names = append(names, s.Name)
+	}
+	return names
+}
+
+func (r recipe) layerFile(path, name string) file {
+	switch {
+	case r.Model != nil:
+		return file{Role: "The layer of " + name, path: path}
+	case name == separate.TextureName:
+		return file{Role: "The texture that was taken off", path: path}
+	}
+	return file{Role: "The cleaned picture", path: path}
+}
+
+// freeName returns a name for an output that no source of the model has.
+func (r recipe) freeName(name string) string {
+	for r.Model != nil && slices.Contains(r.Model.Names(), name) {
+		name += "_"
+	}
+	return name
+}
+
+// onlyFound reports whether the marks are what the command would find itself, so that it serves other images too.
+// Without a mask the command would also fill what is transparent.
+func (r recipe) onlyFound() bool {
+	return len(r.drawn) == 0 && r.found.in == r.pictureKey() && r.document.Alpha == nil
+}
+
+// text returns the commands, one a line, for the usual shell of an operating system.
+func (s script) text(goos string) string {
+	var lines []string
+	for _, args := range s.commands {
+		line := "chilasso"
+		for _, arg := range args {
+			line += " " + quote(arg, goos)
+		}
+		lines = append(lines, line)
+	}
+	return strings.Join(lines, "\n")
+}
+
+var (
+	plainForSh = regexp.MustCompile(`^[\w./,:+-]+$`)
+	// PowerShell makes a list of words with commas, and takes curly quotes for straight ones.
+	plainForPowerShell = regexp.MustCompile(`^[\w./\\:-]+$`)
+	powerShellQuote    = regexp.MustCompile(`['‘’‚‛]`)
+)
+
+func quote(arg, goos string) string {
+	switch windows := goos == "windows"; {
+	case windows && !plainForPowerShell.MatchString(arg):
+		return "'" + powerShellQuote.ReplaceAllString(arg, "$0$0") + "'"
+	case !windows && !plainForSh.MatchString(arg):
+		return "'" + strings.ReplaceAll(arg, "'", `'\''`) + "'"
+	}
+	return arg
+}

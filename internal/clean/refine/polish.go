@@ -1,0 +1,66 @@
+// Package refine corrects the split of a scan into a picture and a texture. A small network has learned
+// what the patch model and the field get wrong: blotches left in plain areas, and ghosts of edges in the texture.
+// It knows no texture itself, and sees all in units of this one's strength.
+package refine
+
+import (
+	"context"
+	_ "embed"
+	"image"
+	"sync"
+
+	"chilasso/internal/nn"
+	"chilasso/patches"
+)
+
+//go:embed weights.bin
+var weights []byte
+
+var network = sync.OnceValues(func() (*nn.Net, error) {
+	net := nn.New(Inputs, 1)
+	return net, net.SetBytes(weights)
+})
+
+// Split is the luma of a scan as two layers with no missing pixels.
+type Split struct {
+	Picture, Texture patches.Plane
+	// Rival is another estimate of the texture: the Gaussian field's.
+	Rival patches.Plane
+	// Spectrum is the texture's, on a grid at least as large as the layers.
+	Spectrum patches.Plane
+}
+
+type watcher struct{}
+
+// Watched returns a context under which Owed hands its split to see, and corrects nothing. That is how training gets its cases.
+func Watched(ctx context.Context, see func(Split)) context.Context {
+	return context.WithValue(ctx, watcher{}, see)
+}
+
+const (
+	tileSide = 384 // larger wastes less on the margins, and needs more memory
+	margin   = 48  // around a tile, for context
+)
+
+// Owed returns what should pass from the texture to the picture.
+func (s Split) Owed(ctx context.Context, threads int) (patches.Plane, error) {
+	owed := patches.NewPlane(s.Picture.Width, s.Picture.Height)
+	if see, watched := ctx.Value(watcher{}).(func(Split)); watched {
+		see(s)
+		return owed, nil
+	}
+	net, err := network()
+	gain := s.unit() * Step
+	if err != nil || !(gain > 0) {
+		return owed, err
+	}
+	clues, bounds := s.Clues(), image.Rect(0, 0, owed.Width, owed.Height)
+	tiles := nn.Tiles(bounds.Size(), tileSide)
+	return owed, net.Sweep(ctx, threads, tiles, margin, bounds, clues.load, func(tile image.Rectangle, row func(int) []float32) {
+		for y := tile.Min.Y; y < tile.Max.Y; y++ {
+			for x, v := range row(y) {
+				owed.Pix[y*owed.Width+tile.Min.X+x] = gain * v
+			}
+		}
+	})
+}

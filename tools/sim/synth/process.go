@@ -1,0 +1,153 @@
+package synth
+
+import (
+	"bytes"
+	"image"
+	"image/color"
+	"image/jpeg"
+	"math"
+
+	"chilasso/imgio"
+	"chilasso/internal/plane"
+	"chilasso/internal/repair/damage/sight"
+	"chilasso/internal/sys/kernel"
+	"chilasso/patches"
+)
+
+func channel(m *imgio.Image, c int) patches.Plane {
+	return patches.Plane{Width: m.Width, Height: m.Height, Pix: m.Plane(c)}
+}
+
+// sharpen is an unsharp mask.
+func sharpen(p patches.Plane, sigma, amount float64) {
+	kernel.Combine(p.Pix, float32(1+amount), p.Pix, float32(-amount), plane.Blur(p, sigma).Pix)
+}
+
+// develop gives a picture the colours, tones, focus and grain of some film, and returns the grain's spread.
+func develop(m *imgio.Image, d dice) float64 {
+	recolour(m, d)
+	if d.Chance(0.7) {
+		retone(m, d)
+	}
+	soft, sharp, sigma, amount := d.Chance(0.2), d.Chance(0.25), d.Scale(0.5, 2), d.Between(0.3, 1.2)
+	for c := range 3 {
+		if p := channel(m, c); soft {
+			sharpen(p, sigma, -1)
+		} else if sharp {
+			sharpen(p, 1, amount)
+		}
+	}
+	spread := 0.0
+	if d.Chance(0.6) {
+		spread = d.Scale(0.004, 0.04)
+		grain := d.clouds(d.Scale(1, 3))
+		for c := range 3 {
+			kernel.Axpy(m.Plane(c), float32(spread), grain.Pix)
+		}
+	}
+	clip(m)
+	return spread
+}
+
+func clip(m *imgio.Image) {
+	for i, v := range m.Pix {
+		m.Pix[i] = clamp(v, 0, 1)
+	}
+}
+
+// recolour takes the colour away, or changes it.
+func recolour(m *imgio.Image, d dice) {
+	saturation, order := float32(d.Between(0.4, 1.3)), []int{0, 1, 2}
+	if d.Chance(0.55) {
+		saturation = 0
+	} else if d.Chance(0.4) {
+		order = d.Perm(3)
+	}
+	for i := range pixels {
+		rgb := [3]float32{m.Pix[i], m.Pix[pixels+i], m.Pix[2*pixels+i]}
+		luma := 0.3*rgb[0] + 0.55*rgb[1] + 0.15*rgb[2]
+		for c, from := range order {
+			m.Pix[c*pixels+i] = luma + saturation*(rgb[from]-luma)
+		}
+	}
+}
+
+// retone changes the contrast, and now and then makes a negative.
+func retone(m *imgio.Image, d dice) {
+	black, white, bend := float32(d.Between(-0.1, 0.2)), float32(d.Between(0.7, 1.2)), float32(d.Between(-0.7, 0.8))
+	if d.Chance(0.15) { // a hard print, with burnt highlights
+		black, white = float32(d.Between(-0.25, 0)), float32(d.Between(1.1, 1.5))
+	}
+	if d.Chance(0.1) {
+		black, white = white, black
+	}
+	for i, v := range m.Pix {
+		m.Pix[i] = black + (white-black)*(v+bend*v*(1-v))
+	}
+}
+
+// detail returns how far each pixel's tone is from those around it.
+func detail(m *imgio.Image) patches.Plane {
+	p := plane.Component(m, 0)
+	around := plane.Blur(p, 1.5)
+	for i, v := range around.Pix {
+		p.Pix[i] = float32(math.Abs(float64(p.Pix[i] - v)))
+	}
+	return p
+}
+
+// scan returns the damaged print as a file shows it: toned, faded, sharpened,
+// noisy and compressed. It does to the harm what it does to the damage.
+func scan(m *imgio.Image, harm *[sight.Outputs]patches.Plane, d dice, old bool) *imgio.Image {
+	if d.Chance(0.35) || old && d.Chance(0.4) {
+		tone(m, d)
+	}
+	if d.Chance(0.22) || old && d.Chance(0.3) {
+		sigma, amount := d.Between(0.6, 1.4), d.Between(0.3, 1.3)
+		for _, p := range append(harm[:], channel(m, 0), channel(m, 1), channel(m, 2)) {
+			sharpen(p, sigma, amount)
+		}
+	}
+	if d.Chance(0.35) {
+		spread, coloured, noise := float32(d.Scale(0.002, 0.015)), d.Chance(0.4), d.clouds(1)
+		for c := range 3 {
+			if coloured && c > 0 {
+				noise = d.clouds(1)
+			}
+			kernel.Axpy(m.Plane(c), spread, noise.Pix)
+		}
+	}
+	clip(m)
+	if d.Chance(0.25) || old && d.Chance(0.3) {
+		return compressed(m, 60+d.IntN(36))
+	}
+	return m
+}
+
+// tone maps black and white to the colours of an old print.
+func tone(m *imgio.Image, d dice) {
+	black, white, warmth, bow := d.Between(0, 0.18), d.Between(0.72, 1), d.Between(-0.03, 0.14), d.Between(-0.05, 0.3)
+	for c, share := range [...]float64{0.7, d.Between(-0.1, 0.4), -1} {
+		lo, hi, bend := float32(black+share*warmth*black*4), float32(white+share*warmth), float32(share*bow*2)
+		for i, v := range m.Plane(c) {
+			m.Pix[c*pixels+i] = lo + (hi-lo)*(v+bend*v*(1-v))
+		}
+	}
+}
+
+func compressed(m *imgio.Image, quality int) *imgio.Image {
+	picture := image.NewRGBA(image.Rect(0, 0, Side, Side))
+	for i := range pixels {
+		level := func(c int) uint8 { return uint8(m.Pix[c*pixels+i]*255 + 0.5) }
+		picture.SetRGBA(i%Side, i/Side, color.RGBA{level(0), level(1), level(2), 255})
+	}
+	var file bytes.Buffer
+	if err := jpeg.Encode(&file, picture, &jpeg.Options{Quality: quality}); err != nil {
+		panic(err) // a buffer takes every write
+	}
+	decoded, err := jpeg.Decode(&file)
+	if err != nil {
+		panic(err)
+	}
+	return imgio.FromImage(decoded)
+}

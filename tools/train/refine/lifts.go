@@ -1,0 +1,146 @@
+package main
+
+import (
+	"context"
+	"image"
+	"math"
+	"slices"
+
+	"chilasso/imgio"
+	"chilasso/internal/clean/refine"
+	"chilasso/internal/plane"
+	"chilasso/internal/plane/fft"
+	"chilasso/internal/plane/field"
+	"chilasso/internal/sys/kernel"
+	"chilasso/patches"
+	"chilasso/samples"
+	"chilasso/separate"
+	"chilasso/tools/training"
+)
+
+const (
+	scanSide     = 256
+	scansOfEach  = 3    // texture
+	largestPhoto = 1500 // longer ones are only used shrunk: at full size a camera's own smoothing shows
+)
+
+// lift is a scan as chilasso splits it with no polish, and the truth about it.
+type lift struct {
+	refine.Split
+	Error Plane // what the picture lacks, in the split's unit
+}
+
+// studio lays textures on pictures.
+type studio struct {
+	pictures [][]Plane // each at several sizes, and as often as it should be used
+	swatches []Plane
+}
+
+func newStudio(photographs []training.Photograph) (*studio, error) {
+	s := &studio{}
+	for _, p := range photographs {
+		luma := plane.Component(p.Image, 0)
+		if slices.Contains([]string{"brick.png", "grass.png", "gravel.png"}, p.Name) {
+			s.swatches = append(s.swatches, luma, luma)
+			continue
+		}
+		var sizes []Plane
+		for factor := (max(p.Width, p.Height) + largestPhoto - 1) / largestPhoto; sizes == nil || min(p.Width, p.Height)/factor >= 200; factor++ {
+			sizes = append(sizes, plane.Shrink(luma, factor, 0))
+			factor += factor / 3
+		}
+		s.pictures = append(s.pictures, slices.Repeat([][]Plane{sizes}, int(math.Ceil(2*p.Weight)))...)
+	}
+	for seed := range uint64(6) {
+		s.pictures = append(s.pictures, []Plane{plane.Component(samples.Leaves(400, 400, 1, seed), 0)})
+	}
+	for _, name := range samples.Names() {
+		m, err := samples.Texture(name, sheetSide, sheetSide, 0)
+		if err != nil {
+			return nil, err
+		}
+		s.swatches = append(s.swatches, plane.Component(m, 0))
+	}
+	return s, nil
+}
+
+func (s *studio) mill(seed uint64) mill {
+	return mill{training.NewDice(seed), fft.New(sheetSide, sheetSide), s.swatches}
+}
+
+// lifts learns the texture of a seed from its upper half, and lifts its lower half off some pictures.
+// Scans that are not polished, such as those with a rigid pattern, are left out.
+func (s *studio) lifts(ctx context.Context, seed uint64) (all []lift, err error) {
+	m := s.mill(seed)
+	sheet, settings := plane.Images([]Plane{m.texture()})[0], separate.Settings{Threads: 1}
+	sample := plane.Window(sheet, image.Rect(0, 0, sheetSide, m.Count(100, sheetSide-scanSide)))
+	texture, err := separate.LearnTexture(ctx, []*imgio.Image{sample}, settings)
+	if err != nil {
+		return nil, err
+	}
+	for i := range scansOfEach {
+		corner := image.Pt(i*(sheetSide-scanSide)/(scansOfEach-1), sheetSide-scanSide)
+		picture := s.picture(m.Dice)
+		scan := overlaid(m.Dice, picture, plane.Window(sheet, image.Rect(0, 0, scanSide, scanSide).Add(corner)).Pix)
+		var split refine.Split
+		r, err := separate.Lift(refine.Watched(ctx, func(seen refine.Split) { split = seen }), scan, texture, settings)
+		if err != nil {
+			return nil, err
+		}
+		if split.Picture.Pix != nil {
+			lacks := field.Sum(picture, -1, plane.Component(r.Layers[0][0], 0))
+			_, mean, _ := plane.Stats(lacks)
+			_, _, unit := plane.Stats(plane.Component(r.Layers[0][1], 0))
+			plane.Standardize(lacks, mean, unit)
+			all = append(all, lift{split, lacks})
+		}
+	}
+	return all, nil
+}
+
+// picture returns a piece of a photograph, the busier of two, often with the grain of a film.
+func (s *studio) picture(d training.Dice) Plane {
+	p, other := s.piece(d), s.piece(d)
+	detail := func(p Plane) float64 {
+		_, _, spread := plane.Stats(field.Sum(p, -1, field.Blur(p, 2)))
+		return spread
+	}
+	if detail(other) > detail(p) {
+		p = other
+	}
+	if d.Chance(0.5) {
+		grain := patches.NewPlane(scanSide, scanSide)
+		for i := range grain.Pix {
+			grain.Pix[i] = float32(d.NormFloat64())
+		}
+		kernel.Axpy(p.Pix, float32(d.Scale(0.003, 0.02)), standard(plane.Blur(grain, d.Scale(0.25, 0.7))).Pix)
+	}
+	return p
+}
+
+func (s *studio) piece(d training.Dice) Plane {
+	sizes := s.pictures[d.IntN(len(s.pictures))]
+	from, p := sizes[d.IntN(len(sizes))], patches.NewPlane(scanSide, scanSide)
+	left, top, turned := d.IntN(max(1, from.Width-scanSide)), d.IntN(max(1, from.Height-scanSide)), d.Chance(0.5)
+	fold := func(i, n int) int { return min(i, 2*n-1-i) }
+	for i := range p.Pix {
+		x, y := i%scanSide, i/scanSide
+		if turned {
+			x, y = y, x
+		}
+		p.Pix[i] = from.Pix[fold(top+y, from.Height)*from.Width+fold(left+x, from.Width)]
+	}
+	return p
+}
+
+// overlaid returns a picture under a texture, which in some scans follows its tone.
+func overlaid(d training.Dice, picture Plane, texture []float32) *imgio.Image {
+	scan, strength, follows := imgio.New(scanSide, scanSide, 1), float32(d.Scale(0.018, 0.12)), float32(0)
+	if d.Chance(0.25) {
+		follows = float32(d.Between(-1, 1.6))
+	}
+	for i, v := range picture.Pix {
+		scan.Pix[i] = v + strength*(1+follows*(v-0.5))*texture[i]
+	}
+	return plane.Window(scan, plane.Bounds(scan)) // floats, so that no layer is clipped
+}

@@ -1,0 +1,41 @@
+// Command train learns the weights of the polish. It lifts generated textures off free
+// photographs that Debian ships, and learns from the mistakes. training.Main has its flags.
+package main
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"chilasso/internal/clean/refine"
+	"chilasso/internal/sys/parallel"
+	"chilasso/tools/training"
+)
+
+const (
+	defaultSteps = 16000
+	batch        = 8 // examples in a step
+	textures     = 400
+)
+
+func main() { training.Main(newTrainer(), defaultSteps, 1, prepare) }
+
+func newTrainer() *training.Trainer { return training.New(refine.Inputs, 1, 0) }
+
+// prepare returns the course on the lifts of all textures.
+func prepare(ctx context.Context, photographs []training.Photograph) (training.Course, error) {
+	s, err := newStudio(photographs)
+	if err != nil {
+		return nil, err
+	}
+	each, errs := make([][]*lesson, textures), make([]error, textures)
+	err = parallel.For(ctx, 0, textures, func(_, i int) { each[i], errs[i] = lessonsOf(s.lifts(ctx, uint64(i))) })
+	lessons := slices.Concat(each...)
+	return func(step int) []training.Example {
+		d, examples := training.NewDice(uint64(step)), make([]training.Example, batch)
+		for i := range examples {
+			examples[i] = lessons[d.IntN(len(lessons))].piece(d)
+		}
+		return examples
+	}, errors.Join(append(errs, err)...)
+}
