@@ -2,6 +2,7 @@ package imgio
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"os"
@@ -38,15 +39,31 @@ func (s Missing) MaskFor(input string) (string, error) {
 	return "", fmt.Errorf("%s has several masks, %s; keep one", input, strings.Join(found, " and "))
 }
 
+// Masked returns the pixels of m that Mask marks, as holes[y*Width+x], or nil if there is no Mask. It leaves m as it is.
+func (s Missing) Masked(ctx context.Context, m *Image) (holes []bool, warnings []string, err error) {
+	if s.Mask == "" {
+		return nil, nil, nil
+	}
+	holes = make([]bool, m.Width*m.Height)
+	if warnings, err = s.readMask(ctx, m, holes); err != nil {
+		return nil, nil, err
+	}
+	return holes, warnings, nil
+}
+
 // stem has its accents composed, because macOS spells them apart and other systems do not.
 func stem(path string) string {
 	return norm.NFC.String(strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)))
 }
 
-// A maskCache keeps the masks of a Stack open, and the holes of the one that was last used.
+// A maskCache keeps the masks of a Stack open.
 type maskCache struct {
-	mutex  sync.Mutex
-	path   string
+	mutex sync.Mutex
+	files map[string]*maskFile // by path
+}
+
+// A maskFile is an open stack of masks, and the holes of the one that was last used.
+type maskFile struct {
 	stack  *Stack
 	choice maskChoice
 	holes  []bool
@@ -60,10 +77,10 @@ const allChannels = -1
 func (c *maskCache) close() (err error) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	if c.stack != nil {
-		err = c.stack.Close()
+	for _, f := range c.files {
+		err = errors.Join(err, f.stack.Close())
 	}
-	c.stack, c.holes = nil, nil
+	c.files = nil
 	return err
 }
 
@@ -92,24 +109,30 @@ func (s Missing) readMask(ctx context.Context, m *Image, holes []bool) (warnings
 func (c *maskCache) read(ctx context.Context, path string, limits Limits, m *Image, holes []bool) (warnings []string, err error) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	if c.stack == nil || c.path != path {
-		if c.stack != nil {
-			_ = c.stack.Close() // it was only read
-		}
-		c.path, c.holes = path, nil
-		if c.stack, warnings, err = Open(ctx, path, limits); err != nil {
+	if c.files[path] == nil {
+		stack, opening, err := Open(ctx, path, limits)
+		if err != nil {
 			return nil, fmt.Errorf("mask %w", err)
 		}
+		if c.files == nil {
+			c.files = map[string]*maskFile{}
+		}
+		c.files[path], warnings = &maskFile{stack: stack}, opening
 	}
-	choice, err := chooseMask(c.stack, m.origin.stack, m.origin.index)
+	return c.files[path].read(ctx, m, holes, warnings)
+}
+
+// read sets holes from the mask that belongs to m, and adds to some warnings.
+func (f *maskFile) read(ctx context.Context, m *Image, holes []bool, warnings []string) ([]string, error) {
+	choice, err := chooseMask(f.stack, m.origin.stack, m.origin.index)
 	if err != nil {
 		return nil, err
 	}
-	if h := c.stack.Header(choice.image); c.holes != nil && choice == c.choice && h.Width == m.Width && h.Height == m.Height {
-		copy(holes, c.holes)
+	if h := f.stack.Header(choice.image); f.holes != nil && choice == f.choice && h.Width == m.Width && h.Height == m.Height {
+		copy(holes, f.holes)
 		return nil, nil
 	}
-	mask, more, err := c.stack.Read(ctx, choice.image)
+	mask, more, err := f.stack.Read(ctx, choice.image)
 	if err != nil {
 		return nil, fmt.Errorf("mask %w", err)
 	}
@@ -117,7 +140,7 @@ func (c *maskCache) read(ctx context.Context, path string, limits Limits, m *Ima
 		mask.Pix, mask.Channels = mask.Plane(choice.channel), 1
 	}
 	if warnings, err = mask.findMarked(m, holes, append(warnings, more...)); err == nil {
-		c.choice, c.holes = choice, slices.Clone(holes)
+		f.choice, f.holes = choice, slices.Clone(holes)
 	}
 	return warnings, err
 }

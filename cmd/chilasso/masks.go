@@ -32,8 +32,12 @@ func (f *maskFlags) check() error {
 	if err := f.Check(); err != nil {
 		return usageError{err}
 	}
-	if _, err := os.Stat(f.Mask); f.Mask != "" && err != nil {
-		return fmt.Errorf("mask %s: %w", f.Mask, batch.Cause(err))
+	return checkMaskExists(f.Mask)
+}
+
+func checkMaskExists(path string) error {
+	if _, err := os.Stat(path); path != "" && err != nil {
+		return fmt.Errorf("mask %s: %w", path, batch.Cause(err))
 	}
 	return nil
 }
@@ -41,11 +45,32 @@ func (f *maskFlags) check() error {
 func (f *maskFlags) given() bool { return f.Mask != "" || f.Nodata != "" }
 
 // files lists the masks, so that no output replaces one.
-func (f *maskFlags) files() []string {
-	if files, err := batch.FilesIn(f.Mask, imgio.IsImageName); err == nil {
+func (f *maskFlags) files() []string { return maskFiles(f.Mask) }
+
+func maskFiles(path string) []string {
+	if files, err := batch.FilesIn(path, imgio.IsImageName); err == nil {
 		return files
 	}
-	return []string{f.Mask}
+	return []string{path}
+}
+
+// protectFlag is --protect, a mask of the pixels that must come back as they are.
+type protectFlag struct{ path string }
+
+func (p *protectFlag) add(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&p.path, "protect", "", "leave the pixels that are white in this `MASK` exactly as they are; it takes the same forms as --mask")
+}
+
+func (p *protectFlag) check() error { return checkMaskExists(p.path) }
+
+// files lists the masks, so that no output replaces one.
+func (p *protectFlag) files() []string { return maskFiles(p.path) }
+
+// of returns the protected pixels of an image of f, as protected[y*Width+x], or nil without the flag.
+func (p *protectFlag) of(ctx context.Context, f *inputFile, m *imgio.Image) ([]bool, error) {
+	protected, warnings, err := imgio.Missing{Mask: p.path, Limits: f.app.limits()}.Masked(ctx, m)
+	f.app.warnAll(warnings)
+	return protected, err
 }
 
 // damaged is one image of an input, with NaN at its missing pixels.
