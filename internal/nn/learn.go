@@ -15,7 +15,7 @@ const skipGain = 0.4
 func (n *Net) Randomize(random *rand.Rand) {
 	for i, l := range n.Layers {
 		spread := math.Sqrt(2 / float64(l.Weights.Rows))
-		if l.skip != noSkip || i == len(n.Layers)-1 {
+		if l.skip != NoSkip || i == len(n.Layers)-1 {
 			spread *= skipGain
 		}
 		for j := range l.Weights.Data {
@@ -40,33 +40,6 @@ func (n *Net) NewGradient() *Gradient {
 	return g
 }
 
-// Add adds the example that has just gone forward through p. The slope is the
-// derivative of the loss by the network's output.
-func (g *Gradient) Add(p *Pass, slope *Tensor) {
-	if p.gradients == nil {
-		p.gradients = make([]Tensor, len(g.Layers))
-	}
-	for i, out := range p.outputs {
-		p.gradients[i].Resize(out.Width, out.Height, out.Channels)
-	}
-	copy(p.gradients[len(g.Layers)-1].data, slope.data)
-	for i := len(g.Layers) - 1; i >= 0; i-- {
-		l, back := &g.Layers[i], &p.gradients[i]
-		back.clearFrame()
-		if l.rectified {
-			rectify(back.data, p.outputs[i].data)
-		}
-		addPixels(l.Bias, back)
-		l.products(back, p.before(i), func(to, from, weights kernel.Mat) { kernel.MulTAddWindows(weights, from, to) })
-		if l.skip != noSkip {
-			kernel.Axpy(p.gradients[l.skip].data, 1, back.data)
-		}
-		if i > 0 {
-			g.adjoints[i].products(&p.gradients[i-1], back, kernel.MulAddWindows)
-		}
-	}
-}
-
 // addPixels adds all the pixels of t to sum.
 func addPixels(sum []float32, t *Tensor) {
 	columns := make([]float32, t.Width*t.Channels)
@@ -76,4 +49,42 @@ func addPixels(sum []float32, t *Tensor) {
 	for x := range t.Width {
 		kernel.Axpy(sum, 1, columns[x*t.Channels:][:t.Channels])
 	}
+}
+
+// Add adds the example that p has just recorded, given the loss's gradient by the network's output.
+func (g *Gradient) Add(p *Pass, byOutput *Tensor) {
+	if p.gradients == nil {
+		p.gradients = make([]Tensor, len(g.Layers)+1)
+	}
+	for i := range g.Layers {
+		out := p.before(i + 1)
+		p.gradients[i+1].Resize(out.Width, out.Height, out.Channels)
+	}
+	copy(p.gradients[len(g.Layers)].data, byOutput.data)
+	for i := len(g.Layers) - 1; i >= 0; i-- {
+		l, back := &g.Layers[i], &p.gradients[i+1]
+		back.clearFrame()
+		if l.rectified {
+			rectify(back.data, p.before(i+1).data)
+		}
+		addPixels(l.Bias, back)
+		if l.kind == Square {
+			p.winograd.correlate(l, back, p.before(i))
+		} else {
+			l.products(back, p.before(i), addWeightGradient)
+		}
+		if l.skip != NoSkip {
+			kernel.Axpy(p.gradients[l.skip+1].data, 1, back.data)
+		}
+		if i > 0 {
+			g.adjoints[i].apply(&p.gradients[i], back, &p.winograd)
+		}
+	}
+}
+
+// ByInput returns the loss's gradient by the input of the example that was just added.
+func (g *Gradient) ByInput(p *Pass) *Tensor {
+	p.gradients[0].Resize(p.Input.Width, p.Input.Height, p.Input.Channels)
+	g.adjoints[0].apply(&p.gradients[0], &p.gradients[1], &p.winograd)
+	return &p.gradients[0]
 }

@@ -60,14 +60,19 @@ func (t *Tensor) fill(pixel []float32) {
 	}
 }
 
-// slopes are those of the rectifier, by the sign bit: a branch would be guessed
+// leaks are the slopes of the rectifier, by the sign bit: a branch would be guessed
 // wrong half of the time. Without the leak, whole layers fall silent in training.
-var slopes = [2]float32{1, 0.1}
+var leaks = [2]float32{1, 0.1}
 
 // rectify multiplies the values by the rectifier's slope at the signs.
 func rectify(values, signs []float32) {
 	values = values[:len(signs)]
 	for i, v := range signs {
-		values[i] *= slopes[math.Float32bits(v)>>31]
+		values[i] *= leaks[math.Float32bits(v)>>31]
 	}
+}
+
+// rows returns a run of rows with their frame. The frame's own are -1 and t.Height.
+func (t *Tensor) rows(first, end int) kernel.Mat {
+	return kernel.View(t.data[t.index(-1, first)*t.Channels:t.index(-1, end)*t.Channels], end-first, (t.Width+2)*t.Channels)
 }

@@ -9,6 +9,7 @@ import (
 	"os"
 	"slices"
 
+	"chilasso/internal/nn"
 	"chilasso/internal/sys/atomicfile"
 )
 
@@ -20,7 +21,7 @@ type state struct {
 }
 
 func (o *optimizer) arrays() [][]float32 {
-	return slices.Concat(o.net.Parameters(), o.means, o.squares)
+	return slices.Concat(nn.Parameters(o.nets...), o.means, o.squares)
 }
 
 // keep writes a checkpoint, unless the path is empty.

@@ -18,32 +18,39 @@ const (
 // optimizer moves the inner layers' weights by their momentum made orthogonal
 // (Muon), which needs fewer examples than Adam, and all else by Adam.
 type optimizer struct {
-	net            *nn.Net
+	nets           []*nn.Net
 	means, squares [][]float32
 	usualLength    float64
 	steps          int
 }
 
-func newOptimizer(net *nn.Net) *optimizer {
-	zeros := func() [][]float32 { return net.NewGradient().Parameters() }
-	return &optimizer{net: net, means: zeros(), squares: zeros()}
+func newOptimizer(nets []*nn.Net) *optimizer {
+	o := &optimizer{nets: nets}
+	for _, values := range nn.Parameters(nets...) {
+		o.means, o.squares = append(o.means, make([]float32, len(values))), append(o.squares, make([]float32, len(values)))
+	}
+	return o
 }
 
-func (o *optimizer) step(g *nn.Gradient, rate float64) {
+// step moves the networks against the sums of their gradients, which it uses up.
+func (o *optimizer) step(sums []*nn.Net, rate float64) {
 	o.steps++
-	gradients := g.Parameters()
-	o.clip(gradients)
-	for i, values := range o.net.Parameters() {
-		gradient, mean, layer := gradients[i], o.means[i], i/2
-		kernel.Combine(mean, momentum, mean, 1-momentum, gradient)
-		if i%2 == 1 || layer == 0 || layer == len(o.net.Layers)-1 {
-			o.adam(values, gradient, mean, o.squares[i], rate)
-			continue
+	o.clip(nn.Parameters(sums...))
+	at := 0
+	for k, net := range o.nets {
+		gradients := nn.Parameters(sums[k])
+		for i, values := range nn.Parameters(net) {
+			gradient, mean, square, layer := gradients[i], o.means[at], o.squares[at], i/2
+			at++
+			kernel.Combine(mean, momentum, mean, 1-momentum, gradient)
+			if i%2 == 1 || layer == 0 || layer == len(net.Layers)-1 {
+				o.adam(values, gradient, mean, square, rate)
+				continue
+			}
+			kernel.Combine(gradient, momentum, mean, 1-momentum, gradient)
+			orthogonalize(sums[k].Layers[layer].Weights)
+			kernel.Combine(values, float32(1-rate*decay), values, float32(-rate*orthogonalStep), gradient)
 		}
-		kernel.Combine(gradient, momentum, mean, 1-momentum, gradient)
-		direction := g.Layers[layer].Weights
-		orthogonalize(direction)
-		kernel.Combine(values, float32(1-rate*decay), values, float32(-rate*orthogonalStep), direction.Data)
 	}
 }
 

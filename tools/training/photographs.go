@@ -67,10 +67,10 @@ type Photograph struct {
 	Foci   []complex128 // places to return to more often, as shares of the width and height
 }
 
-// Photographs reads them from the folder into which Debian's packages are installed.
-func Photographs(ctx context.Context, root string) (all []Photograph, err error) {
+// Packaged reads the photographs that Debian ships.
+func (l Library) Packaged(ctx context.Context) (all []Photograph, err error) {
 	for _, p := range photographs {
-		m, err := readPhotograph(ctx, root, p.path)
+		m, err := readPhotograph(ctx, l.Root, p.path)
 		if err != nil {
 			return nil, fmt.Errorf("%w; install Debian's %s", err, packages)
 		}

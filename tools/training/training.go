@@ -1,15 +1,12 @@
-// Package training is what the commands that learn a network's weights share: their
-// flags, the photographs, the optimizer and its checkpoints. No part of chilasso itself imports it.
+// Package training is what the recipes of all networks share: the pictures to learn from, the optimizer and its checkpoints.
 package training
 
 import (
 	"context"
 	"errors"
-	"flag"
 	"fmt"
 	"io"
 	"math/rand/v2"
-	"os"
 
 	"chilasso/internal/nn"
 	"chilasso/internal/sys/atomicfile"
@@ -23,100 +20,137 @@ const (
 	saveEvery = 250
 )
 
-// Example is an input with the truth about it.
-type Example interface {
-	Load(input *nn.Tensor)
-	// Loss returns how wrong an output is, and sets slope, which is zero, to the derivative of that.
-	Loss(output, slope *nn.Tensor) float64
+// Recipe says how one file of weights is learned.
+type Recipe struct {
+	// Nets returns the networks, ready to start from; Random makes them so.
+	Nets func() []*nn.Net
+	// Steps are taken in each of the Rounds, over which the rate of learning rises and falls.
+	Steps, Rounds int
+	Prepare       func(context.Context, Library) (Course, error)
 }
 
 // Course returns the examples of a step.
 type Course func(step int) []Example
 
-// Main is the whole of a command that trains a network.
-//
-//	train [-root FOLDER] [-steps N] [-rounds N] [-checkpoint FILE] OUTPUT
-//
-// It rewrites OUTPUT as it goes, so an interrupted run leaves usable weights.
-// A run that goes on from its checkpoint ends with the same ones as an unbroken run.
-func Main(t *Trainer, defaultSteps, defaultRounds int, prepare func(context.Context, []Photograph) (Course, error)) {
-	root := flag.String("root", "/", "the `FOLDER` into which Debian's packages are installed or unpacked")
-	steps := flag.Int("steps", defaultSteps, "train for `N` steps in each round")
-	rounds := flag.Int("rounds", defaultRounds, "let the rate of learning rise and fall `N` times")
-	checkpoint := flag.String("checkpoint", "", "keep the state in this `FILE`, and go on from it if it is there")
-	if flag.Parse(); flag.NArg() != 1 || *steps < 1 || *rounds < 1 {
-		fmt.Fprintln(os.Stderr, "usage: train [-root FOLDER] [-steps N] [-rounds N] [-checkpoint FILE] OUTPUT")
-		os.Exit(2)
-	}
-	exitOn := func(err error) {
-		if err != nil {
-			fmt.Fprintln(os.Stderr, "train:", err)
-			os.Exit(1)
-		}
-	}
-	photographs, err := Photographs(context.Background(), *root)
-	exitOn(err)
-	course, err := prepare(context.Background(), photographs)
-	exitOn(err)
-	exitOn(t.run(course, *steps, *rounds, *checkpoint, flag.Arg(0)))
+// Example is an input with the truth about it. It runs forward and backward through
+// the learners, one for each network, and returns its loss.
+type Example func(learners []*Learner) float64
+
+// Supervised is an example for one network.
+type Supervised interface {
+	Load(input *nn.Tensor)
+	// Loss returns how wrong an output is, and sets gradient, which is zero, to the derivative of that.
+	Loss(output, gradient *nn.Tensor) float64
 }
 
-// Trainer is a network that is learning.
+// Simple returns the example that teaches the first network.
+func Simple(e Supervised) Example {
+	return func(learners []*Learner) float64 {
+		l := learners[0]
+		e.Load(&l.Input)
+		loss := e.Loss(l.Forward())
+		l.Backward()
+		return loss
+	}
+}
+
+// Learner is one network during a step.
+type Learner struct {
+	nn.Pass
+	net      *nn.Net
+	sum      *nn.Gradient
+	gradient nn.Tensor
+}
+
+// Forward returns the output for l.Input, and zeros to be set to the loss's gradient by it.
+func (l *Learner) Forward() (output, gradient *nn.Tensor) {
+	output = l.net.Record(&l.Pass)
+	l.gradient.Resize(output.Width, output.Height, output.Channels)
+	return output, &l.gradient
+}
+
+// Backward adds the last example to the step.
+func (l *Learner) Backward() { l.sum.Add(&l.Pass, &l.gradient) }
+
+// BackwardToInput is Backward that also returns the loss's gradient by the input.
+func (l *Learner) BackwardToInput() *nn.Tensor {
+	l.Backward()
+	return l.sum.ByInput(&l.Pass)
+}
+
+// Random draws the first weights of a network, whose outputs start around a bias, and returns it.
+func Random(net *nn.Net, bias float32) *nn.Net {
+	net.Randomize(rand.New(rand.NewPCG(1, 1)))
+	last := net.Layers[len(net.Layers)-1].Bias
+	for i := range last {
+		last[i] = bias
+	}
+	return net
+}
+
+// Trainer is some networks that are learning together.
 type Trainer struct {
 	*optimizer
-	pass  nn.Pass
-	slope nn.Tensor
+	learners []*Learner
 }
 
-// New returns the trainer of a random network, whose outputs start around a bias.
-func New(inputs, outputs int, bias float32) *Trainer {
-	net := nn.New(inputs, outputs)
-	net.Randomize(rand.New(rand.NewPCG(1, 1)))
-	for i := range outputs {
-		net.Layers[len(net.Layers)-1].Bias[i] = bias
+// New returns the trainer of some networks.
+func New(nets ...*nn.Net) *Trainer {
+	t := &Trainer{optimizer: newOptimizer(nets)}
+	for _, net := range nets {
+		t.learners = append(t.learners, &Learner{net: net})
 	}
-	return &Trainer{optimizer: newOptimizer(net)}
+	return t
 }
 
-func (t *Trainer) run(course Course, round, rounds int, checkpoint, output string) error {
-	if err := t.resume(checkpoint); err != nil {
+// Schedule is the length of a run, and where it keeps its state.
+type Schedule struct {
+	Steps, Rounds int
+	Rate          float64 // the highest
+	Checkpoint    string  // may be empty
+}
+
+// Run rewrites output as it goes, so an interrupted run leaves usable weights.
+// A run that goes on from its checkpoint ends with the same ones as an unbroken run.
+func (t *Trainer) Run(course Course, s Schedule, output string) error {
+	if err := t.resume(s.Checkpoint); err != nil {
 		return err
 	}
-	total, steps := 0.0, round*rounds
+	total, steps := 0.0, s.Steps*s.Rounds
 	for step := t.steps + 1; step <= steps; step++ {
-		total += t.Learn(course(step), rate((step-1)%round+1, round))
+		total += t.Learn(course(step), s.Rate*rateShare((step-1)%s.Steps+1, s.Steps))
 		if step%saveEvery != 0 || step == steps {
 			continue
 		}
 		fmt.Printf("step %d of %d: loss %.4f\n", step, steps, total/saveEvery)
 		total = 0
-		if err := errors.Join(atomicfile.Write(output, t.save), t.keep(checkpoint)); err != nil {
+		if err := errors.Join(atomicfile.Write(output, t.save), t.keep(s.Checkpoint)); err != nil {
 			return err
 		}
 	}
 	return atomicfile.Write(output, t.save)
 }
 
-// rate rises, holds, and falls evenly to nothing over the last steps of a round.
-func rate(step, steps int) float64 {
-	return PeakRate * min(1, float64(step)/warmSteps, float64(steps-step+1)/(fallShare*float64(steps)))
+// rateShare rises, holds, and falls evenly to nothing over the last steps of a round.
+func rateShare(step, steps int) float64 {
+	return min(1, float64(step)/warmSteps, float64(steps-step+1)/(fallShare*float64(steps)))
 }
 
 // Learn takes one step, and returns the mean loss before it.
 func (t *Trainer) Learn(examples []Example, rate float64) (mean float64) {
-	gradient := t.net.NewGradient()
-	for _, e := range examples {
-		e.Load(&t.pass.Input)
-		output := t.net.Forward(&t.pass)
-		t.slope.Resize(output.Width, output.Height, output.Channels)
-		mean += e.Loss(output, &t.slope) / float64(len(examples))
-		gradient.Add(&t.pass, &t.slope)
+	var sums []*nn.Net
+	for _, l := range t.learners {
+		l.sum = l.net.NewGradient()
+		sums = append(sums, &l.sum.Net)
 	}
-	t.step(gradient, rate)
+	for _, e := range examples {
+		mean += e(t.learners) / float64(len(examples))
+	}
+	t.step(sums, rate)
 	return mean
 }
 
 func (t *Trainer) save(w io.Writer) error {
-	_, err := w.Write(t.net.Bytes())
+	_, err := w.Write(nn.Encode(t.nets...))
 	return err
 }

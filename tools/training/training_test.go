@@ -28,7 +28,7 @@ func TestOrthogonalizeEvensTheSingularValues(t *testing.T) {
 }
 
 func TestMissingPhotographsNameThePackages(t *testing.T) {
-	if _, err := Photographs(t.Context(), t.TempDir()); err == nil || !strings.Contains(err.Error(), packages) {
+	if _, err := (Library{Root: t.TempDir()}).Packaged(t.Context()); err == nil || !strings.Contains(err.Error(), packages) {
 		t.Errorf("got %v", err)
 	}
 }
@@ -53,15 +53,15 @@ func (silence) Loss(output, slope *nn.Tensor) (sum float64) {
 }
 
 func TestACheckpointChangesNothing(t *testing.T) {
-	path, unbroken, resumed := filepath.Join(t.TempDir(), "state"), New(1, 1, 0), New(1, 1, 0)
-	unbroken.Learn([]Example{silence(1)}, PeakRate)
+	path, unbroken, resumed := filepath.Join(t.TempDir(), "state"), New(Random(nn.UNet(1, 1), 0)), New(Random(nn.UNet(1, 1), 0))
+	unbroken.Learn([]Example{Simple(silence(1))}, PeakRate)
 	if err := errors.Join(unbroken.keep(path), resumed.resume(path)); err != nil {
 		t.Fatal(err)
 	}
 	for _, learner := range []*Trainer{unbroken, resumed} {
-		learner.Learn([]Example{silence(2)}, PeakRate)
+		learner.Learn([]Example{Simple(silence(2))}, PeakRate)
 	}
-	if !reflect.DeepEqual(resumed.net.Parameters(), unbroken.net.Parameters()) {
+	if !reflect.DeepEqual(nn.Parameters(resumed.nets...), nn.Parameters(unbroken.nets...)) {
 		t.Error("the resumed run has other weights")
 	}
 }

@@ -43,7 +43,7 @@ var pages = sync.OnceValue(func() (all []patches.Plane) {
 				writer.DrawString(string(letters[d.IntN(len(letters))]))
 			}
 		}
-		all = append(all, plane.Blur(plane.Component(imgio.FromImage(sheet), 0), 0.4))
+		all = append(all, plane.BlurKnown(plane.Component(imgio.FromImage(sheet), 0), 0.4))
 	}
 	return all
 })

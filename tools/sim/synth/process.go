@@ -20,7 +20,7 @@ func channel(m *imgio.Image, c int) patches.Plane {
 
 // sharpen is an unsharp mask.
 func sharpen(p patches.Plane, sigma, amount float64) {
-	kernel.Combine(p.Pix, float32(1+amount), p.Pix, float32(-amount), plane.Blur(p, sigma).Pix)
+	kernel.Combine(p.Pix, float32(1+amount), p.Pix, float32(-amount), plane.BlurKnown(p, sigma).Pix)
 }
 
 // develop gives a picture the colours, tones, focus and grain of some film, and returns the grain's spread.
@@ -89,7 +89,7 @@ func retone(m *imgio.Image, d dice) {
 // detail returns how far each pixel's tone is from those around it.
 func detail(m *imgio.Image) patches.Plane {
 	p := plane.Component(m, 0)
-	around := plane.Blur(p, 1.5)
+	around := plane.BlurKnown(p, 1.5)
 	for i, v := range around.Pix {
 		p.Pix[i] = float32(math.Abs(float64(p.Pix[i] - v)))
 	}

@@ -102,7 +102,7 @@ func (s stencil) blurred(sigma float64) stencil {
 	if sigma < 0.25 {
 		return s
 	}
-	return stencil{plane.Blur(s.Plane, sigma)}
+	return stencil{plane.BlurKnown(s.Plane, sigma)}
 }
 
 // paint lays a colour on m through the stencil.

@@ -1,4 +1,4 @@
-package main
+package refine
 
 import (
 	"chilasso/internal/clean/refine"

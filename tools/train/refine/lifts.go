@@ -1,4 +1,4 @@
-package main
+package refine
 
 import (
 	"context"
@@ -10,7 +10,6 @@ import (
 	"chilasso/internal/clean/refine"
 	"chilasso/internal/plane"
 	"chilasso/internal/plane/fft"
-	"chilasso/internal/plane/field"
 	"chilasso/internal/sys/kernel"
 	"chilasso/patches"
 	"chilasso/samples"
@@ -88,7 +87,7 @@ func (s *studio) lifts(ctx context.Context, seed uint64) (all []lift, err error)
 			return nil, err
 		}
 		if split.Picture.Pix != nil {
-			lacks := field.Sum(picture, -1, plane.Component(r.Layers[0][0], 0))
+			lacks := plane.Sum(picture, -1, plane.Component(r.Layers[0][0], 0))
 			_, mean, _ := plane.Stats(lacks)
 			_, _, unit := plane.Stats(plane.Component(r.Layers[0][1], 0))
 			plane.Standardize(lacks, mean, unit)
@@ -102,7 +101,7 @@ func (s *studio) lifts(ctx context.Context, seed uint64) (all []lift, err error)
 func (s *studio) picture(d training.Dice) Plane {
 	p, other := s.piece(d), s.piece(d)
 	detail := func(p Plane) float64 {
-		_, _, spread := plane.Stats(field.Sum(p, -1, field.Blur(p, 2)))
+		_, _, spread := plane.Stats(plane.Sum(p, -1, plane.Blur(p, 2)))
 		return spread
 	}
 	if detail(other) > detail(p) {
@@ -113,7 +112,7 @@ func (s *studio) picture(d training.Dice) Plane {
 		for i := range grain.Pix {
 			grain.Pix[i] = float32(d.NormFloat64())
 		}
-		kernel.Axpy(p.Pix, float32(d.Scale(0.003, 0.02)), standard(plane.Blur(grain, d.Scale(0.25, 0.7))).Pix)
+		kernel.Axpy(p.Pix, float32(d.Scale(0.003, 0.02)), standard(plane.BlurKnown(grain, d.Scale(0.25, 0.7))).Pix)
 	}
 	return p
 }

@@ -1,4 +1,4 @@
-package main
+package refine
 
 import (
 	"math"
@@ -7,7 +7,6 @@ import (
 
 	"chilasso/internal/plane"
 	"chilasso/internal/plane/fft"
-	"chilasso/internal/plane/field"
 	"chilasso/internal/sys/kernel"
 	"chilasso/patches"
 	"chilasso/tools/training"
@@ -45,7 +44,7 @@ func (m mill) texture() Plane {
 			t.Pix[i] = float32(math.Tanh(steep * (float64(v) - middle)))
 		}
 	}
-	t = standard(plane.Blur(t, m.Scale(0.25, 0.8)))
+	t = standard(plane.BlurKnown(t, m.Scale(0.25, 0.8)))
 	kernel.AddProduct(t.Pix, slices.Clone(t.Pix), m.slow(m.Scale(100, 500), m.Scale(0.02, 0.2)).Pix)
 	kernel.Axpy(t.Pix, float32(m.Scale(0.02, 0.3)), m.noise(m.Scale(60, 500), m.Scale(1, 4), m.Between(1, 2)).Pix)
 	return standard(t)
@@ -116,7 +115,7 @@ func (m mill) mottle() Plane {
 	}
 	p := m.noise(wavelength, stretch, m.Between(1, 3))
 	if m.Chance(0.6) {
-		p = standard(field.Sum(p, -float32(m.Between(0.5, 1)), field.Blur(p, wavelength*m.Scale(0.15, 0.6))))
+		p = standard(plane.Sum(p, -float32(m.Between(0.5, 1)), plane.Blur(p, wavelength*m.Scale(0.15, 0.6))))
 	}
 	if m.Chance(0.35) { // veins
 		level := float32(m.Spread(0.5))
@@ -221,10 +220,10 @@ func (m mill) material() Plane {
 
 // lit returns a relief in a light from the side.
 func (m mill) lit(relief Plane) Plane {
-	light, smooth := cmplx.Rect(1, m.Angle()), plane.Blur(relief, m.Scale(0.4, 1.5))
+	light, smooth := cmplx.Rect(1, m.Angle()), plane.BlurKnown(relief, m.Scale(0.4, 1.5))
 	slopes := standard(drawn(func(at complex128, i int) float64 {
 		at += light
 		return float64(plane.Bilinear(smooth, float32(real(at)), float32(imag(at))) - smooth.Pix[i])
 	}))
-	return field.Sum(slopes, float32(m.Scale(0.2, 1.5)), relief)
+	return plane.Sum(slopes, float32(m.Scale(0.2, 1.5)), relief)
 }

@@ -20,7 +20,7 @@ func noise(t *Tensor, width, height, channels int, random *rand.Rand) {
 
 func TestSquareLayerIsAConvolution(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
-	n := &Net{Layers: []Layer{newLayer(square, 3, 5, noSkip, false)}}
+	n := &Net{Layers: []Layer{newLayer(Square, 3, 5, NoSkip, false)}}
 	n.Randomize(random)
 	n.Layers[0].Bias[2] = 0.5
 	var p Pass
@@ -44,19 +44,21 @@ func TestSquareLayerIsAConvolution(t *testing.T) {
 
 func TestGradientMatchesDifferences(t *testing.T) {
 	random := rand.New(rand.NewPCG(2, 2))
-	n := New(3, 2)
+	n := UNet(3, 2)
 	n.Randomize(random)
 	var p Pass
 	var slope Tensor
 	noise(&p.Input, 24, 16, 3, random)
 	noise(&slope, 24, 16, 2, random)
-	loss := func() float64 { return float64(kernel.Dot(n.Forward(&p).data, slope.data)) }
+	loss := func() float64 { return float64(kernel.Dot(n.Record(&p).data, slope.data)) }
 	loss()
 	g := n.NewGradient()
 	g.Add(&p, &slope)
-	for i, values := range n.Parameters() {
+	gradients := append(Parameters(&g.Net), g.ByInput(&p).data)
+	p.gradients[0].clearFrame()
+	for i, values := range append(Parameters(n), p.Input.data) {
 		const step = 1e-3
-		along := g.Parameters()[i]
+		along := gradients[i]
 		want := math.Sqrt(float64(kernel.Dot(along, along)))
 		kernel.Axpy(values, float32(step/want), along)
 		above := loss()
@@ -70,18 +72,42 @@ func TestGradientMatchesDifferences(t *testing.T) {
 }
 
 func TestBytesRoundTrip(t *testing.T) {
-	n, back := New(3, 2), New(3, 2)
+	n, back := UNet(3, 2), UNet(3, 2)
 	n.Randomize(rand.New(rand.NewPCG(3, 3)))
-	if err := back.SetBytes(n.Bytes()); err != nil {
+	if err := Decode(Encode(n), back); err != nil {
 		t.Fatal(err)
 	}
-	got := slices.Concat(back.Parameters()...)
-	for i, want := range slices.Concat(n.Parameters()...) {
+	got := slices.Concat(Parameters(back)...)
+	for i, want := range slices.Concat(Parameters(n)...) {
 		if math.Abs(float64(got[i]-want)) > math.Abs(float64(want))/256 {
 			t.Fatalf("parameter %d: got %v, want %v", i, got[i], want)
 		}
 	}
-	if back.SetBytes(n.Bytes()[2:]) == nil {
+	if Decode(Encode(n)[2:], back) == nil {
 		t.Error("short weights were accepted")
 	}
+}
+
+func TestRecycledBuffersChangeNothing(t *testing.T) {
+	random, n := rand.New(rand.NewPCG(4, 4)), UNet(3, 2)
+	n.Randomize(random)
+	var p Pass
+	noise(&p.Input, 40, 24, 3, random)
+	if want := slices.Clone(n.Record(&p).data); !slices.Equal(n.Forward(&p).data, want) {
+		t.Error("Forward and Record differ")
+	}
+}
+
+func BenchmarkSquareLayers(b *testing.B) {
+	const side, channels, layers = 96, 48, 4
+	n := New(channels)
+	n.Add(Square, channels, NoSkip, true)
+	n.AddResidual(layers - 1)
+	n.Randomize(rand.New(rand.NewPCG(5, 5)))
+	var p Pass
+	noise(&p.Input, side, side, channels, rand.New(rand.NewPCG(5, 5)))
+	for b.Loop() {
+		n.Forward(&p)
+	}
+	b.ReportMetric(2*9*side*side*channels*channels*layers*float64(b.N)/1e9/b.Elapsed().Seconds(), "direct-GFLOP/s")
 }

@@ -1,6 +1,6 @@
-// Command train learns the weights of the polish. It lifts generated textures off free
-// photographs that Debian ships, and learns from the mistakes. training.Main has its flags.
-package main
+// Package refine learns the weights of the polish. It lifts generated textures off free
+// photographs that Debian ships, and learns from the mistakes.
+package refine
 
 import (
 	"context"
@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"chilasso/internal/clean/refine"
+	"chilasso/internal/nn"
 	"chilasso/internal/sys/parallel"
 	"chilasso/tools/training"
 )
@@ -18,12 +19,17 @@ const (
 	textures     = 400
 )
 
-func main() { training.Main(newTrainer(), defaultSteps, 1, prepare) }
+// Recipe learns the weights.
+var Recipe = training.Recipe{Nets: nets, Steps: defaultSteps, Rounds: 1, Prepare: prepare}
 
-func newTrainer() *training.Trainer { return training.New(refine.Inputs, 1, 0) }
+func nets() []*nn.Net { return []*nn.Net{training.Random(nn.UNet(refine.Inputs, 1), 0)} }
 
 // prepare returns the course on the lifts of all textures.
-func prepare(ctx context.Context, photographs []training.Photograph) (training.Course, error) {
+func prepare(ctx context.Context, library training.Library) (training.Course, error) {
+	photographs, err := library.Packaged(ctx)
+	if err != nil {
+		return nil, err
+	}
 	s, err := newStudio(photographs)
 	if err != nil {
 		return nil, err
@@ -34,7 +40,7 @@ func prepare(ctx context.Context, photographs []training.Photograph) (training.C
 	return func(step int) []training.Example {
 		d, examples := training.NewDice(uint64(step)), make([]training.Example, batch)
 		for i := range examples {
-			examples[i] = lessons[d.IntN(len(lessons))].piece(d)
+			examples[i] = training.Simple(lessons[d.IntN(len(lessons))].piece(d))
 		}
 		return examples
 	}, errors.Join(append(errs, err)...)

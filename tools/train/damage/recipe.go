@@ -1,10 +1,11 @@
-// Command train learns the weights of the damage finder, on one core, from free
-// photographs that Debian ships and from generated damage. training.Main has its flags.
-package main
+// Package damage learns the weights of the damage finder, on one core, from free
+// photographs that Debian ships and from generated damage.
+package damage
 
 import (
 	"context"
 
+	"chilasso/internal/nn"
 	"chilasso/internal/repair/damage/sight"
 	"chilasso/samples"
 	"chilasso/tools/sim/synth"
@@ -22,12 +23,19 @@ const (
 	leafImages      = 8
 )
 
-func main() { training.Main(newTrainer(), defaultSteps, rounds, prepare) }
+// Recipe learns the weights.
+var Recipe = training.Recipe{Nets: nets, Steps: defaultSteps, Rounds: rounds, Prepare: prepare}
 
-func newTrainer() *training.Trainer { return training.New(sight.Inputs, sight.Outputs, firstOdds) }
+func nets() []*nn.Net {
+	return []*nn.Net{training.Random(nn.UNet(sight.Inputs, sight.Outputs), firstOdds)}
+}
 
 // prepare returns the course on the photographs and some generated pictures.
-func prepare(_ context.Context, photographs []training.Photograph) (training.Course, error) {
+func prepare(ctx context.Context, library training.Library) (training.Course, error) {
+	photographs, err := library.Packaged(ctx)
+	if err != nil {
+		return nil, err
+	}
 	album := &synth.Album{}
 	for _, p := range photographs {
 		album.Add(p.Image, p.Weight, p.Foci...)
@@ -45,7 +53,7 @@ func prepare(_ context.Context, photographs []training.Photograph) (training.Cou
 	return func(step int) []training.Example {
 		examples := make([]training.Example, batch)
 		for i := range examples {
-			examples[i] = example{synth.New(album, uint64(step*batch+i))}
+			examples[i] = training.Simple(example{synth.New(album, uint64(step*batch+i))})
 		}
 		return examples
 	}, nil
