@@ -7,7 +7,7 @@ import (
 
 	"chilasso/dictlearn"
 	"chilasso/imgio"
-	"chilasso/internal/clean/overlay"
+	"chilasso/internal/clean/survey"
 	"chilasso/internal/plane"
 	"chilasso/internal/sys/progress"
 )
@@ -39,7 +39,7 @@ func pixels(m *imgio.Image) int {
 // Survey is what lies over a scan. It serves other scans from the same paper, press or
 // instrument too, such as the pages of a stack, and may be shared among goroutines.
 type Survey struct {
-	found *overlay.Survey
+	found *survey.Survey
 	// fine is what the overlays leave for the patch model, or nil.
 	fine *Texture
 }
@@ -49,11 +49,11 @@ func FindOverlays(ctx context.Context, scan *imgio.Image, s Settings) (*Survey, 
 	if err := checkScan(scan, s); err != nil {
 		return nil, err
 	}
-	search := overlay.Search{Threads: s.Threads}
+	search := survey.Search{Threads: s.Threads}
 	for _, kind := range s.Find {
-		search.Kinds = append(search.Kinds, overlay.Kind(kind))
+		search.Kinds = append(search.Kinds, survey.Kind(kind))
 	}
-	found, err := overlay.Find(ctx, scan, search)
+	found, err := survey.Find(ctx, scan, search)
 	if err != nil {
 		return nil, err
 	}
@@ -61,7 +61,7 @@ func FindOverlays(ctx context.Context, scan *imgio.Image, s Settings) (*Survey, 
 }
 
 // learnRemainder completes a survey with the sub-dictionary of what its overlays leave.
-func learnRemainder(ctx context.Context, found *overlay.Survey, s Settings) (v *Survey, err error) {
+func learnRemainder(ctx context.Context, found *survey.Survey, s Settings) (v *Survey, err error) {
 	if v = (&Survey{found: found}); len(found.Samples) > 0 {
 		v.fine, err = learnLevels(ctx, found.Samples, found.Scale, s)
 	}
@@ -125,7 +125,7 @@ func (v *Survey) cleanWindow(ctx context.Context, window *imgio.Image, at image.
 }
 
 // descreen splits what screens leave. A quick split first shows the tone under each dot, to which they are fitted again.
-func (v *Survey) descreen(ctx context.Context, fit *overlay.Fit, s Settings) (*Result, error) {
+func (v *Survey) descreen(ctx context.Context, fit *survey.Fit, s Settings) (*Result, error) {
 	strength, meter := fit.Strength(), &progress.Meter{Report: s.Progress}
 	if s.Progress = meter.Within; s.Quality != Fast {
 		quick := s

@@ -7,7 +7,7 @@ import (
 
 	"chilasso/dictlearn"
 	"chilasso/imgio"
-	"chilasso/internal/clean/overlay"
+	"chilasso/internal/clean/survey"
 	"chilasso/internal/plane"
 	"chilasso/internal/sparse/engine"
 	"chilasso/internal/sys/kernel"
@@ -57,7 +57,7 @@ func (t *Texture) survey(ctx context.Context, scan *imgio.Image, area image.Rect
 	if !s.refits() || min(area.Dx(), area.Dy()) < leastSurveyed {
 		return nil, nil
 	}
-	found, err := overlay.Find(ctx, scan, overlay.Search{Area: area, Shown: t.samples, Threads: s.Threads})
+	found, err := survey.Find(ctx, scan, survey.Search{Area: area, Shown: t.samples, Threads: s.Threads})
 	if err != nil {
 		return nil, err
 	}

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"chilasso/internal/clean/overlay"
+	"chilasso/internal/clean/survey"
 )
 
 // OverlayKind is a kind of thing that printing, paper or an instrument lays over a picture.
@@ -14,10 +14,10 @@ type OverlayKind int
 
 // The kinds of overlay.
 const (
-	Screen  = OverlayKind(overlay.Screen)  // the dots of a halftone or a screentone; each ink has its own
-	Pattern = OverlayKind(overlay.Pattern) // anything else that repeats: weave, embossing, ruling
-	Stripes = OverlayKind(overlay.Stripes) // rows, columns or streaks at any angle, with no period
-	Grain   = OverlayKind(overlay.Grain)   // a texture with no period and no direction
+	Screen  = OverlayKind(survey.Screen)  // the dots of a halftone or a screentone; each ink has its own
+	Pattern = OverlayKind(survey.Pattern) // anything else that repeats: weave, embossing, ruling
+	Stripes = OverlayKind(survey.Stripes) // rows, columns or streaks at any angle, with no period
+	Grain   = OverlayKind(survey.Grain)   // a texture with no period and no direction
 )
 
 var kindNames = []string{Screen: "screen", Pattern: "pattern", Stripes: "stripes", Grain: "grain"}

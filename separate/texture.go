@@ -9,7 +9,8 @@ import (
 
 	"chilasso/dictlearn"
 	"chilasso/imgio"
-	"chilasso/internal/clean/overlay"
+	"chilasso/internal/clean/survey"
+	"chilasso/internal/clean/weave"
 	"chilasso/internal/plane"
 	"chilasso/internal/sys/progress"
 	"chilasso/patches"
@@ -32,8 +33,8 @@ const (
 // Texture is a texture that Lift can take off scans. It may be shared among goroutines.
 type Texture struct {
 	levels  []level // from coarse to fine; the last is at full size
-	samples []*overlay.Sample
-	power   overlay.Power
+	samples []*survey.Sample
+	power   weave.Power
 	doubt   string // why the samples seem poor, if they do
 }
 
@@ -106,7 +107,7 @@ func LearnTexture(ctx context.Context, samples []*imgio.Image, s Settings) (*Tex
 		return nil, err
 	}
 	for _, m := range samples[:min(len(samples), 4)] {
-		sample := overlay.NewSample(m)
+		sample := survey.NewSample(m)
 		if t.samples = append(t.samples, sample); sample.Pictorial() {
 			t.doubt = "the sample seems to hold more picture than texture, so some of the picture may have been lifted too; " +
 				"choose a plainer region, or give no sample"
@@ -122,7 +123,7 @@ func learnLevels(ctx context.Context, samples []*imgio.Image, scale int, s Setti
 		flat = append(flat, plane.EachChannel(m, func(p patches.Plane) patches.Plane { return plane.Flatten(p, shadingSigma*float64(scale)) }))
 	}
 
-	t, meter := &Texture{power: overlay.PowerOf(flat)}, &progress.Meter{Report: s.Progress}
+	t, meter := &Texture{power: weave.PowerOf(flat)}, &progress.Meter{Report: s.Progress}
 	for ; scale > 0; scale = finer(scale) {
 		var shrunk []*imgio.Image
 		for _, m := range flat {
@@ -167,7 +168,7 @@ func period(samples []*imgio.Image) float64 {
 	for ; wavelength < maxScale*dictlearn.DefaultPatch; wavelength *= step {
 		var blurred []patches.Plane
 		for _, p := range lumas {
-			blurred = append(blurred, plane.Blur(p, halving*wavelength))
+			blurred = append(blurred, plane.BlurKnown(p, halving*wavelength))
 		}
 		if _, _, left := plane.Stats(blurred...); left*left <= whole*whole/2 {
 			break

@@ -55,31 +55,29 @@ func filterKnown(p patches.Plane, across, down []taps, least float32) patches.Pl
 	if !HasHoles(p.Pix) {
 		return filter(p, across, down)
 	}
-	part := patches.NewPlane(p.Width, p.Height)
+	return overKnown(p, least, func(p Plane) Plane { return filter(p, across, down) })
+}
+
+// overKnown applies a linear filter to the known pixels, and divides by their share of its weight, which must reach least.
+func overKnown(p Plane, least float32, apply func(Plane) Plane) Plane {
+	part := Like(p)
 	for i, v := range p.Pix {
 		if !Missing(v) {
 			part.Pix[i] = v
 		}
 	}
-	out := filter(part, across, down)
+	out := apply(part)
 	for i, v := range p.Pix {
 		if !Missing(v) {
 			part.Pix[i] = 1
 		}
 	}
-	for i, w := range filter(part, across, down).Pix {
+	for i, w := range apply(part).Pix {
 		if out.Pix[i] /= w; w < least {
 			out.Pix[i] = NaN
 		}
 	}
 	return out
-}
-
-// Blur returns the Gaussian mean of the known pixels around each pixel, which
-// is missing only if there are next to none.
-func Blur(p patches.Plane, sigma float64) patches.Plane {
-	bell := func(d float64) float64 { return math.Exp(-d * d / (2 * sigma * sigma)) }
-	return filterKnown(p, design(p.Width, p.Width, 1, 3*sigma, bell), design(p.Height, p.Height, 1, 3*sigma, bell), 1e-6)
 }
 
 func lanczos(d float64) float64 {

@@ -1,9 +1,9 @@
 package plane
 
 import (
-	"chilasso/patches"
-
 	"gonum.org/v1/gonum/mat"
+
+	"chilasso/patches"
 )
 
 // Flatten returns p without its tone and shading: it takes off the best
@@ -39,7 +39,7 @@ func Flatten(p patches.Plane, sigma float64) patches.Plane {
 			flat.Pix[i] = float32(left)
 		}
 	}
-	for i, v := range Blur(flat, sigma).Pix {
+	for i, v := range BlurKnown(flat, sigma).Pix {
 		flat.Pix[i] -= v
 	}
 	return flat

@@ -77,23 +77,3 @@ func Depths(p patches.Plane) []uint8 {
 	}
 	return depth
 }
-
-// Halve returns the mean of the known pixels in each 2x2 square of p, padded
-// with missing pixels to be at least side pixels wide and high.
-func Halve(p patches.Plane, side int) patches.Plane {
-	half := patches.NewPlane(max(side, (p.Width+1)/2), max(side, (p.Height+1)/2))
-	for row := range half.Height {
-		for column := range half.Width {
-			var sum, known float32
-			for y := 2 * row; y < min(2*row+2, p.Height); y++ {
-				for x := 2 * column; x < min(2*column+2, p.Width); x++ {
-					if v := p.Pix[y*p.Width+x]; !Missing(v) {
-						sum, known = sum+v, known+1
-					}
-				}
-			}
-			half.Pix[row*half.Width+column] = sum / known // NaN if none is known
-		}
-	}
-	return half
-}

@@ -7,7 +7,6 @@ import (
 	"chilasso/internal/nn"
 	"chilasso/internal/plane"
 	"chilasso/internal/plane/fft"
-	"chilasso/internal/plane/field"
 	"chilasso/patches"
 )
 
@@ -31,24 +30,24 @@ func (s Split) unit() float32 {
 // busy picture, what a Wiener filter would take out of the picture, and what it would give back from the texture.
 func (s Split) Clues() Clues {
 	const fineSigma, broadSigma = 2, 16
-	unit, fine := s.unit(), field.Blur(s.Picture, fineSigma)
+	unit, fine := s.unit(), plane.Blur(s.Picture, fineSigma)
 	c := Clues{
-		softened(field.Sum(s.Picture, -1, fine), 4/unit),
-		softened(field.Sum(fine, -1, field.Blur(s.Picture, broadSigma)), 2/unit),
+		softened(plane.Sum(s.Picture, -1, fine), 4/unit),
+		softened(plane.Sum(fine, -1, plane.Blur(s.Picture, broadSigma)), 2/unit),
 		softened(plane.Clone(s.Texture), 1/unit),
-		softened(field.Sum(s.Rival, -1, s.Texture), 4/unit),
+		softened(plane.Sum(s.Rival, -1, s.Texture), 4/unit),
 	}
 	plan := fft.New(s.Spectrum.Width, s.Spectrum.Height)
 	picture, texture := s.padded(s.Picture), s.padded(s.Texture)
 	filtered := func(p patches.Plane, r fft.Response) patches.Plane {
 		out := patches.NewPlane(p.Width, p.Height)
 		plan.Filter(out, p, r)
-		return field.Resized(out, s.Picture.Width, s.Picture.Height)
+		return plane.Resized(out, s.Picture.Width, s.Picture.Height)
 	}
 	for i, slope := range [...]float32{0.25, 1.2} {
 		wiener := plan.Response(s.wiener(slope * unit))
 		c[4+2*i] = softened(filtered(picture, wiener), 4/unit)
-		c[5+2*i] = softened(field.Sum(s.Texture, -1, filtered(texture, wiener)), 4/unit)
+		c[5+2*i] = softened(plane.Sum(s.Texture, -1, filtered(texture, wiener)), 4/unit)
 	}
 	return c
 }
@@ -61,7 +60,7 @@ func (s Split) wiener(slope float32) patches.Plane {
 		across[x] = step(x, gains.Width)
 	}
 	for y := range gains.Height {
-		down, row := step(y, gains.Height), field.Row(gains, y)
+		down, row := step(y, gains.Height), plane.Row(gains, y)
 		for x, power := range row {
 			power *= across[x] + down
 			row[x] = power / (power + slope*slope)
@@ -83,7 +82,7 @@ func (s Split) padded(p patches.Plane) patches.Plane {
 		return min(n-1, grid-1-i)
 	}
 	for y := range out.Height {
-		row, to := field.Row(p, from(y, p.Height, out.Height)), field.Row(out, y)
+		row, to := plane.Row(p, from(y, p.Height, out.Height)), plane.Row(out, y)
 		for x := copy(to, row); x < len(to); x++ {
 			to[x] = row[from(x, p.Width, out.Width)]
 		}
@@ -106,7 +105,7 @@ func (c *Clues) load(input *nn.Tensor, area image.Rectangle) {
 	for y := range input.Height {
 		to := input.Row(y)
 		for k, p := range c {
-			from := field.Row(p, min(area.Min.Y+y, area.Max.Y-1))[area.Min.X:area.Max.X]
+			from := plane.Row(p, min(area.Min.Y+y, area.Max.Y-1))[area.Min.X:area.Max.X]
 			for x := range input.Width {
 				to[x*Inputs+k] = from[min(x, len(from)-1)]
 			}

@@ -17,8 +17,8 @@ import (
 var weights []byte
 
 var network = sync.OnceValues(func() (*nn.Net, error) {
-	net := nn.New(Inputs, 1)
-	return net, net.SetBytes(weights)
+	net := nn.UNet(Inputs, 1)
+	return net, nn.Decode(weights, net)
 })
 
 // Split is the luma of a scan as two layers with no missing pixels.

@@ -6,7 +6,6 @@ import (
 	"testing"
 
 	"chilasso/internal/plane"
-	"chilasso/internal/plane/field"
 	"chilasso/internal/sys/kernel"
 	"chilasso/patches"
 	"chilasso/samples"
@@ -20,14 +19,14 @@ func underGrain(width, height int, unit float32) Split {
 		grain.Pix[i] = unit * strength * float32(random.NormFloat64())
 	}
 	times := func(gain float32, p patches.Plane) patches.Plane {
-		return field.Sum(patches.NewPlane(width, height), gain, p)
+		return plane.Sum(patches.NewPlane(width, height), gain, p)
 	}
 	spectrum := patches.NewPlane(512, 128)
 	for i := range spectrum.Pix {
 		spectrum.Pix[i] = unit * strength * unit * strength
 	}
-	picture := times(unit, field.Blur(plane.Component(samples.Scene(width, height, 1), 0), 1))
-	return Split{field.Sum(picture, left, grain), times(1-left, grain), grain, spectrum}
+	picture := times(unit, plane.Blur(plane.Component(samples.Scene(width, height, 1), 0), 1))
+	return Split{plane.Sum(picture, left, grain), times(1-left, grain), grain, spectrum}
 }
 
 func owed(t *testing.T, s Split, threads int) patches.Plane {
@@ -49,7 +48,7 @@ func TestNeitherUnitNorThreadsMatter(t *testing.T) {
 	if !slices.Equal(owed(t, small, 3).Pix, want.Pix) {
 		t.Error("three threads give other values than one")
 	}
-	if off := power(field.Sum(want, -1.0/unit, owed(t, large, 1))) / power(want); !(off < 1e-6) {
+	if off := power(plane.Sum(want, -1.0/unit, owed(t, large, 1))) / power(want); !(off < 1e-6) {
 		t.Errorf("in another unit it is off by %v of the power", off)
 	}
 }

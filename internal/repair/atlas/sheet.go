@@ -9,7 +9,6 @@ import (
 
 	"chilasso/imgio"
 	"chilasso/internal/plane"
-	"chilasso/internal/plane/field"
 	"chilasso/internal/repair/holes"
 )
 
@@ -104,8 +103,8 @@ func (s *Sheet) Read(m *imgio.Image, prepare func(part *imgio.Image, area image.
 		}
 		for c := range m.Channels {
 			for y := range w.area.Dy() {
-				from := field.Row(plane.Channel(part, c), mirrored(w.area.Min.Y+y-inside.Min.Y, part.Height))
-				to, left := field.Row(plane.Channel(out, c), w.at.Y+y)[w.at.X:][:w.area.Dx()], inside.Min.X-w.area.Min.X
+				from := plane.Row(plane.Channel(part, c), mirrored(w.area.Min.Y+y-inside.Min.Y, part.Height))
+				to, left := plane.Row(plane.Channel(out, c), w.at.Y+y)[w.at.X:][:w.area.Dx()], inside.Min.X-w.area.Min.X
 				for x := copy(to[left:], from); x < len(to)-left; x++ {
 					to[left+x] = from[mirrored(x, len(from))]
 				}
@@ -149,7 +148,7 @@ func (s *Sheet) bridgeIdle(part *imgio.Image, area image.Rectangle, w window) {
 	}
 	for c := 0; c < part.Channels && idle != nil; c++ {
 		bridged := plane.Clone(plane.Channel(part, c))
-		field.Span(bridged)
+		plane.Span(bridged)
 		for _, i := range idle {
 			part.Plane(c)[i] = bridged.Pix[i]
 		}

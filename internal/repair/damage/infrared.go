@@ -54,7 +54,7 @@ func Infrared(ctx context.Context, m *imgio.Image, infrared patches.Plane, o Opt
 		return nil, err
 	}
 	removeLevel(density)
-	smooth := plane.Blur(density, noiseSigma)
+	smooth := plane.BlurKnown(density, noiseSigma)
 	sorted := sampled(smooth.Pix)
 	if lighter, _ := slices.BinarySearch(sorted, -mostGain); float64(lighter) >= mostLighter*float64(len(sorted)) {
 		return nil, fmt.Errorf("%w: the channel in its place is too uneven to be clear film", ErrNoInfrared)
@@ -119,7 +119,7 @@ func removeLevel(density patches.Plane) {
 		}
 		levels.Pix[i] = median(sampled(block))
 	}
-	for i, v := range plane.Blur(levels, 1).Pix {
+	for i, v := range plane.BlurKnown(levels, 1).Pix {
 		if plane.Missing(levels.Pix[i]) {
 			levels.Pix[i] = v
 		}

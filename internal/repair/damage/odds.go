@@ -15,8 +15,8 @@ import (
 var weights []byte
 
 var network = sync.OnceValues(func() (*nn.Net, error) {
-	net := nn.New(sight.Inputs, sight.Outputs)
-	return net, net.SetBytes(weights)
+	net := nn.UNet(sight.Inputs, sight.Outputs)
+	return net, nn.Decode(weights, net)
 })
 
 const (

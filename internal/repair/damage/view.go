@@ -68,7 +68,7 @@ func (v view) halved() view {
 	half := v
 	half.factor, half.Image = 2*v.factor, imgio.New((v.Width+1)/2, (v.Height+1)/2, v.Channels)
 	for c := range v.Channels {
-		copy(half.Plane(c), plane.Halve(patches.Plane{Width: v.Width, Height: v.Height, Pix: v.Plane(c)}, 1).Pix)
+		copy(half.Plane(c), plane.HalvedKnown(patches.Plane{Width: v.Width, Height: v.Height, Pix: v.Plane(c)}, 1).Pix)
 	}
 	if v.strokes != nil {
 		half.strokes = make([]bool, half.Width*half.Height)

@@ -4,7 +4,7 @@ import (
 	"image"
 	"math/rand/v2"
 
-	"chilasso/internal/plane/field"
+	"chilasso/internal/plane"
 	"chilasso/internal/sys/kernel"
 	"chilasso/patches"
 )
@@ -63,7 +63,7 @@ func (c *costs) add(p patches.Plane, points []image.Point, weight float32, templ
 	for top := 0; top < c.Height && len(points) > 0; top += rows {
 		line := c.distances(p, min(top+rows/2, c.Height-1), template)
 		for y := top; y < min(top+rows, c.Height); y++ {
-			kernel.Axpy(field.Row(c.Plane, y), weight/float32(len(points)), line)
+			kernel.Axpy(plane.Row(c.Plane, y), weight/float32(len(points)), line)
 		}
 	}
 }
@@ -73,7 +73,7 @@ func (c *costs) add(p patches.Plane, points []image.Point, weight float32, templ
 func (c *costs) addUnlikeness(p patches.Plane, points []image.Point, weight float32) {
 	own := c.load(p, points) + tiny
 	for y := range c.Height {
-		row, power := field.Row(c.Plane, y), c.distances(p, y, 1)
+		row, power := plane.Row(c.Plane, y), c.distances(p, y, 1)
 		for x, d := range c.distances(p, y, 0) {
 			row[x] += weight * d / (own + power[x])
 		}

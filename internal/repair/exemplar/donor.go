@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"chilasso/internal/plane/field"
+	"chilasso/internal/plane"
 	"chilasso/internal/sys/kernel"
 )
 
@@ -92,7 +92,7 @@ func (v *view) addReuse(b block, c *costs) {
 		}
 		for y := range c.Height {
 			if share := overlap(first.Min.Y+y*v.scale, first.Max.Y+y*v.scale, used.Min.Y, used.Max.Y); share > 0 {
-				kernel.Axpy(field.Row(c.Plane, y), reuseCost*share, across)
+				kernel.Axpy(plane.Row(c.Plane, y), reuseCost*share, across)
 			}
 		}
 	}

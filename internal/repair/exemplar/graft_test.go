@@ -8,7 +8,6 @@ import (
 
 	"chilasso/imgio"
 	"chilasso/internal/plane"
-	"chilasso/internal/plane/field"
 	"chilasso/internal/repair/holes"
 )
 
@@ -33,7 +32,7 @@ func TestEachSideOfAWideHoleGetsItsOwnTexture(t *testing.T) {
 		m.Pix[i] = 0.8*m.Pix[max(i-back, 0)] + 0.6*float32(random.NormFloat64())
 	}
 	found := withHole(m, image.Rect(130, 60, 350, 280))
-	field.Span(plane.Channel(m, 0))
+	plane.Span(plane.Channel(m, 0))
 	if err := Add(t.Context(), m, found, 0, func(float64) {}); err != nil {
 		t.Fatal(err)
 	}

@@ -6,7 +6,6 @@ import (
 
 	"chilasso/imgio"
 	"chilasso/internal/plane"
-	"chilasso/internal/plane/field"
 	"chilasso/internal/repair/holes"
 	"chilasso/internal/sys/kernel"
 	"chilasso/patches"
@@ -56,12 +55,12 @@ func (s *site) change(b block, donors []donor) *imgio.Image {
 		if blur > seamBlur {
 			change = broad
 		}
-		mix(change, field.Peel(ownRest, blur), field.Peel(donorRest, blur), open, judged+blur)
+		mix(change, plane.Peel(ownRest, blur), plane.Peel(donorRest, blur), open, judged+blur)
 	}
-	result, inside := own.Like(), field.Blur(open, seamBlur)
+	result, inside := own.Like(), plane.Blur(open, seamBlur)
 	for c := range fine {
 		// Membranes take the change to zero at the settled pixels. That of the fine bands must not reach far.
-		near, far := membrane(field.Blur(fine[c], grainBlur), open), membrane(plane.Clone(broad[c]), open)
+		near, far := membrane(plane.Blur(fine[c], grainBlur), open), membrane(plane.Clone(broad[c]), open)
 		for i, v := range inside.Pix {
 			result.Plane(c)[i] = float32(unit) * (fine[c].Pix[i] - near.Pix[i]*min(2.5*(1-v), 1) + broad[c].Pix[i] - far.Pix[i])
 		}
@@ -76,7 +75,7 @@ func membrane(p, open patches.Plane) patches.Plane {
 			p.Pix[i] = plane.NaN
 		}
 	}
-	field.Span(p)
+	plane.Span(p)
 	return p
 }
 
@@ -92,7 +91,7 @@ func (s *site) blended(b block, donors []donor) *imgio.Image {
 		}
 	}
 	for c, p := range holes.Channels(pull) {
-		kernel.Axpy(best.Plane(c), 1, field.Blur(p, ownBlur*b.breadth()).Pix)
+		kernel.Axpy(best.Plane(c), 1, plane.Blur(p, ownBlur*b.breadth()).Pix)
 	}
 	return best
 }
@@ -102,9 +101,9 @@ func (s *site) copyOf(r image.Rectangle) *imgio.Image {
 	part := imgio.New(r.Dx(), r.Dy(), s.m.Channels)
 	for c, p := range holes.Channels(part) {
 		for y := range p.Height {
-			copy(field.Row(p, y), s.m.Plane(c)[(r.Min.Y+y)*s.m.Width+r.Min.X:])
+			copy(plane.Row(p, y), s.m.Plane(c)[(r.Min.Y+y)*s.m.Width+r.Min.X:])
 		}
-		field.Span(p)
+		plane.Span(p)
 	}
 	return part
 }
@@ -113,7 +112,7 @@ func (s *site) copyOf(r image.Rectangle) *imgio.Image {
 // Where the band is strong already, as on an edge that the smooth fill has carried across, that is nothing.
 func mix(change, own, donor []patches.Plane, open patches.Plane, sigma float64) {
 	local := func(a, b []patches.Plane) []float32 {
-		return field.Blur(field.Inner([]patches.Plane{field.Inner(a, b)}, []patches.Plane{open}), sigma).Pix
+		return plane.Blur(plane.Inner([]patches.Plane{plane.Inner(a, b)}, []patches.Plane{open}), sigma).Pix
 	}
 	ownPower, cross := local(own, own), local(own, donor)
 	for i, power := range local(donor, donor) {

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"chilasso/internal/plane/field"
+	"chilasso/internal/plane"
 	"chilasso/internal/sys/kernel"
 )
 
@@ -50,7 +50,7 @@ func (v *view) shortlist(b block, c *costs) (kept []donor) {
 func (c *costs) cheapest(r image.Rectangle) (at image.Point, least float32) {
 	least = math.MaxFloat32
 	for y := r.Min.Y; y < r.Max.Y; y++ {
-		for x, cost := range field.Row(c.Plane, y)[r.Min.X:r.Max.X] {
+		for x, cost := range plane.Row(c.Plane, y)[r.Min.X:r.Max.X] {
 			if cost < least {
 				at, least = image.Pt(r.Min.X+x, y), cost
 			}

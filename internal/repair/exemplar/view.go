@@ -7,7 +7,6 @@ import (
 
 	"chilasso/imgio"
 	"chilasso/internal/plane"
-	"chilasso/internal/plane/field"
 	"chilasso/internal/repair/holes"
 	"chilasso/internal/sys/parallel"
 	"chilasso/patches"
@@ -66,10 +65,10 @@ func (s *site) newView(ctx context.Context, window image.Rectangle, scale int) (
 			return
 		}
 		p := plane.Component(small, i)
-		field.Span(p)
-		if v.tones[i] = field.Blur(p, shadingBlur); i == 0 {
-			v.detail = field.Sum(p, -1, v.tones[0])
-			v.outline = field.Blur(v.detail, outlineBlur)
+		plane.Span(p)
+		if v.tones[i] = plane.Blur(p, shadingBlur); i == 0 {
+			v.detail = plane.Sum(p, -1, v.tones[0])
+			v.outline = plane.Blur(v.detail, outlineBlur)
 		}
 	})
 	return v, err
@@ -81,7 +80,7 @@ func (v *view) shrunk(r image.Rectangle) *imgio.Image {
 	corner, share := r.Min.Mul(v.scale).Add(v.window.Min), float32(step*step)/float32(v.scale*v.scale)
 	for c, p := range holes.Channels(small) {
 		for y := 0; y < p.Height*v.scale; y += step {
-			to, from := field.Row(p, y/v.scale), v.m.Plane(c)[(corner.Y+y)*v.m.Width+corner.X:]
+			to, from := plane.Row(p, y/v.scale), v.m.Plane(c)[(corner.Y+y)*v.m.Width+corner.X:]
 			for offset := 0; offset < v.scale; offset += step {
 				for x := range to {
 					to[x] += share * from[x*v.scale+offset]
@@ -97,7 +96,7 @@ func (v *view) averaged(like patches.Plane, of func(x, y int) float32) patches.P
 	p, step := patches.NewPlane(like.Width, like.Height), max(1, v.scale/samples)
 	share := float32(step*step) / float32(v.scale*v.scale)
 	for y := 0; y < p.Height*v.scale; y += step {
-		for offset, row := 0, field.Row(p, y/v.scale); offset < v.scale; offset += step {
+		for offset, row := 0, plane.Row(p, y/v.scale); offset < v.scale; offset += step {
 			for x := range row {
 				row[x] += share * of(v.window.Min.X+x*v.scale+offset, v.window.Min.Y+y)
 			}
@@ -148,12 +147,12 @@ func (v *view) typical(steps patches.Plane) patches.Plane {
 			steps.Pix[i] = plane.NaN
 		}
 	}
-	half := plane.Halve(steps, 1)
-	for i, step := range field.Mean(half, contrastBlur/2).Pix {
+	half := plane.HalvedKnown(steps, 1)
+	for i, step := range plane.BlurKnown(half, contrastBlur/2).Pix {
 		half.Pix[i] = float32(math.Log(float64(step)+faintest)) + 0*half.Pix[i]
 	}
-	field.Span(half)
-	return field.Doubled(half, steps.Width, steps.Height)
+	plane.Span(half)
+	return plane.Doubled(half, steps.Width, steps.Height)
 }
 
 // inner returns the view's pixels that lie within a rectangle of the image.

@@ -5,7 +5,6 @@ import (
 
 	"chilasso/imgio"
 	"chilasso/internal/plane"
-	"chilasso/internal/plane/field"
 	"chilasso/internal/repair/holes"
 	"chilasso/patches"
 )
@@ -52,8 +51,8 @@ func predict(m *imgio.Image, found *holes.Map, piece holes.Hole) *pattern {
 	}
 	details := holes.Channels(s.window)
 	for c, channel := range details {
-		shading := field.Mean(channel, max(8, float64(s.width)/2))
-		details[c] = field.Sum(channel, -1, shading)
+		shading := plane.BlurKnown(channel, max(8, float64(s.width)/2))
+		details[c] = plane.Sum(channel, -1, shading)
 	}
 	own := s.average(details, []shift{{}})
 	return &pattern{s.area, trusted(own, s.average(details, halves[0]), s.average(details, halves[1]), float32(s.unit)), s.near}

@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"chilasso/internal/plane"
-	"chilasso/internal/plane/field"
 	"chilasso/internal/sys/kernel"
 	"chilasso/patches"
 )
@@ -41,14 +40,14 @@ type shift struct {
 func levelled(luma patches.Plane) (detail, missing patches.Plane) {
 	const floor = 0.05 // of the mean power; keeps the noise of plain areas down
 	// The means are smooth, so they are taken at half the size.
-	detail = field.Doubled(field.Mean(plane.Halve(luma, 1), matchScale/2), luma.Width, luma.Height)
+	detail = plane.Doubled(plane.BlurKnown(plane.HalvedKnown(luma, 1), matchScale/2), luma.Width, luma.Height)
 	kernel.Combine(detail.Pix, 1, luma.Pix, -1, detail.Pix)
-	gains := plane.Halve(field.Inner([]patches.Plane{detail}, []patches.Plane{detail}), 1)
+	gains := plane.HalvedKnown(plane.Inner([]patches.Plane{detail}, []patches.Plane{detail}), 1)
 	_, typical, _ := plane.Stats(gains)
-	for i, power := range field.Mean(gains, matchScale).Pix {
+	for i, power := range plane.BlurKnown(gains, matchScale).Pix {
 		gains.Pix[i] = 1 / float32(math.Sqrt(float64(power)+floor*typical+tiny))
 	}
-	missing = field.Doubled(gains, luma.Width, luma.Height)
+	missing = plane.Doubled(gains, luma.Width, luma.Height)
 	for i, gain := range missing.Pix {
 		if detail.Pix[i], missing.Pix[i] = gain*detail.Pix[i], 0; plane.Missing(detail.Pix[i]) {
 			detail.Pix[i], missing.Pix[i] = 0, 1
@@ -73,7 +72,7 @@ func mismatches(luma patches.Plane, ring []image.Point, reach int) patches.Plane
 	}
 	all, lost := patches.NewPlane(2*reach+1, 2*reach+1), make([]float32, 2*reach+1)
 	for y := range all.Height {
-		row := field.Row(all, y)
+		row := plane.Row(all, y)
 		kernel.Distances(row, detail.Pix[y*luma.Width:], &values)
 		kernel.Distances(lost, missing.Pix[y*luma.Width:], &zeros)
 		for x, d := range row {
@@ -97,7 +96,7 @@ func bestShifts(all patches.Plane, worst float32, useful func(by image.Point) bo
 			v := all.Pix[y*all.Width+x]
 			pit := v < worst+laxity*(2-worst) && (x != reach || y != reach)
 			for dy := -apart; pit && dy <= apart; dy++ {
-				pit = v <= slices.Min(field.Row(all, y+dy)[x-apart:x+apart+1])
+				pit = v <= slices.Min(plane.Row(all, y+dy)[x-apart:x+apart+1])
 			}
 			if pit && useful(image.Pt(x-reach, y-reach)) {
 				shifts = append(shifts, shift{image.Pt(x-reach, y-reach), v})

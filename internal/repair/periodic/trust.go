@@ -2,7 +2,6 @@ package periodic
 
 import (
 	"chilasso/internal/plane"
-	"chilasso/internal/plane/field"
 	"chilasso/patches"
 )
 
@@ -21,7 +20,7 @@ var bands = []struct{ blur, judged float64 }{{1.5, 7}, {4.5, 11}, {0, 20}}
 // trusted returns, times unit, what deserves trust in two independent predictions a and b. Band by band and place
 // by place, it keeps as much as they agree on, provided that this explains the image's own detail nearby.
 func trusted(own, a, b []patches.Plane, unit float32) []patches.Plane {
-	known := field.Sum(own[0], -1, own[0]) // zero, or missing
+	known := plane.Sum(own[0], -1, own[0]) // zero, or missing
 	result := make([]patches.Plane, len(own))
 	for c := range own {
 		result[c] = patches.NewPlane(known.Width, known.Height)
@@ -35,8 +34,8 @@ func trusted(own, a, b []patches.Plane, unit float32) []patches.Plane {
 		}
 	}
 	for _, band := range bands {
-		common := agreed(field.Peel(a, band.blur), field.Peel(b, band.blur), band.judged)
-		gain := borneOut(common, field.Peel(own, band.blur), known, band.judged)
+		common := agreed(plane.Peel(a, band.blur), plane.Peel(b, band.blur), band.judged)
+		gain := borneOut(common, plane.Peel(own, band.blur), known, band.judged)
 		for c := range result {
 			for i, v := range common[c].Pix {
 				result[c].Pix[i] += unit * gain.Pix[i] * v
@@ -50,10 +49,10 @@ func trusted(own, a, b []patches.Plane, unit float32) []patches.Plane {
 func agreed(a, b []patches.Plane, sigma float64) []patches.Plane {
 	sum := make([]patches.Plane, len(a))
 	for c := range sum {
-		sum[c] = field.Sum(a[c], 1, b[c])
+		sum[c] = plane.Sum(a[c], 1, b[c])
 	}
-	power := field.Blur(field.Inner(sum, sum), sigma)
-	for i, common := range field.Blur(field.Inner(a, b), sigma).Pix {
+	power := plane.Blur(plane.Inner(sum, sum), sigma)
+	for i, common := range plane.Blur(plane.Inner(a, b), sigma).Pix {
 		for c := range sum {
 			sum[c].Pix[i] *= 2 * max(common, 0) / (power.Pix[i] + tiny)
 		}
@@ -64,7 +63,7 @@ func agreed(a, b []patches.Plane, sigma float64) []patches.Plane {
 // borneOut returns the gain that the known pixels nearby grant a prediction of own, spanned over the holes.
 func borneOut(predicted, own []patches.Plane, known patches.Plane, sigma float64) patches.Plane {
 	local := func(x, y []patches.Plane) patches.Plane {
-		return field.Mean(field.Sum(field.Inner(x, y), 1, known), 1.3*sigma)
+		return plane.BlurKnown(plane.Sum(plane.Inner(x, y), 1, known), 1.3*sigma)
 	}
 	gain, ownPower, power := local(own, predicted), local(own, own), local(predicted, predicted)
 	for i, cross := range gain.Pix {
@@ -72,6 +71,6 @@ func borneOut(predicted, own []patches.Plane, known patches.Plane, sigma float64
 		explained := slope * (2*cross - slope*power.Pix[i]) / (ownPower.Pix[i] + tiny)
 		gain.Pix[i] = slope*min(max((explained-leastExplained)/(wellExplained-leastExplained), 0), 1) + known.Pix[i]
 	}
-	field.Span(gain)
+	plane.Span(gain)
 	return gain
 }

@@ -156,7 +156,7 @@ func robustScore(s *gmm.Splitter, sum gmm.Sum, y []float32) float32 {
 // decide sets each cell to the mean of the rungs, weighted by their pooled scores.
 func (l ladder) decide(m *strengthMap, scores []patches.Plane) {
 	for r := range scores {
-		scores[r] = plane.Blur(scores[r], l.blur)
+		scores[r] = plane.BlurKnown(scores[r], l.blur)
 	}
 	for i := range m.Pix {
 		scores[0].Pix[i] += absenceBonus

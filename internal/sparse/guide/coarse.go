@@ -41,7 +41,7 @@ func FromCoarseBy(ctx context.Context, e *engine.Engine, picture *dictlearn.Sour
 
 // fillHalved returns an image at half its size with its holes filled, as a part of the work of parent.
 func fillHalved(ctx context.Context, m *imgio.Image, picture *dictlearn.Source, parent *engine.Engine, estimate func(*engine.Engine) error) (*imgio.Image, error) {
-	half := plane.EachChannel(m, func(p patches.Plane) patches.Plane { return plane.Halve(p, parent.Side) })
+	half := plane.EachChannel(m, func(p patches.Plane) patches.Plane { return plane.HalvedKnown(p, parent.Side) })
 	e, err := engine.New([]*imgio.Image{half}, parent.Side, engine.Options{
 		Method: parent.Method, Quality: parent.Quality, AroundHoles: true, Seed: parent.Seed, Threads: parent.Threads, Progress: parent.Meter.Within,
 	})

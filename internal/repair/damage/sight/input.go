@@ -34,7 +34,7 @@ const (
 // The last row and column repeat up to a multiple of nn.Multiple.
 func Load(input *nn.Tensor, m *imgio.Image, strokes []bool) {
 	luma, warm, green := component(m, 0), component(m, 1), component(m, 2)
-	broad := plane.Blur(luma, detailSigma)
+	broad := plane.BlurKnown(luma, detailSigma)
 	floor, ceiling := opened(luma, 1), opened(luma, -1)
 	input.Resize(nn.Whole(m.Width), nn.Whole(m.Height), Inputs)
 	for y := range input.Height {
@@ -59,7 +59,7 @@ func component(m *imgio.Image, axis int) patches.Plane {
 		if !plane.HasHoles(p.Pix) {
 			return p
 		}
-		for i, v := range plane.Blur(p, sigma).Pix {
+		for i, v := range plane.BlurKnown(p, sigma).Pix {
 			if plane.Missing(p.Pix[i]) {
 				p.Pix[i] = v
 			}

@@ -1,0 +1,2 @@
+// Package survey finds what lies over the picture in a scan.
+package survey
