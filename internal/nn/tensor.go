@@ -1,10 +1,6 @@
 package nn
 
-import (
-	"math"
-
-	"chilasso/internal/sys/kernel"
-)
+import "chilasso/internal/sys/kernel"
 
 // Tensor is an image of several channels inside a frame of zeros one pixel wide.
 type Tensor struct {
@@ -60,17 +56,11 @@ func (t *Tensor) fill(pixel []float32) {
 	}
 }
 
-// leaks are the slopes of the rectifier, by the sign bit: a branch would be guessed
-// wrong half of the time. Without the leak, whole layers fall silent in training.
-var leaks = [2]float32{1, 0.1}
+// leak is the rectifier's slope below zero. Without it, whole layers fall silent in training.
+const leak = 0.1
 
 // rectify multiplies the values by the rectifier's slope at the signs.
-func rectify(values, signs []float32) {
-	values = values[:len(signs)]
-	for i, v := range signs {
-		values[i] *= leaks[math.Float32bits(v)>>31]
-	}
-}
+func rectify(values, signs []float32) { kernel.Rectify(values[:len(signs)], signs, leak) }
 
 // rows returns a run of rows with their frame. The frame's own are -1 and t.Height.
 func (t *Tensor) rows(first, end int) kernel.Mat {

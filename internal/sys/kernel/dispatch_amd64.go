@@ -115,6 +115,17 @@ func (l level) addProduct(dst, x, y []float32) {
 	}
 }
 
+func (l level) rectify(values, signs []float32, leak float32) {
+	switch l {
+	case levelAVX512:
+		rectifyAVX512(ptr(values), ptr(signs), len(signs), leak)
+	case levelAVX2:
+		rectifyAVX2(ptr(values), ptr(signs), len(signs), leak)
+	default:
+		rectifyGo(values, signs, leak)
+	}
+}
+
 func (l level) dot(x, y []float32) float32 {
 	switch l {
 	case levelAVX512:

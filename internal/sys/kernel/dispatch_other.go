@@ -4,15 +4,16 @@ package kernel
 
 // These loops have assembly only on amd64.
 
-func (l level) cholesky(a Mat) bool                      { return choleskyGo(l, a) }
-func (l level) solveLower(u, x Mat)                      { solveLowerGo(l, u, x) }
-func (l level) solveUpper(u, x Mat)                      { solveUpperGo(l, u, x) }
-func (level) transpose(dst, src Mat)                     { transposeGo(dst, src) }
-func (level) submatrix(dst, src Mat, index []int32)      { submatrixGo(dst, src, index) }
-func (level) addProduct(dst, x, y []float32)             { addProductGo(dst, x, y) }
-func (l level) sumSquares(dst, x []float32, width int)   { sumSquaresGo(l, dst, x, width) }
-func (level) distances(dst, src []float32, t *Template)  { distancesGo(dst, src, t) }
-func (level) gather(dst Mat, image []float32, s Squares) { gatherGo(dst, image, s) }
+func (l level) cholesky(a Mat) bool                         { return choleskyGo(l, a) }
+func (l level) solveLower(u, x Mat)                         { solveLowerGo(l, u, x) }
+func (l level) solveUpper(u, x Mat)                         { solveUpperGo(l, u, x) }
+func (level) transpose(dst, src Mat)                        { transposeGo(dst, src) }
+func (level) submatrix(dst, src Mat, index []int32)         { submatrixGo(dst, src, index) }
+func (level) addProduct(dst, x, y []float32)                { addProductGo(dst, x, y) }
+func (level) rectify(values, signs []float32, leak float32) { rectifyGo(values, signs, leak) }
+func (l level) sumSquares(dst, x []float32, width int)      { sumSquaresGo(l, dst, x, width) }
+func (level) distances(dst, src []float32, t *Template)     { distancesGo(dst, src, t) }
+func (level) gather(dst Mat, image []float32, s Squares)    { gatherGo(dst, image, s) }
 
 func (l level) scatter(image []float32, s Squares, weight float32, src Mat) {
 	scatterGo(l, image, s, weight, src)

@@ -266,3 +266,23 @@ func TestShortStoragePanics(t *testing.T) {
 	}()
 	Mul(Mat{2, 2, 2, make([]float32, 3)}, NewMat(2, 2), NewMat(2, 2))
 }
+
+func TestRectifyLeaksWhereTheSignIsNegative(t *testing.T) {
+	eachLevel(t, func(t *testing.T, rng *rand.Rand) {
+		for _, n := range sizes {
+			values, signs := fenced(t, rng, 1, n).Row(0), fenced(t, rng, 1, n).Row(0)
+			signs[0], signs[n/2] = 0, float32(math.Copysign(0, -1))
+			for _, signs := range [][]float32{signs, values} {
+				want := slices.Clone(values)
+				for i, v := range signs {
+					if math.Signbit(float64(v)) {
+						want[i] *= 0.1
+					}
+				}
+				if Rectify(values, signs, 0.1); !slices.Equal(values, want) {
+					t.Fatalf("n = %d: got %v, want %v", n, values, want)
+				}
+			}
+		}
+	})
+}

@@ -41,6 +41,7 @@ func (l level) exercise() []float32 {
 	l.axpy(x.Row(0), l.dot(x.Row(1), gram.Row(2)), x.Row(3))
 	l.addProduct(x.Row(4), x.Row(5), gram.Row(6))
 	l.combine(x.Row(1), 2, x.Row(2), -1, gram.Row(3))
+	l.rectify(x.Row(2), x.Row(3), 0.25)
 	l.sumSquares(xt.Row(0), gram.Data, n)
 	return slices.Concat(u.Data, xt.Row(0), l.exercisePatches(gram), l.exerciseCut(x, gram))
 }

@@ -103,6 +103,15 @@ func addProductGo(dst, x, y []float32) {
 	}
 }
 
+// rectifyGo looks the slope up: a branch would be guessed wrong half of the time.
+func rectifyGo(values, signs []float32, leak float32) {
+	slopes := [2]float32{1, leak}
+	values = values[:len(signs)]
+	for i, v := range signs {
+		values[i] *= slopes[math.Float32bits(v)>>31]
+	}
+}
+
 func dotGo(x, y []float32) float32 {
 	var s0, s1, s2, s3 float32
 	for ; len(x) >= 4 && len(y) >= 4; x, y = x[4:], y[4:] {

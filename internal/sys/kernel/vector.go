@@ -18,6 +18,13 @@ func AddProduct(dst, x, y []float32) {
 	active.addProduct(dst, x, y)
 }
 
+// Rectify multiplies each value by leak where signs has its sign bit set. With the values as their own signs it is
+// the leaky ReLU; with a gradient as the values it is that function's backward pass.
+func Rectify(values, signs []float32, leak float32) {
+	need(len(values) == len(signs))
+	active.rectify(values, signs, leak)
+}
+
 // Dot returns the inner product of x and y.
 func Dot(x, y []float32) float32 {
 	need(len(x) == len(y))

@@ -23,6 +23,12 @@ func addProductAVX2(dst *float32, x *float32, y *float32, n int)
 func addProductAVX512(dst *float32, x *float32, y *float32, n int)
 
 //go:noescape
+func rectifyAVX2(values *float32, signs *float32, n int, leak float32)
+
+//go:noescape
+func rectifyAVX512(values *float32, signs *float32, n int, leak float32)
+
+//go:noescape
 func dotAVX2(x *float32, y *float32, n int) float32
 
 //go:noescape

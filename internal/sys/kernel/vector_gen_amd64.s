@@ -422,6 +422,174 @@ skip5:
 	VZEROUPPER
 	RET
 
+// func rectifyAVX2(values *float32, signs *float32, n int, leak float32)
+// Requires: AVX, AVX2
+TEXT ·rectifyAVX2(SB), NOSPLIT, $0-28
+	MOVQ         values+0(FP), AX
+	MOVQ         signs+8(FP), CX
+	VBROADCASTSS leak+24(FP), Y2
+	MOVL         $0x3f800000, DX
+	VMOVD        DX, X3
+	VPBROADCASTD X3, Y3
+	VXORPS       Y3, Y2, Y2
+	MOVQ         n+16(FP), DX
+	MOVQ         $+0, BX
+	CMPQ         DX, $+32
+	JL           skip1
+
+loop2:
+	VMOVUPS (CX)(BX*4), Y1
+	VPSRAD  $0x1f, Y1, Y1
+	VANDPS  Y2, Y1, Y1
+	VXORPS  Y3, Y1, Y1
+	VMOVUPS (AX)(BX*4), Y0
+	VMULPS  Y0, Y1, Y1
+	VMOVUPS Y1, (AX)(BX*4)
+	VMOVUPS 32(CX)(BX*4), Y1
+	VPSRAD  $0x1f, Y1, Y1
+	VANDPS  Y2, Y1, Y1
+	VXORPS  Y3, Y1, Y1
+	VMOVUPS 32(AX)(BX*4), Y0
+	VMULPS  Y0, Y1, Y1
+	VMOVUPS Y1, 32(AX)(BX*4)
+	VMOVUPS 64(CX)(BX*4), Y1
+	VPSRAD  $0x1f, Y1, Y1
+	VANDPS  Y2, Y1, Y1
+	VXORPS  Y3, Y1, Y1
+	VMOVUPS 64(AX)(BX*4), Y0
+	VMULPS  Y0, Y1, Y1
+	VMOVUPS Y1, 64(AX)(BX*4)
+	VMOVUPS 96(CX)(BX*4), Y1
+	VPSRAD  $0x1f, Y1, Y1
+	VANDPS  Y2, Y1, Y1
+	VXORPS  Y3, Y1, Y1
+	VMOVUPS 96(AX)(BX*4), Y0
+	VMULPS  Y0, Y1, Y1
+	VMOVUPS Y1, 96(AX)(BX*4)
+	ADDQ    $+32, BX
+	SUBQ    $+32, DX
+	CMPQ    DX, $+31
+	JG      loop2
+
+skip1:
+	CMPQ DX, $+8
+	JL   skip3
+
+loop4:
+	VMOVUPS (CX)(BX*4), Y1
+	VPSRAD  $0x1f, Y1, Y1
+	VANDPS  Y2, Y1, Y1
+	VXORPS  Y3, Y1, Y1
+	VMOVUPS (AX)(BX*4), Y0
+	VMULPS  Y0, Y1, Y1
+	VMOVUPS Y1, (AX)(BX*4)
+	ADDQ    $+8, BX
+	SUBQ    $+8, DX
+	CMPQ    DX, $+7
+	JG      loop4
+
+skip3:
+	CMPQ       DX, $+1
+	JL         skip5
+	NEGQ       DX
+	LEAQ       masks<>+64(SB), SI
+	VMOVUPS    (SI)(DX*4), Y15
+	VMASKMOVPS (CX)(BX*4), Y15, Y1
+	VPSRAD     $0x1f, Y1, Y1
+	VANDPS     Y2, Y1, Y1
+	VXORPS     Y3, Y1, Y1
+	VMASKMOVPS (AX)(BX*4), Y15, Y0
+	VMULPS     Y0, Y1, Y1
+	VMASKMOVPS Y1, Y15, (AX)(BX*4)
+
+skip5:
+	VZEROUPPER
+	RET
+
+// func rectifyAVX512(values *float32, signs *float32, n int, leak float32)
+// Requires: AVX, AVX512DQ, AVX512F, BMI2
+TEXT ·rectifyAVX512(SB), NOSPLIT, $0-28
+	MOVQ         values+0(FP), AX
+	MOVQ         signs+8(FP), CX
+	VBROADCASTSS leak+24(FP), Z2
+	MOVL         $0x3f800000, DX
+	VMOVD        DX, X3
+	VPBROADCASTD X3, Z3
+	VXORPS       Z3, Z2, Z2
+	MOVQ         n+16(FP), DX
+	MOVQ         $+0, BX
+	CMPQ         DX, $+64
+	JL           skip1
+
+loop2:
+	VMOVUPS (CX)(BX*4), Z1
+	VPSRAD  $0x1f, Z1, Z1
+	VANDPS  Z2, Z1, Z1
+	VXORPS  Z3, Z1, Z1
+	VMOVUPS (AX)(BX*4), Z0
+	VMULPS  Z0, Z1, Z1
+	VMOVUPS Z1, (AX)(BX*4)
+	VMOVUPS 64(CX)(BX*4), Z1
+	VPSRAD  $0x1f, Z1, Z1
+	VANDPS  Z2, Z1, Z1
+	VXORPS  Z3, Z1, Z1
+	VMOVUPS 64(AX)(BX*4), Z0
+	VMULPS  Z0, Z1, Z1
+	VMOVUPS Z1, 64(AX)(BX*4)
+	VMOVUPS 128(CX)(BX*4), Z1
+	VPSRAD  $0x1f, Z1, Z1
+	VANDPS  Z2, Z1, Z1
+	VXORPS  Z3, Z1, Z1
+	VMOVUPS 128(AX)(BX*4), Z0
+	VMULPS  Z0, Z1, Z1
+	VMOVUPS Z1, 128(AX)(BX*4)
+	VMOVUPS 192(CX)(BX*4), Z1
+	VPSRAD  $0x1f, Z1, Z1
+	VANDPS  Z2, Z1, Z1
+	VXORPS  Z3, Z1, Z1
+	VMOVUPS 192(AX)(BX*4), Z0
+	VMULPS  Z0, Z1, Z1
+	VMOVUPS Z1, 192(AX)(BX*4)
+	ADDQ    $+64, BX
+	SUBQ    $+64, DX
+	CMPQ    DX, $+63
+	JG      loop2
+
+skip1:
+	CMPQ DX, $+16
+	JL   skip3
+
+loop4:
+	VMOVUPS (CX)(BX*4), Z1
+	VPSRAD  $0x1f, Z1, Z1
+	VANDPS  Z2, Z1, Z1
+	VXORPS  Z3, Z1, Z1
+	VMOVUPS (AX)(BX*4), Z0
+	VMULPS  Z0, Z1, Z1
+	VMOVUPS Z1, (AX)(BX*4)
+	ADDQ    $+16, BX
+	SUBQ    $+16, DX
+	CMPQ    DX, $+15
+	JG      loop4
+
+skip3:
+	CMPQ      DX, $+1
+	JL        skip5
+	MOVQ      $-1, SI
+	BZHIQ     DX, SI, SI
+	KMOVW     SI, K1
+	VMOVUPS.Z (CX)(BX*4), K1, Z1
+	VPSRAD    $0x1f, Z1, Z1
+	VANDPS    Z2, Z1, Z1
+	VXORPS    Z3, Z1, Z1
+	VMOVUPS.Z (AX)(BX*4), K1, Z0
+	VMULPS    Z0, Z1, Z1
+	VMOVUPS   Z1, K1, (AX)(BX*4)
+
+skip5:
+	VZEROUPPER
+	RET
+
 // func dotAVX2(x *float32, y *float32, n int) float32
 // Requires: AVX, FMA3
 TEXT ·dotAVX2(SB), NOSPLIT, $0-28

@@ -27,7 +27,7 @@ var files = map[string][]func(*isa){
 	"sparse":    {(*isa).sparse},
 	"squares":   {(*isa).gather, (*isa).scatter},
 	"threshold": {(*isa).shrink, (*isa).step, (*isa).overshoot},
-	"vector":    {(*isa).axpy, (*isa).combine, (*isa).addProduct, (*isa).dot, (*isa).sumSquares},
+	"vector":    {(*isa).axpy, (*isa).combine, (*isa).addProduct, (*isa).rectify, (*isa).dot, (*isa).sumSquares},
 }
 
 func main() {

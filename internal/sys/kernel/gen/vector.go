@@ -102,6 +102,23 @@ func (g *isa) addProduct() {
 	g.end()
 }
 
+// rectify picks each slope by its bits: the sign, spread over the lane, masks those in which the leak differs from 1.
+func (g *isa) rectify() {
+	g.begin("rectify", "func(values, signs *float32, n int, leak float32)")
+	values, signs, flip := g.arg("values"), g.arg("signs"), g.scalar("leak", 2)
+	g.splat(one, 3)
+	g.VXORPS(g.vec(3), flip, flip)
+	g.sweep(g.arg("n"), chains, func(c cursor) {
+		slope := c.get(signs, 1)
+		g.VPSRAD(op.U8(31), slope, slope)
+		g.VANDPS(flip, slope, slope)
+		g.VXORPS(g.vec(3), slope, slope)
+		g.VMULPS(c.get(values, 0), slope, slope)
+		c.put(slope, values)
+	})
+	g.end()
+}
+
 func (g *isa) dot() {
 	g.begin("dot", "func(x, y *float32, n int) float32")
 	x, y := g.arg("x"), g.arg("y")
