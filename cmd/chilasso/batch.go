@@ -14,15 +14,18 @@ import (
 	"chilasso/internal/app/batch"
 )
 
-// batchFlags let a long batch be continued, and spread over machines.
+// batchFlags choose what a batch takes, and let a long one be continued and spread over machines.
 type batchFlags struct {
-	resume bool
-	shard  shard
+	resume, recursive bool
+	shard             shard
+	pages             pageList
 }
 
 func (f *batchFlags) add(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&f.resume, "resume", false, "skip the inputs whose outputs are finished")
-	inSection(cmd, batchSection, "resume")
+	cmd.Flags().BoolVarP(&f.recursive, "recursive", "r", false, "take the subfolders of a folder too, and mirror them under -o")
+	cmd.Flags().Var(&f.pages, "pages", "work only on these pages of a PDF, such as 1,4-6, and keep the others as they are")
+	inSection(cmd, batchSection, "resume", "recursive", "pages")
 	f.addShard(cmd)
 }
 
@@ -60,6 +63,7 @@ func (a *app) newPlan(l batch.Layout, inputs []string, flags batchFlags, others 
 	if extension := strings.ToLower(filepath.Ext(report)); report != "" && extension != ".html" && extension != ".htm" {
 		return nil, usagef("the report %s is a web page; end its name in .html", report)
 	}
+	l.Tree, others = a.inputs.tree, append(others, a.inputs.alsoRead()...)
 	p, err := batch.NewPlan(batch.Request{
 		Layout: l, Inputs: inputs, AlsoRead: others, AlsoWrites: []string{report},
 		Shard: flags.shard.Shard, Replace: a.force, Resume: flags.resume, Limits: a.limits(),

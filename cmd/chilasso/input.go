@@ -33,7 +33,7 @@ func (a *app) openInput(ctx context.Context, path string, masks maskFlags) (*inp
 		return nil, err
 	}
 	a.warnAll(warnings)
-	masks.Limits = a.limits()
+	masks.Mask, masks.Limits = a.inputs.tree.Mirror(masks.Mask, path), a.limits()
 	tuneCollector(stack.Header(0), stack.Len())
 	return &inputFile{Stack: stack, app: a, path: path, masks: masks, missing: map[int]int{}}, nil
 }

@@ -79,7 +79,7 @@ type lifter struct {
 func (a *app) newLifter(ctx context.Context, f *liftFlags, settings separate.Settings) (*lifter, error) {
 	l := &lifter{settings: settings, swatches: f.swatches}
 	for _, path := range f.samples {
-		sample, err := a.readSample(ctx, path, maskFlags{imgio.Missing{Declared: true}})
+		sample, err := a.readSample(ctx, path, maskFlags{Missing: imgio.Missing{Declared: true}})
 		if err != nil {
 			return nil, err
 		}

@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"os/signal"
 	"path/filepath"
 	"syscall"
 	"time"
@@ -42,7 +41,7 @@ func usagef(format string, args ...any) error {
 }
 
 func main() {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	ctx, stop := untilSignal()
 	status := newApp(os.Stdout, os.Stderr).run(ctx, os.Args[1:])
 	stop()
 	os.Exit(status)
@@ -87,7 +86,7 @@ func (a *app) conclude(cmd *cobra.Command, err error) int {
 	switch {
 	case err == nil:
 		return statusDone
-	case errors.Is(err, errReported):
+	case errors.Is(err, errReported), errors.Is(err, syscall.EPIPE): // its reader has seen enough
 		return statusFailed
 	case !a.parsed || errors.As(err, new(usageError)):
 		if !cmd.HasParent() && len(a.args) > 0 && imgio.IsImageName(filepath.Base(a.args[0])) {

@@ -13,7 +13,10 @@ import (
 )
 
 // maskFlags are the ways of marking pixels as missing.
-type maskFlags struct{ imgio.Missing }
+type maskFlags struct {
+	imgio.Missing
+	infrared bool // a fourth channel, or a file beside the input, holds a film scanner's infrared pass
+}
 
 func (f *maskFlags) add(cmd *cobra.Command) {
 	f.Declared = true
@@ -48,7 +51,7 @@ func (f *maskFlags) given() bool { return f.Mask != "" || f.Nodata != "" }
 func (f *maskFlags) files() []string { return maskFiles(f.Mask) }
 
 func maskFiles(path string) []string {
-	if files, err := batch.FilesIn(path, imgio.IsImageName); err == nil {
+	if files, _, err := batch.ExpandTree([]string{path}, imgio.IsImageName); err == nil {
 		return files
 	}
 	return []string{path}
@@ -68,7 +71,7 @@ func (p *protectFlag) files() []string { return maskFiles(p.path) }
 
 // of returns the protected pixels of an image of f, as protected[y*Width+x], or nil without the flag.
 func (p *protectFlag) of(ctx context.Context, f *inputFile, m *imgio.Image) ([]bool, error) {
-	protected, warnings, err := imgio.Missing{Mask: p.path, Limits: f.app.limits()}.Masked(ctx, m)
+	protected, warnings, err := imgio.Missing{Mask: f.app.inputs.tree.Mirror(p.path, f.path), Limits: f.app.limits()}.Masked(ctx, m)
 	f.app.warnAll(warnings)
 	return protected, err
 }

@@ -8,9 +8,7 @@ import (
 	"io"
 	"math"
 	"net"
-	"os/signal"
 	"strings"
-	"syscall"
 
 	"github.com/cli/browser"
 	"github.com/spf13/cobra"
@@ -85,17 +83,7 @@ func (a *app) open(cmd *cobra.Command, args []string, o *openOptions) (err error
 	if !o.noBrowser {
 		go a.showInBrowser(server.URL()) // some launchers last as long as the browser
 	}
-	ctx, stop := untilHangup(cmd.Context())
-	defer stop()
-	return server.Serve(ctx)
-}
-
-// untilHangup lets the page clear its temporary folder when the terminal is closed. Under nohup it goes on.
-func untilHangup(ctx context.Context) (context.Context, context.CancelFunc) {
-	if signal.Ignored(syscall.SIGHUP) {
-		return context.WithCancel(ctx)
-	}
-	return signal.NotifyContext(ctx, syscall.SIGHUP)
+	return server.Serve(cmd.Context())
 }
 
 func (a *app) showInBrowser(url string) {

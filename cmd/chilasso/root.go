@@ -27,6 +27,7 @@ type app struct {
 	seed      uint64
 	maxPixels int64
 
+	inputs inputSet
 	args   []string // the command line, for reports
 	parsed bool     // cobra accepted the command line
 }

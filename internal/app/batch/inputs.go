@@ -1,6 +1,7 @@
 package batch
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -8,6 +9,9 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 )
+
+// ErrNoFiles is the error for a folder that has no input directly in it.
+var ErrNoFiles = errors.New("no files that this command reads; folders inside it are not searched")
 
 // Expand replaces each folder with the files in it that accept takes, in
 // order of their names. A path that does not exist is kept, to fail in its turn.
@@ -50,7 +54,7 @@ func FilesIn(folder string, accept func(name string) bool) ([]string, error) {
 		}
 	}
 	if len(files) == 0 {
-		return nil, fmt.Errorf("the folder %s has no files that this command reads; folders inside it are not searched", folder)
+		return nil, fmt.Errorf("the folder %s has %w", folder, ErrNoFiles)
 	}
 	return files, nil
 }

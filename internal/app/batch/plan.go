@@ -23,6 +23,10 @@ type Layout struct {
 	Certain bool
 	// MaskFolder, if set, gets a mask for each input, named by its stem. MaskFile, if set, is the one mask instead.
 	MaskFolder, MaskFile string
+	// Tree has the subfolders that are mirrored under Folder and MaskFolder.
+	Tree Tree
+	// Bilevel is set when the outputs of a one-bit input are sure to have one bit too.
+	Bilevel bool
 }
 
 // Request describes a batch.
@@ -134,7 +138,7 @@ func (p *Plan) MaskPath(input string) string {
 	if p.MaskFile != "" || p.MaskFolder == "" {
 		return p.MaskFile
 	}
-	base := Layout{Folder: p.MaskFolder}.Base(input, "")
+	base := Layout{Folder: p.MaskFolder, Tree: p.Tree}.Base(input, "")
 	if stack, _, err := imgio.Open(context.Background(), input, p.limits); err == nil {
 		defer func() { _ = stack.Close() }() // it was only read
 		if stack.Len() > 1 {
@@ -151,7 +155,7 @@ func (l Layout) Base(input, layer string) string {
 		name += "." + fileSafe(layer)
 	}
 	// Join would resolve a stem of ".." as a step out of the folder.
-	return strings.TrimSuffix(filepath.Join(l.Folder, name+"_"), "_")
+	return strings.TrimSuffix(filepath.Join(l.Folder, l.Tree[input], name+"_"), "_")
 }
 
 // extension returns that of an input's outputs, or "" if the input cannot be read.
@@ -159,7 +163,9 @@ func (p *Plan) extension(input string) string {
 	extension, known := p.extensions[input]
 	if !known {
 		if header, err := imgio.ReadHeader(input, p.limits); err == nil {
-			extension = header.Extension
+			if extension = header.Extension; p.Bilevel && header.Bits == 1 && extension == ".pgm" {
+				extension = ".pbm"
+			}
 		}
 		p.extensions[input] = extension
 	}

@@ -56,8 +56,9 @@ var (
 type handler func(http.ResponseWriter, *http.Request) error
 
 func (h handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	err := safely(func() error { return h(w, r) })
-	if err == nil {
+	answer := &answer{ResponseWriter: w}
+	err := safely(func() error { return h(answer, r) })
+	if err == nil || answer.begun { // then the browser has stopped listening, or it is too late to tell it
 		return
 	}
 	status := http.StatusUnprocessableEntity
@@ -68,6 +69,25 @@ func (h handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 	http.Error(w, err.Error(), status)
 }
+
+// An answer knows whether its status has gone out.
+type answer struct {
+	http.ResponseWriter
+	begun bool
+}
+
+func (a *answer) WriteHeader(status int) {
+	a.begun = true
+	a.ResponseWriter.WriteHeader(status)
+}
+
+func (a *answer) Write(p []byte) (int, error) {
+	a.begun = true
+	return a.ResponseWriter.Write(p)
+}
+
+// Unwrap serves http.ResponseController.
+func (a *answer) Unwrap() http.ResponseWriter { return a.ResponseWriter }
 
 // action answers a request that changes the session with the new state.
 func (s *session) action(do func(*http.Request) error) handler {

@@ -23,11 +23,49 @@ function receive(state) {
   for (const watch of watchers) watch(before, state);
 }
 
+/** @param {State | null} news A state, or null when the server is gone. */
+function hear(news) {
+  if (!news) return update({ problem: lost });
+  if (store.problem === lost) update({ problem: "" });
+  receive(news);
+}
+
+/**
+ * Follows the server's states. A browser opens only six connections to a host, so one tab holds the stream for all of
+ * them. It is the one that was looked at last, since others may be put to sleep.
+ */
 export function connect() {
-  const events = new EventSource("events");
-  events.onmessage = (event) => receive(JSON.parse(event.data));
-  events.onerror = () => update({ problem: lost });
-  events.onopen = () => store.problem === lost && update({ problem: "" });
+  const name = location.pathname;
+  const tabs = new BroadcastChannel(name);
+  tabs.onmessage = (event) => hear(event.data);
+  /** @param {State | null} news */
+  const share = (news) => {
+    tabs.postMessage(news);
+    hear(news);
+  };
+  /** @type {EventSource | undefined} */
+  let events;
+  let turn = new AbortController();
+  const listen = () => {
+    events?.close();
+    events = new EventSource("events");
+    events.onmessage = (event) => share(JSON.parse(event.data));
+    events.onerror = () => share(null);
+    return new Promise(() => {}); // the lock is held until the tab is closed, or another takes it
+  };
+  /** @param {boolean} now Whether to take the stream from the tab that has it, or to wait until that is closed. */
+  const lead = (now) => {
+    turn.abort();
+    turn = new AbortController();
+    const { signal } = turn;
+    navigator.locks.request(name, now ? { steal: true } : { signal }, listen).catch(() => {
+      if (signal.aborted) return;
+      events?.close();
+      lead(false);
+    });
+  };
+  lead(true);
+  document.addEventListener("visibilitychange", () => document.hidden || lead(true));
 }
 
 let queue = Promise.resolve(true);
