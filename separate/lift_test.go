@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"chilasso/imgio"
-	"chilasso/internal/clean/refine"
 	"chilasso/internal/plane"
 	"chilasso/patches"
 	"chilasso/samples"
@@ -46,15 +45,6 @@ func TestLiftFollowsStrengthAndSparesCleanAreas(t *testing.T) {
 		return v
 	})
 	atLeast(t, "the texture over what is taken off clean areas, dB", 20*math.Log10(spreadOf(piece("weave", size, 0.5))/spreadOf(clean)), 30)
-}
-
-func TestThePolishImprovesALift(t *testing.T) {
-	picture := samples.Scene(128, 128, 1)
-	scan := overlaid(picture, piece("wood", 128, 1), func(int) float32 { return 0.4 })
-	texture := must(LearnTexture(t.Context(), []*imgio.Image{must(samples.Texture("wood", 96, 96, 1))}, Settings{}))
-	rough := must(Lift(refine.Watched(t.Context(), func(refine.Split) {}), scan, texture, Settings{}))
-	polished := must(Lift(t.Context(), scan, texture, Settings{}))
-	atLeast(t, "its gain, dB", snr(t, polished.Layers[0][0], picture)-snr(t, rough.Layers[0][0], picture), 0.2)
 }
 
 func TestLiftFindsATextureOnAQuarterOfTheScan(t *testing.T) {

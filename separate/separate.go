@@ -21,7 +21,7 @@ func Separate(ctx context.Context, images []*imgio.Image, model *dictlearn.Model
 	if err != nil {
 		return nil, err
 	}
-	if err := solve(ctx, e, recipeFor(e)); err != nil {
+	if err := guide.Solve(ctx, e, recipeFor(e)); err != nil {
 		return nil, err
 	}
 	return finish(ctx, e, verdict)
@@ -34,7 +34,7 @@ func Identify(ctx context.Context, images []*imgio.Image, model *dictlearn.Model
 		return nil, err
 	}
 	if recipe := recipeFor(e); recipe.Host >= 0 { // beside a picture, gains only show while separating
-		if err := solve(ctx, e, recipe); err != nil {
+		if err := guide.Solve(ctx, e, recipe); err != nil {
 			return nil, err
 		}
 	}
@@ -67,23 +67,6 @@ func recipeFor(e *engine.Engine) engine.Recipe {
 		return engine.Textures()
 	}
 	return engine.Digits()
-}
-
-// solve estimates the luma layers, inside wide holes too.
-func solve(ctx context.Context, e *engine.Engine, recipe engine.Recipe) error {
-	err := e.Start(ctx, recipe)
-	if err != nil {
-		return err
-	}
-	if recipe.Host >= 0 {
-		err = guide.FromCoarse(ctx, e, e.Parts[recipe.Host].Source)
-	} else {
-		err = guide.InRings(ctx, e)
-	}
-	if err != nil {
-		return err
-	}
-	return e.Estimate(ctx)
 }
 
 // finish turns the layers into images, and says what they are.

@@ -1,4 +1,4 @@
-// Package refine corrects the split of a scan into a picture and a texture. A small network has learned
+// Package refine corrects the split of a scan into a picture and a texture. A small residual network has learned
 // what the patch model and the field get wrong: blotches left in plain areas, and ghosts of edges in the texture.
 // It knows no texture itself, and sees all in units of this one's strength.
 package refine
@@ -30,36 +30,25 @@ type Split struct {
 	Spectrum patches.Plane
 }
 
-type watcher struct{}
-
-// Watched returns a context under which Owed hands its split to see, and corrects nothing. That is how training gets its cases.
-func Watched(ctx context.Context, see func(Split)) context.Context {
-	return context.WithValue(ctx, watcher{}, see)
-}
-
 const (
 	tileSide = 384 // larger wastes less on the margins, and needs more memory
 	margin   = 48  // around a tile, for context
 )
 
-// Owed returns what should pass from the texture to the picture.
-func (s Split) Owed(ctx context.Context, threads int) (patches.Plane, error) {
-	owed := patches.NewPlane(s.Picture.Width, s.Picture.Height)
-	if see, watched := ctx.Value(watcher{}).(func(Split)); watched {
-		see(s)
-		return owed, nil
-	}
+// Residual returns the correction: what should pass from the texture to the picture.
+func (s Split) Residual(ctx context.Context, threads int) (patches.Plane, error) {
+	residual := patches.NewPlane(s.Picture.Width, s.Picture.Height)
 	net, err := network()
 	gain := s.unit() * Step
 	if err != nil || !(gain > 0) {
-		return owed, err
+		return residual, err
 	}
-	clues, bounds := s.Clues(), image.Rect(0, 0, owed.Width, owed.Height)
+	clues, bounds := s.Clues(), image.Rect(0, 0, residual.Width, residual.Height)
 	tiles := nn.Tiles(bounds.Size(), tileSide)
-	return owed, net.Sweep(ctx, threads, tiles, margin, bounds, clues.load, func(tile image.Rectangle, row func(int) []float32) {
+	return residual, net.Sweep(ctx, threads, tiles, margin, bounds, clues.load, func(tile image.Rectangle, row func(int) []float32) {
 		for y := tile.Min.Y; y < tile.Max.Y; y++ {
 			for x, v := range row(y) {
-				owed.Pix[y*owed.Width+tile.Min.X+x] = gain * v
+				residual.Pix[y*residual.Width+tile.Min.X+x] = gain * v
 			}
 		}
 	})

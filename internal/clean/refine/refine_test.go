@@ -29,9 +29,9 @@ func underGrain(width, height int, unit float32) Split {
 	return Split{plane.Sum(picture, left, grain), times(1-left, grain), grain, spectrum}
 }
 
-func owed(t *testing.T, s Split, threads int) patches.Plane {
+func residual(t *testing.T, s Split, threads int) patches.Plane {
 	t.Helper()
-	p, err := s.Owed(t.Context(), threads)
+	p, err := s.Residual(t.Context(), threads)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -44,19 +44,19 @@ func TestNeitherUnitNorThreadsMatter(t *testing.T) {
 	const unit = 256
 	small := underGrain(tileSide+50, 40, 1)
 	large := underGrain(tileSide+50, 40, unit)
-	want := owed(t, small, 1)
-	if !slices.Equal(owed(t, small, 3).Pix, want.Pix) {
+	want := residual(t, small, 1)
+	if !slices.Equal(residual(t, small, 3).Pix, want.Pix) {
 		t.Error("three threads give other values than one")
 	}
-	if off := power(plane.Sum(want, -1.0/unit, owed(t, large, 1))) / power(want); !(off < 1e-6) {
+	if off := power(plane.Sum(want, -1.0/unit, residual(t, large, 1))) / power(want); !(off < 1e-6) {
 		t.Errorf("in another unit it is off by %v of the power", off)
 	}
 }
 
-func TestAFlatTextureOwesNothing(t *testing.T) {
+func TestAFlatTextureHasNoResidual(t *testing.T) {
 	s := underGrain(20, 20, 1)
 	clear(s.Texture.Pix)
-	if got := power(owed(t, s, 1)); got != 0 {
+	if got := power(residual(t, s, 1)); got != 0 {
 		t.Errorf("the power is %v", got)
 	}
 }

@@ -130,7 +130,7 @@ func (e *Engine) jointDictionary() (_ *hilasso.Dictionary, err error) {
 // penalties returns the sparse model with its weights, for a sample of n out of total patches.
 func (e *Engine) penalties(p coding, n, total int) (hilasso.Settings, error) {
 	s := hilasso.Settings{Method: hilasso.CHiLasso}
-	if !e.refits() {
+	if !e.Refits() {
 		s.Method, _ = hilasso.ParseMethod(e.Method) // the caller has checked it
 	}
 	// An atom meets a patch's known pixels only, and must stand out from the noise.

@@ -29,7 +29,8 @@ type Options struct {
 	Progress                func(done float64)
 }
 
-func (o Options) refits() bool { return o.Method == "" || o.Method == "refit" }
+// Refits reports whether the sparse coding is followed by the refit.
+func (o Options) Refits() bool { return o.Method == "" || o.Method == "refit" }
 
 // Engine is one estimate in progress.
 type Engine struct {

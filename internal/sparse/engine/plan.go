@@ -45,7 +45,7 @@ const (
 
 func (e *Engine) plan() plan {
 	spent, doubt := e.recipe.efforts.at(e.Quality), firstDoubt*e.recipe.doubt
-	if !e.refits() {
+	if !e.Refits() {
 		spent = codingAlone.at(e.Quality)
 	}
 	p, stride := plan{stride: spent.coding, iterations: spent.iterations}, e.affordable(spent.stride)

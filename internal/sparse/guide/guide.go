@@ -4,12 +4,30 @@
 package guide
 
 import (
+	"context"
 	"slices"
 
 	"chilasso/internal/plane"
 	"chilasso/internal/sparse/engine"
 	"chilasso/patches"
 )
+
+// Solve estimates the luma layers by a recipe, inside wide holes too.
+func Solve(ctx context.Context, e *engine.Engine, recipe engine.Recipe) error {
+	err := e.Start(ctx, recipe)
+	if err != nil {
+		return err
+	}
+	if recipe.Host >= 0 {
+		err = FromCoarse(ctx, e, e.Parts[recipe.Host].Source)
+	} else {
+		err = InRings(ctx, e)
+	}
+	if err != nil {
+		return err
+	}
+	return e.Estimate(ctx)
+}
 
 // rimReach is how deep into a hole the patches on its rim see well, in twelfths of a patch side.
 const rimReach = 6

@@ -8,12 +8,13 @@ import (
 
 	"chilasso/imgio"
 	"chilasso/internal/clean/refine"
+	"chilasso/internal/clean/weave"
 	"chilasso/internal/plane"
 	"chilasso/internal/plane/fft"
+	"chilasso/internal/sparse/engine"
 	"chilasso/internal/sys/kernel"
 	"chilasso/patches"
 	"chilasso/samples"
-	"chilasso/separate"
 	"chilasso/tools/training"
 )
 
@@ -23,7 +24,7 @@ const (
 	largestPhoto = 1500 // longer ones are only used shrunk: at full size a camera's own smoothing shows
 )
 
-// lift is a scan as chilasso splits it with no polish, and the truth about it.
+// lift is a scan as chilasso splits it before the residual network, and the truth about it.
 type lift struct {
 	refine.Split
 	Error Plane // what the picture lacks, in the split's unit
@@ -68,12 +69,13 @@ func (s *studio) mill(seed uint64) mill {
 }
 
 // lifts learns the texture of a seed from its upper half, and lifts its lower half off some pictures.
-// Scans that are not polished, such as those with a rigid pattern, are left out.
+// Scans that would not reach the network are left out.
 func (s *studio) lifts(ctx context.Context, seed uint64) (all []lift, err error) {
 	m := s.mill(seed)
-	sheet, settings := plane.Images([]Plane{m.texture()})[0], separate.Settings{Threads: 1}
+	sheet, options := plane.Images([]Plane{m.texture()})[0], engine.Options{Threads: 1}
 	sample := plane.Window(sheet, image.Rect(0, 0, sheetSide, m.Count(100, sheetSide-scanSide)))
-	texture, err := separate.LearnTexture(ctx, []*imgio.Image{sample}, settings)
+	shown := []*imgio.Image{sample}
+	texture, err := weave.Learn(ctx, shown, weave.ScaleOf(shown), options)
 	if err != nil {
 		return nil, err
 	}
@@ -81,18 +83,22 @@ func (s *studio) lifts(ctx context.Context, seed uint64) (all []lift, err error)
 		corner := image.Pt(i*(sheetSide-scanSide)/(scansOfEach-1), sheetSide-scanSide)
 		picture := s.picture(m.Dice)
 		scan := overlaid(m.Dice, picture, plane.Window(sheet, image.Rect(0, 0, scanSide, scanSide).Add(corner)).Pix)
-		var split refine.Split
-		r, err := separate.Lift(refine.Watched(ctx, func(seen refine.Split) { split = seen }), scan, texture, settings)
+		split, err := texture.ByPatches(ctx, scan, Plane{}, options)
 		if err != nil {
 			return nil, err
 		}
-		if split.Picture.Pix != nil {
-			lacks := plane.Sum(picture, -1, plane.Component(r.Layers[0][0], 0))
-			_, mean, _ := plane.Stats(lacks)
-			_, _, unit := plane.Stats(plane.Component(r.Layers[0][1], 0))
-			plane.Standardize(lacks, mean, unit)
-			all = append(all, lift{split, lacks})
+		if !split.Even() {
+			continue
 		}
+		luma, _, err := texture.ByField(ctx, split)
+		if err != nil {
+			return nil, err
+		}
+		lacks := plane.Sum(picture, -1, plane.Component(split.Picture, 0))
+		_, mean, _ := plane.Stats(lacks)
+		_, _, unit := plane.Stats(plane.Component(split.Texture, 0))
+		plane.Standardize(lacks, mean, unit)
+		all = append(all, lift{luma, lacks})
 	}
 	return all, nil
 }

@@ -14,11 +14,8 @@ import (
 	"chilasso/patches"
 )
 
-// Power is the spectrum of a texture's luma.
-type Power struct{ plane.Plane }
-
-// PowerOf measures the spectrum of samples that have no shading.
-func PowerOf(samples []*imgio.Image) Power {
+// powerOf measures the spectrum of samples that have no shading.
+func powerOf(samples []*imgio.Image) plane.Plane {
 	const side, most = 512, 12
 	sum := patches.NewPlane(side, side)
 	var total float32
@@ -33,7 +30,7 @@ func PowerOf(samples []*imgio.Image) Power {
 		total += float32(known)
 	}
 	plane.Scale(sum.Pix, 1/total)
-	return Power{sum}
+	return sum
 }
 
 // regridded returns a periodogram on another grid of frequencies.
@@ -67,47 +64,40 @@ const (
 	broadRounds = 2
 )
 
-// Broaden improves the patch model's split of a window with what no patch can see: the texture's
-// long fibres and broad blotches. It takes the texture for a Gaussian field of this spectrum, and has the outcome polished.
-func (p Power) Broaden(ctx context.Context, picture, texture *imgio.Image, threads int) error {
-	host, layer := plane.Component(picture, 0), plane.Component(texture, 0)
+// ByField improves a split with what no patch can see: the texture's long fibres and broad blotches. It takes the
+// texture for a Gaussian field with the samples' spectrum. It returns the luma as the residual network takes it, and that one's unit.
+func (t *Texture) ByField(ctx context.Context, s *Split) (refine.Split, float32, error) {
+	host, layer := plane.Component(s.Picture, 0), plane.Component(s.Texture, 0)
 	plane.Centre(host.Pix)
 	unit := float32(frame.UnitOf(frame.Floats(plane.Combined(1, host, 1, layer))))
 	plane.Scale(host.Pix, 1/unit)
 	plane.Scale(layer.Pix, 1/unit)
 	scan, f := plane.Combined(1, host, 1, layer), gmrf.New(host.Width, host.Height)
-	own := p.matched(f, layer)
+	own := matched(t.power, f, layer)
 	power, shares, estimate := plane.Combined(1, own, 1, f.Gains(gmrf.ShadeOf(host))), f.Plan.Response(fieldShares(f, own, layer)), layer
 	f.Start(layer, power, plane.Mean(own.Pix))
 	var rival plane.Plane
 	for range broadRounds {
 		if err := f.Solve(ctx, scan, power, gmrf.NewPrior(plane.Minus(scan, estimate), plane.Plane{}, power.Width, power.Height)); err != nil {
-			return err
+			return refine.Split{}, 0, err
 		}
 		rival = f.Part(own, host.Width, host.Height)
 		change := plane.Resized(plane.Minus(rival, layer), power.Width, power.Height)
 		f.Plan.Filter(change, change, shares)
 		estimate = plane.Combined(1, layer, 1, plane.Resized(change, host.Width, host.Height))
 	}
-	split := refine.Split{Picture: plane.Minus(scan, estimate), Texture: estimate, Rival: rival, Spectrum: own}
-	owed, err := split.Owed(ctx, threads)
-	if err != nil {
-		return err
-	}
-	change := plane.Minus(plane.Minus(estimate, owed), layer)
-	plane.AddComponent(picture, 0, change, -unit, 0)
-	plane.AddComponent(texture, 0, change, unit, 0)
-	return nil
+	s.move(plane.Minus(layer, estimate), unit)
+	return refine.Split{Picture: plane.Minus(scan, estimate), Texture: estimate, Rival: rival, Spectrum: own}, unit, nil
 }
 
 // matched returns the spectrum on a field's grid, at the strength that a layer has in the middle frequencies, which patches see well.
-func (p Power) matched(f *gmrf.Field, layer plane.Plane) plane.Plane {
+func matched(power plane.Plane, f *gmrf.Field, layer plane.Plane) plane.Plane {
 	const fine, broad = 0.7, 2.5 // blurs, in pixels
 	passed := func(at spectrum.Vec, sigma float64) float64 {
 		return math.Exp(-2 * math.Pi * math.Pi * sigma * sigma * at.Dot(at))
 	}
 	band := f.Gains(func(at spectrum.Vec) float32 { return float32(passed(at, fine) - passed(at, broad)) })
-	own := regridded(p.Plane, band.Width, band.Height)
+	own := regridded(power, band.Width, band.Height)
 	plane.Scale(own.Pix, missedPower*plane.MeanSquare(plane.Minus(plane.Blur(layer, fine), plane.Blur(layer, broad)).Pix)/(plane.Mean(plane.Product(plane.Product(band, band), own).Pix)+1e-30))
 	return own
 }
