@@ -200,7 +200,7 @@ func (c *coder) stream(ctx context.Context, spots iter.Seq[spot]) error {
 				for layer := range slices.Chunk(row[:len(shares)], c.dim()) {
 					kernel.Axpy(w.y, -1, layer)
 				}
-				shade := w.Split(shares, w.y)
+				shade := w.split(shares)
 				kernel.Axpy(row[:len(shares)], 1, shares)
 				c.store(row, shade)
 			}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"chilasso/internal/sparse/gmm"
 	"chilasso/internal/sys/kernel"
@@ -54,22 +55,46 @@ type split struct {
 	terms   terms
 	axes    []int
 	workers []*splitWorker
+	// precisions has an entry for each block of a part that is alone and equally strong everywhere, made when it is first needed.
+	precisions []lazyPrecision
 }
+
+type lazyPrecision struct {
+	once sync.Once
+	*gmm.Precision
+}
+
+// mostOpen is the share of a patch that may be missing for a precision matrix to be the shorter way.
+const mostOpen = 0.55
 
 type splitWorker struct {
 	*gmm.Splitter
+	filler   *gmm.Filler
+	fills    bool // whether the filler is prepared for the patch, and not the Splitter
+	scratch  gmm.Scratch
 	y, doubt []float32
 	terms    []gmm.Term
 	last     []gmm.Term // what the Splitter is prepared for, if that was a complete patch
+}
+
+// split is Split of whichever was prepared, on w.y.
+func (w *splitWorker) split(dst []float32) (shade float32) {
+	if w.fills {
+		return w.filler.Split(dst, w.y)
+	}
+	return w.Split(dst, w.y)
 }
 
 func (e *Engine) newSplit(t terms, axes []int) *split {
 	s := &split{Engine: e, terms: t, axes: axes}
 	for range parallel.Workers(e.Threads) {
 		s.workers = append(s.workers, &splitWorker{
-			Splitter: gmm.NewSplitter(e.dim()), y: make([]float32, e.dim()), doubt: make([]float32, e.dim()),
+			Splitter: gmm.NewSplitter(e.dim()), filler: gmm.NewFiller(e.dim()), y: make([]float32, e.dim()), doubt: make([]float32, e.dim()),
 			terms: make([]gmm.Term, len(e.Parts)),
 		})
+	}
+	if len(e.Parts) == 1 && !e.Parts[0].Varies && t.shade == freeShade && t.gains[0] > 0 {
+		s.precisions = make([]lazyPrecision, len(t.blocks[0]))
 	}
 	return s
 }
@@ -97,7 +122,7 @@ func (s *split) estimate(ctx context.Context, picker *picker, strip *strip) erro
 					strip.spots[i].on(axis).read(w.y, w.doubt, strip.spots[i].at, s.Side, s.terms.guide)
 				}
 				row := kernel.View(strip.values.Row(i), len(s.axes), s.layerCount()*s.dim()).Row(n)
-				s.store(row, w.Split(row, w.y))
+				s.store(row, w.split(row))
 			}
 		}
 	})
@@ -109,17 +134,21 @@ func (s *split) observe(w *splitWorker, at spot, labels []int32) float32 {
 	c, sum, missing := at.on(s.axes[0]), s.terms.sum(w.terms, at, labels), at.Holes.Within(at.at, s.Side)
 	if missing == 0 {
 		c.y.Read(w.y, at.at, s.Side)
-		if !slices.Equal(w.last, sum.Terms) {
-			w.Prepare(sum, w.y)
-			w.last = append(w.last[:0], sum.Terms...)
-		}
-		return 1
-	}
-	if c.read(w.y, w.doubt, at.at, s.Side, s.terms.guide) {
+	} else if c.read(w.y, w.doubt, at.at, s.Side, s.terms.guide) {
 		sum.Doubt = w.doubt
 	}
-	w.last = w.last[:0]
-	seen := w.Prepare(sum, w.y)
+	seen := s.dim()
+	switch w.fills = s.precisions != nil && float32(missing) <= mostOpen*float32(s.dim()); {
+	case w.fills:
+		p := &s.precisions[labels[0]]
+		p.once.Do(func() { p.Precision = gmm.NewPrecision(sum.Terms[0], sum.Noise, &w.scratch) })
+		seen = w.filler.Prepare(p.Precision, w.y, sum.Doubt)
+	case missing > 0:
+		seen, w.last = w.Prepare(sum, w.y), w.last[:0]
+	case !slices.Equal(w.last, sum.Terms):
+		w.Prepare(sum, w.y)
+		w.last = append(w.last[:0], sum.Terms...)
+	}
 	known := s.dim() - missing
 	share := (float32(known) + guideTrust*float32(seen-known) + 1) / float32(s.dim()+1)
 	return share * share
