@@ -1,0 +1,148 @@
+package ruling
+
+import (
+	"context"
+	"slices"
+
+	"chilasso/internal/plane"
+)
+
+const (
+	// fitRounds is how often a line's profile and its course are fitted in turn.
+	fitRounds = 3
+	// mostStrength bounds a line's strength over its usual one. What is darker is writing that runs along it.
+	mostStrength = 1.7
+)
+
+// lineFit is the model of one line: a profile, whose strength, place and width change slowly along it.
+type lineFit struct {
+	*band
+	profile *profile
+	// For each column. The profile is read at (offset - shift) * narrowing.
+	strength, shift, narrowing []float32
+	weight                     []float32 // of each pixel
+}
+
+// liftLines takes the fitted lines of a family off the page, and returns their densities.
+func (p *page) liftLines(ctx context.Context, f family) (layer []plane.Plane, err error) {
+	for _, d := range p.density {
+		layer = append(layer, plane.Like(d))
+	}
+	var b band
+	for i := range f.lines {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		if !b.cut(p, f.steep, &f.lines[i], 0) {
+			continue
+		}
+		sides := b.sides(p.density[0])
+		excess := b.excess(p.density[0], sides)
+		fit := fitLine(&b, excess, b.doubt(sides))
+		if fit == nil {
+			continue
+		}
+		for c, d := range p.density {
+			if c > 0 {
+				excess = b.excess(d, b.sides(d))
+			}
+			b.add(layer[c], 1, fit.fitProfile(excess))
+		}
+	}
+	for c, d := range p.density {
+		p.density[c] = plane.Minus(d, layer[c])
+	}
+	return layer, nil
+}
+
+// fitLine fits a line to a band by iteratively reweighted least squares. It returns nil if the band holds none.
+func fitLine(b *band, excess, doubt []float32) *lineFit {
+	n, ones := len(b.columns), []float32{1}
+	f := &lineFit{b, newProfile(b.radius), slices.Repeat(ones, n), make([]float32, n), slices.Repeat(ones, n), make([]float32, len(excess))}
+	// At first, writing shows as change along the line.
+	mass := make([]float32, n)
+	for x, c := range b.columns {
+		mass[x] = plane.Mean(excess[c.lo:c.hi])
+	}
+	usual := plane.Quantile(mass, 0.4)
+	for x, c := range b.columns {
+		for i := c.lo; i < c.hi; i++ {
+			f.weight[i] = 1 / (doubt[x] + square(mass[x]-usual) + square(usual)/16)
+		}
+	}
+	for range fitRounds {
+		miss := f.fitProfile(excess)
+		for i, v := range miss {
+			miss[i] = excess[i] - v
+		}
+		energy := b.energy(miss)
+		least := plane.Quantile(energy, 0.5)
+		for x, c := range b.columns {
+			for i := c.lo; i < c.hi; i++ {
+				f.weight[i] = 1 / (doubt[x] + least + energy[x])
+			}
+		}
+		f.fitCourse(miss)
+	}
+	if slices.Max(f.profile.knots) <= -slices.Min(f.profile.knots) {
+		return nil
+	}
+	return f
+}
+
+// fitProfile fits the profile to values of the band, and returns the model of them.
+func (f *lineFit) fitProfile(values []float32) []float32 {
+	for x, c := range f.columns {
+		for i := c.lo; i < c.hi; i++ {
+			f.profile.observe((f.offset[i]-f.shift[x])*f.narrowing[x], f.strength[x], values[i], f.weight[i])
+		}
+	}
+	f.profile.solve()
+	model := make([]float32, len(values))
+	for x, c := range f.columns {
+		for i := c.lo; i < c.hi; i++ {
+			model[i] = f.strength[x] * f.profile.at((f.offset[i]-f.shift[x])*f.narrowing[x])
+		}
+	}
+	return model
+}
+
+// fitCourse takes one Gauss-Newton step for the strength, the shift and the narrowing, given what the model misses.
+func (f *lineFit) fitCourse(miss []float32) {
+	run := max(10, int(2.5*f.radius)) // columns that make one observation
+	runs, half := (len(f.columns)+run-1)/run, max(0.4, f.radius/12)
+	courses := [3][]float32{f.strength, f.shift, f.narrowing}
+	var observed, precision [3][]float32
+	for k := range courses {
+		observed[k], precision[k] = make([]float32, runs), make([]float32, runs)
+	}
+	for x, c := range f.columns {
+		var pull, curvature [3]float32
+		for i := c.lo; i < c.hi; i++ {
+			at := (f.offset[i] - f.shift[x]) * f.narrowing[x]
+			own, slope := f.profile.at(at), f.strength[x]*(f.profile.at(at+half)-f.profile.at(at-half))/(2*half)
+			// Half of the profile added to the last makes it orthogonal to the first.
+			for k, effect := range [3]float32{own, -slope, slope*at + f.strength[x]*own/2} {
+				pull[k], curvature[k] = pull[k]+f.weight[i]*effect*miss[i], curvature[k]+f.weight[i]*effect*effect
+			}
+		}
+		for k, course := range courses {
+			observed[k][x/run] += pull[k] + curvature[k]*course[x]
+			precision[k][x/run] += curvature[k]
+		}
+	}
+	var smooth [3][]float32
+	for k := range courses {
+		for j, h := range precision[k] {
+			observed[k][j] /= h + 1e-20
+		}
+		smooth[k] = smoothWalk(observed[k], precision[k])
+	}
+	most := mostStrength * max(0.1, plane.Quantile(smooth[0], 0.7))
+	for x := range f.columns {
+		at := (float32(x)+0.5)/float32(run) - 0.5
+		narrowing := max(0.7, min(1.4, between(smooth[2], at)))
+		f.strength[x] = max(0, min(most, between(smooth[0], at))) * (1 + (narrowing-f.narrowing[x])/2)
+		f.shift[x], f.narrowing[x] = max(-f.radius/2, min(f.radius/2, between(smooth[1], at))), narrowing
+	}
+}

@@ -1,0 +1,127 @@
+package ruling
+
+import (
+	"context"
+
+	"chilasso/internal/plane"
+)
+
+// giveBack returns to the page a part of a family's layer, where other ink lies under it: densities add less than
+// fully. It finds by regression how much less. Under gives that ink's density at each pixel of a band.
+func (p *page) giveBack(f family, layer []plane.Plane, under func(b *band, sides [2][]float32) []float32) {
+	var b band
+	var pull, curvature float64
+	ink := plane.Like(layer[0])
+	for i := range f.lines {
+		if !b.cut(p, f.steep, &f.lines[i], 0) {
+			continue
+		}
+		sides := b.sides(p.density[0])
+		excess, doubt, other := b.excess(p.density[0], sides), b.doubt(sides), under(&b, sides)
+		for x, c := range b.columns {
+			for j := c.lo; j < c.hi; j++ {
+				ink.Pix[b.index[j]] = other[j]
+				effect := float64(other[j] * layer[0].Pix[b.index[j]])
+				weight := 1 / (float64(doubt[x]) + effect*effect)
+				pull, curvature = pull-weight*effect*float64(excess[j]), curvature+weight*effect*effect
+			}
+		}
+	}
+	loss := float32(max(0, pull/(curvature+1)))
+	for c, d := range p.density {
+		for i, v := range ink.Pix {
+			d.Pix[i] += max(0, min(1, loss*v)) * layer[c].Pix[i]
+		}
+	}
+}
+
+// restoreCrossings gives back what was lifted twice where a family crosses the lines of another: one ink prints both.
+func (p *page) restoreCrossings(f family, layer []plane.Plane, other plane.Plane) {
+	p.giveBack(f, layer, func(b *band, _ [2][]float32) []float32 {
+		out := make([]float32, len(b.index))
+		for i, at := range b.index {
+			out[i] = max(0, other.Pix[at])
+		}
+		return out
+	})
+}
+
+// slants are the directions in which a stroke may cross a line, in pixels along it for each one across.
+var slants = []float32{0, -0.4, 0.4, -0.9, 0.9, -1.6, 1.6}
+
+// bridges returns for each pixel the density of the darkest stroke that meets both sides in line with it, over the paper's.
+func (b *band) bridges(sides [2][]float32) []float32 {
+	paper := make([]float32, len(b.columns))
+	for x := range paper {
+		paper[x] = min(sides[0][x], sides[1][x])
+	}
+	paper = blurred(paper, float64(4*b.radius))
+	out := make([]float32, len(b.index))
+	for x, c := range b.columns {
+		for i := c.lo; i < c.hi; i++ {
+			for _, slant := range slants {
+				run := slant * 2 * b.radius
+				from := float32(x) - run*b.place[i]
+				if first := between(sides[0], from) - paper[x]; first > out[i] {
+					out[i] = max(out[i], min(first, between(sides[1], from+run)-paper[x]))
+				}
+			}
+		}
+	}
+	return out
+}
+
+// mend takes off what the fit leaves of a line's own unevenness, where no writing lies on it, and then closes the strokes that cross.
+func (p *page) mend(ctx context.Context, f family, layer []plane.Plane) error {
+	var b band
+	for i := range f.lines {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if b.cut(p, f.steep, &f.lines[i], 0) {
+			p.even(&b, layer[0])
+		}
+	}
+	p.giveBack(f, layer, (*band).bridges)
+	return nil
+}
+
+// even is a Wiener filter of a band's excess. The line's share of its variance is what plain columns have beyond their doubt.
+func (p *page) even(b *band, layer plane.Plane) {
+	const outlier = 4 // the multiple of the usual energy from which a column holds writing
+	sides := b.sides(p.density[0])
+	excess, doubt := b.excess(p.density[0], sides), b.doubt(sides)
+	energy, plain := b.energy(excess), plane.Quantile(doubt, 0.5)
+	var quiet, beyond []float32
+	for x, d := range doubt {
+		if d <= plain && b.columns[x].known {
+			quiet, beyond = append(quiet, energy[x]), append(beyond, energy[x]-d/2)
+		}
+	}
+	usual, own := plane.Quantile(quiet, 0.5), 3*max(0, plane.Quantile(beyond, 0.5))
+	gain := make([]float32, len(excess))
+	for x, c := range b.columns {
+		var depth float32
+		for _, at := range b.index[c.lo:c.hi] {
+			depth = max(depth, layer.Pix[at])
+		}
+		for i := c.lo; i < c.hi; i++ {
+			near := min(1, 3*max(0, layer.Pix[b.index[i]])/(depth+1e-9)+0.3)
+			variance := near * min(own, depth*depth)
+			if excess[i] < 0 { // writing is never lighter than paper
+				variance += near * square(max(0, min(-excess[i], layer.Pix[b.index[i]]))) / 8
+				gain[i] = variance / (variance + doubt[x])
+			} else {
+				gain[i] = variance / (variance + doubt[x] + 2*max(0, energy[x]-outlier*usual))
+			}
+		}
+	}
+	for c, d := range p.density {
+		if c > 0 {
+			excess = b.excess(d, b.sides(d))
+		}
+		for i, at := range b.index {
+			d.Pix[at] -= gain[i] * excess[i]
+		}
+	}
+}
