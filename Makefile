@@ -60,7 +60,7 @@ bench: build
 install:
 	$(if $(PREFIX),GOBIN='$(abspath $(DESTDIR)$(PREFIX))/bin') $(GO) install $(STAMP) ./cmd/chilasso
 
-# An archive for each platform, and their checksums, in dist/.
+# An archive for each platform, with its licence notices, and their checksums, in dist/.
 dist: build
 	GO='$(GO)' .ci/dist '$(VERSION)' $(PLATFORMS)
 
