@@ -21,7 +21,7 @@ func main() {
 		log.Fatal("the packages do not load: ", err)
 	}
 	for _, p := range all {
-		if p.Name == "main" || strings.Contains(p.PkgPath, "/internal/") {
+		if p.Name == "main" || strings.Contains(p.PkgPath, "/internal/") || strings.Contains(p.PkgPath, "/tools/") {
 			continue
 		}
 		description := bytes.NewBufferString(p.PkgPath + "\n")
