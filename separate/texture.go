@@ -35,8 +35,7 @@ func Swatch(scan *imgio.Image, region image.Rectangle) (*imgio.Image, error) {
 		return nil, fmt.Errorf("%s does not lie inside the image; keep X+W at most %d and Y+H at most %d, counted from the top left corner",
 			name, scan.Width, scan.Height)
 	}
-	swatch := imgio.New(region.Dx(), region.Dy(), scan.Channels)
-	swatch.Pix = plane.Window(scan, region).Pix
+	swatch := plane.Crop(scan, region)
 	if err := checkSample(swatch, 1); err != nil {
 		return nil, fmt.Errorf("%s %w", name, err)
 	}

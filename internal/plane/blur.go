@@ -14,9 +14,11 @@ func Mirror(i, n int) int {
 	return i
 }
 
+// Wrap takes an index modulo n, into 0..n-1.
 func Wrap(i, n int) int { return (i%n + n) % n }
 
-func bell(sigma float64) []float32 {
+// gaussian returns the taps of a Gaussian filter, which add up to one.
+func gaussian(sigma float64) []float32 {
 	reach := int(math.Ceil(2.8 * sigma))
 	taps, total := make([]float32, 2*reach+1), float32(0)
 	for i := range taps {
@@ -29,7 +31,7 @@ func bell(sigma float64) []float32 {
 
 // BlurAxes is a Gaussian blur with a sigma for each axis. Beyond the edges it reads where fold says.
 func BlurAxes(p Plane, across, down float64, fold func(i, n int) int) Plane {
-	horizontal, vertical := bell(across), bell(down)
+	horizontal, vertical := gaussian(across), gaussian(down)
 	out, reach := Like(p), len(horizontal)/2
 	line := make([]float32, p.Width+2*reach)
 	inner := line[reach : reach+p.Width]
@@ -58,6 +60,7 @@ func LocalMean(values, weight Plane, sigma float64) Plane {
 	return LocalRatio(Product(values, weight), weight, sigma)
 }
 
+// LocalRatio is LocalMean of values that have already been multiplied by their weights.
 func LocalRatio(sums, weight Plane, sigma float64) Plane {
 	const borrowed = 1e-3 // the weight of the wider mean, as a share of the mean weight
 	var wider Plane

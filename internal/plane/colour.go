@@ -1,5 +1,3 @@
-// Package plane holds the whole-plane operations around patch coding: colour
-// axes, statistics, blurring and resampling. All of them allow NaN pixels.
 package plane
 
 import (

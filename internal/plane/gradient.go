@@ -2,7 +2,7 @@ package plane
 
 import "chilasso/internal/sys/kernel"
 
-// Difference returns each pixel's step to the one dx to the right and dy below, or zero if that is outside.
+// Difference returns each pixel's forward difference to the one dx to the right and dy below, or zero if that is outside.
 func Difference(p Plane, dx, dy int) Plane {
 	out := Like(p)
 	lo, hi := max(0, -dx), p.Width-max(0, dx)
@@ -12,23 +12,26 @@ func Difference(p Plane, dx, dy int) Plane {
 	return out
 }
 
-// Gradient holds the steps to the right and down.
+// Gradient holds the forward differences to the right and down. They are zero in the last column and row.
 type Gradient [2]Plane
 
+// GradientOf returns the forward differences of p.
 func GradientOf(p Plane) Gradient { return Gradient{Difference(p, 1, 0), Difference(p, 0, 1)} }
 
-func (s Gradient) Times(w Plane) Gradient { return Gradient{Product(s[0], w), Product(s[1], w)} }
+// Times returns the gradient weighted at each pixel.
+func (g Gradient) Times(w Plane) Gradient { return Gradient{Product(g[0], w), Product(g[1], w)} }
 
-func (s Gradient) Dot(t Gradient) Plane {
-	out := Product(s[0], t[0])
-	kernel.AddProduct(out.Pix, s[1].Pix, t[1].Pix)
+// Dot returns the inner product of two gradients at each pixel.
+func (g Gradient) Dot(t Gradient) Plane {
+	out := Product(g[0], t[0])
+	kernel.AddProduct(out.Pix, g[1].Pix, t[1].Pix)
 	return out
 }
 
-// Adjoint is the adjoint of slopesOf. After it, a wave has been multiplied by stiffness.
-func (s Gradient) Adjoint() Plane {
-	out, n := Combined(-1, s[0], -1, s[1]), len(s[0].Pix)
-	kernel.Axpy(out.Pix[1:], 1, s[0].Pix[:n-1])
-	kernel.Axpy(out.Pix[out.Width:], 1, s[1].Pix[:n-out.Width])
+// Adjoint is the adjoint of GradientOf: minus the divergence. The two in turn give minus the Laplacian.
+func (g Gradient) Adjoint() Plane {
+	out, n := Combined(-1, g[0], -1, g[1]), len(g[0].Pix)
+	kernel.Axpy(out.Pix[1:], 1, g[0].Pix[:n-1])
+	kernel.Axpy(out.Pix[out.Width:], 1, g[1].Pix[:n-out.Width])
 	return out
 }

@@ -5,7 +5,7 @@ import "chilasso/patches"
 // sweeps trades time against how closely each size of a membrane settles.
 const sweeps = 6
 
-// Span stretches a membrane over the missing pixels of p, so that each is about the mean of its four
+// Span fills the missing pixels of p by harmonic (membrane) interpolation, so that each is about the mean of its four
 // neighbours. If none is known, all become zero.
 func Span(p patches.Plane) {
 	var missing []int32

@@ -7,6 +7,7 @@ import (
 	"chilasso/internal/sys/kernel"
 )
 
+// Mean returns the mean of the values, or zero if there are none.
 func Mean(values []float32) float32 {
 	var sum float64
 	for _, v := range values {
@@ -15,6 +16,7 @@ func Mean(values []float32) float32 {
 	return float32(sum / float64(max(1, len(values))))
 }
 
+// MeanSquare returns the mean of their squares, or zero if there are none.
 func MeanSquare(values []float32) float32 {
 	return kernel.Dot(values, values) / float32(max(1, len(values)))
 }
@@ -33,4 +35,13 @@ func Quantile(values []float32, share float64) float32 {
 	}
 	slices.Sort(some)
 	return some[min(len(some)-1, int(share*float64(len(some))))]
+}
+
+// Median returns the exact median of the values, or NaN if there are none.
+func Median(values []float32) float32 {
+	if len(values) == 0 {
+		return NaN
+	}
+	sorted := slices.Sorted(slices.Values(values))
+	return (sorted[len(sorted)/2] + sorted[(len(sorted)-1)/2]) / 2
 }

@@ -91,3 +91,9 @@ func TestFlattenLeavesTheTextureAroundAHole(t *testing.T) {
 		t.Fatalf("off by %v", d)
 	}
 }
+
+func TestMedianIsExact(t *testing.T) {
+	if odd, even := Median([]float32{9, 1, 4}), Median([]float32{9, 1, 4, 2}); odd != 4 || even != 3 || !Missing(Median(nil)) {
+		t.Errorf("got %v and %v, want 4 and 3, and NaN of nothing", odd, even)
+	}
+}

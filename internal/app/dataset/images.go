@@ -87,14 +87,3 @@ func Gray(m *imgio.Image) *imgio.Image {
 	}
 	return gray
 }
-
-// Crop returns a copy of a part of m.
-func Crop(m *imgio.Image, left, top, width, height int) *imgio.Image {
-	part := imgio.New(width, height, m.Channels)
-	for c := range m.Channels {
-		for y := range height {
-			copy(part.Plane(c)[y*width:(y+1)*width], m.Plane(c)[(top+y)*m.Width+left:])
-		}
-	}
-	return part
-}

@@ -8,7 +8,6 @@ import (
 	"chilasso/dictlearn"
 	"chilasso/hilasso"
 	"chilasso/imgio"
-	"chilasso/internal/app/dataset"
 	"chilasso/internal/app/report"
 	"chilasso/internal/sparse/choose"
 	"chilasso/internal/sparse/engine"
@@ -44,7 +43,7 @@ func (e *Experiment) planGrowth(images []*imgio.Image, sources []lazySource) {
 		side = min(side, m.Width, m.Height/2)
 	}
 	for _, m := range images {
-		t.test = append(t.test, dataset.Crop(m, m.Width-side, m.Height-side, side, side))
+		t.test = append(t.test, part(m, m.Width-side, m.Height-side, side, side))
 	}
 	e.measures, e.plots = append(e.measures, measureOnOffer, measureNamed, measureUnwarned), growthPlot
 	e.notef("For the curve, %d random pairs of all %d textures are added, at %dx%[3]d pixels, and each is to be named in a model that also holds "+

@@ -58,9 +58,9 @@ func (e *Experiment) planInpainting(ctx context.Context) error {
 		e.dependOn(fmt.Sprint(names[i], m.Width), m.Pix)
 		// Validation takes from a strip at the bottom, and the test the middle of what is above it.
 		width, height := min(testSide, m.Width), min(testSide, m.Height-piece)
-		t.test = append(t.test, dataset.Crop(m, (m.Width-width)/2, (m.Height-piece-height)/2, width, height))
+		t.test = append(t.test, part(m, (m.Width-width)/2, (m.Height-piece-height)/2, width, height))
 		if i < validated {
-			copy(t.validation.Pix[i*piece*piece:], dataset.Gray(dataset.Crop(m, (m.Width-piece)/2, m.Height-piece, piece, piece)).Pix)
+			copy(t.validation.Pix[i*piece*piece:], dataset.Gray(part(m, (m.Width-piece)/2, m.Height-piece, piece, piece)).Pix)
 		}
 	}
 

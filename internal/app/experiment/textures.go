@@ -4,17 +4,19 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"image"
 	"slices"
-
-	"gonum.org/v1/gonum/stat/combin"
 
 	"chilasso/dictlearn"
 	"chilasso/hilasso"
 	"chilasso/imgio"
 	"chilasso/internal/app/dataset"
 	"chilasso/internal/app/report"
+	"chilasso/internal/plane"
 	"chilasso/internal/plane/metrics"
 	"chilasso/samples"
+
+	"gonum.org/v1/gonum/stat/combin"
 )
 
 const (
@@ -60,12 +62,12 @@ func (e *Experiment) planTextures(ctx context.Context) error {
 		}
 		images[i] = dataset.Gray(m)
 		e.dependOn(fmt.Sprint(names[i], m.Width), images[i].Pix)
-		t.train = append(t.train, dataset.Crop(images[i], 0, 0, m.Width, m.Height/2))
+		t.train = append(t.train, part(images[i], 0, 0, m.Width, m.Height/2))
 		t.sources = append(t.sources, e.lazySource(names[i], t.train[i:i+1], textureSide))
 	}
 	for _, m := range images[:tabled] {
-		t.validation = append(t.validation, dataset.Crop(m, 0, m.Height-side, side, side))
-		t.test = append(t.test, dataset.Crop(m, m.Width-side, m.Height-side, side, side))
+		t.validation = append(t.validation, part(m, 0, m.Height-side, side, side))
+		t.test = append(t.test, part(m, m.Width-side, m.Height-side, side, side))
 	}
 
 	atoms := e.size(dictlearn.DefaultAtoms, 64, 16)
@@ -326,4 +328,9 @@ func meansTable(r *Results, measures []measure) report.Table {
 	}
 	means.Strong = func(row, column int) bool { return tables[row].Strong(0, column) }
 	return means
+}
+
+// part crops m to a size, from a top left corner.
+func part(m *imgio.Image, left, top, width, height int) *imgio.Image {
+	return plane.Crop(m, image.Rect(left, top, left+width, top+height))
 }

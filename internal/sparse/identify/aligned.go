@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"chilasso/imgio"
+	"chilasso/internal/plane"
 	"chilasso/internal/sys/kernel"
 )
 
@@ -81,7 +82,7 @@ func (j *alignedJudge) final(shortlist []int, _ uint64) judge {
 
 // evenLevels are those at which n equal sources add up to the images' contrast.
 func evenLevels(n int) []float32 {
-	return slices.Repeat([]float32{1 / sqrt32(float32(n))}, n)
+	return slices.Repeat([]float32{1 / plane.Sqrt(float32(n))}, n)
 }
 
 // A meanFit explains the mean image.
@@ -167,7 +168,7 @@ func (j *alignedJudge) noiseVariance(set []int, levels []float32) float32 {
 	}
 	// Errors in the sources' means would pass for noise on a plain background.
 	total := min(robustVariance(residuals), robustVariance(values))
-	return max(0, total-mean(pick(robust, quiet[:taken])))
+	return max(0, total-plane.Mean(pick(robust, quiet[:taken])))
 }
 
 // cost is that of the mean image, less what a rare source earns.
@@ -223,7 +224,7 @@ func (j *alignedJudge) localLevels(set []int, usual []float32) (levels, errors [
 		solve(gram, local)
 		for i, level := range usual {
 			levels[i] = append(levels[i], local[i]/level)
-			errors[i] = append(errors[i], sqrt32(inverseDiagonal(gram, i))/level)
+			errors[i] = append(errors[i], plane.Sqrt(inverseDiagonal(gram, i))/level)
 		}
 	}
 	return levels, errors

@@ -1,6 +1,10 @@
 package identify
 
-import "math"
+import (
+	"math"
+
+	"chilasso/internal/plane"
+)
 
 // What it takes to call a source absent from some places. Less would split sources whose contrast only varies.
 const (
@@ -20,11 +24,11 @@ func coverage(levels, errors []float32) float64 {
 	}
 	whole, split := fitPresence(levels, errors, 1), fitPresence(levels, errors, 0.5)
 	lead := split.likelihood - whole.likelihood
-	if !(lead > chancePrice+coverageLead*float64(len(levels))) || split.level < coverageClear*float64(median(errors)) {
+	if !(lead > chancePrice+coverageLead*float64(len(levels))) || split.level < coverageClear*float64(plane.Median(errors)) {
 		return 1
 	}
 	// Places on a border hold a part of the source, so the share follows from the mean.
-	share := max(1/float64(len(levels)), float64(mean(levels))/split.level)
+	share := max(1/float64(len(levels)), float64(plane.Mean(levels))/split.level)
 	if share > nearlyWhole {
 		return 1
 	}
@@ -40,7 +44,7 @@ type presence struct {
 // fitPresence runs expectation maximisation from the given share.
 func fitPresence(levels, errors []float32, share float64) presence {
 	const rounds, tolerance = 30, 0.05
-	level := float64(mean(levels)) / share
+	level := float64(plane.Mean(levels)) / share
 	p := presence{share: share, level: level, variance: level * level / 4, likelihood: math.Inf(-1)}
 	density := func(x, variance float64) float64 { return math.Exp(-x*x/variance/2)/math.Sqrt(variance) + 1e-4 }
 	for range rounds {

@@ -3,6 +3,7 @@ package identify
 import (
 	"sync"
 
+	"chilasso/internal/plane"
 	"chilasso/internal/sys/kernel"
 )
 
@@ -93,7 +94,7 @@ func rigidLevels(t *target, sources []*flexSpectrum) []float32 {
 	const rounds, faintest = 15, 1e-4
 	levels, even := make([]float32, len(sources)), make([]float32, len(sources))
 	for k, s := range sources {
-		even[k] = mean(t.power) / mean(s.power) / float32(len(sources))
+		even[k] = plane.Mean(t.power) / plane.Mean(s.power) / float32(len(sources))
 	}
 	copy(levels, even)
 	inverse, excess := make([]float32, len(t.power)), make([]float32, len(t.power))
@@ -153,7 +154,7 @@ func (f *spectrumFit) linearise(slopes, turned kernel.Mat) (curvature kernel.Mat
 	bins := len(f.total)
 	root, residual, share := make([]float32, bins), make([]float32, bins), make([]float32, bins)
 	for b, weight := range f.weight {
-		root[b] = sqrt32(weight)
+		root[b] = plane.Sqrt(weight)
 		residual[b] = root[b] * f.residual[b]
 	}
 	slopes.Clear()
@@ -194,5 +195,5 @@ func (f *spectrumFit) move(step []float32) {
 
 // level is the k-th source's fitted power over its own: the square of its gain.
 func (f *spectrumFit) level(k int) float64 {
-	return float64(mean(f.parts.Row(k)) / mean(f.sources[k].power))
+	return float64(plane.Mean(f.parts.Row(k)) / plane.Mean(f.sources[k].power))
 }

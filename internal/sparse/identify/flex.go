@@ -4,9 +4,10 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
+	"chilasso/internal/plane"
 	"chilasso/internal/sys/kernel"
+
+	"gonum.org/v1/gonum/mat"
 )
 
 // How far the log spectrum of an unseen part of a source may lie from that of
@@ -112,9 +113,9 @@ func regionChanges(regionPower kernel.Mat, bins []int) kernel.Mat {
 		for b, bin := range bins {
 			row[b] = log32(regionPower.Row(i)[bin])
 		}
-		level := mean(row)
+		level := plane.Mean(row)
 		for b := range row {
-			row[b] = (row[b] - level) / sqrt32(float32(max(1, logs.Rows-1)))
+			row[b] = (row[b] - level) / plane.Sqrt(float32(max(1, logs.Rows-1)))
 		}
 	}
 	return centred(logs)

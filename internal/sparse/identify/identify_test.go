@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"chilasso/imgio"
+	"chilasso/internal/plane"
 	"chilasso/samples"
 )
 
@@ -157,7 +158,7 @@ func TestNoiseIsEstimatedOrTaken(t *testing.T) {
 func TestSourceInPartOfTheCollection(t *testing.T) {
 	set, gains := []int{0, 3}, []float64{0.5, 0.5}
 	both, alone := mix(set, gains...), mix(set[:1], 0.5)
-	quarter, offset := alone.Clone(), mean(both.Pix)-mean(alone.Pix)
+	quarter, offset := alone.Clone(), plane.Mean(both.Pix)-plane.Mean(alone.Pix)
 	for p := range quarter.Pix {
 		if p%testSide < testSide/4 {
 			quarter.Pix[p] = both.Pix[p] - offset
@@ -254,7 +255,7 @@ func TestScaleAndThreadsDoNotMatter(t *testing.T) {
 	}
 	for _, factor := range []float64{1e-20, 1e-9, 1e4, 1e20} {
 		image := mix(set, 0.5, 0.5)
-		scale(image.Pix, float32(factor))
+		plane.Scale(image.Pix, float32(factor))
 		expect(t, choose(t, one(image), Settings{}), set, []float64{want.Gains[0] * factor, want.Gains[1] * factor}, 1e-3)
 	}
 }

@@ -1,6 +1,9 @@
 package identify
 
-import "chilasso/internal/sys/kernel"
+import (
+	"chilasso/internal/plane"
+	"chilasso/internal/sys/kernel"
+)
 
 // localLevels estimates each fitted source's power in each window, relative to
 // its mean, with the standard error that the estimate has where the source is absent.
@@ -49,7 +52,7 @@ func windowLevels(power []float32, floor float32, fit *spectrumFit) (levels, dev
 		solve(factor, levels)
 	}
 	for k := range n {
-		deviations[k] = sqrt32(inverseDiagonal(factor, k) / mean(fit.facts))
+		deviations[k] = plane.Sqrt(inverseDiagonal(factor, k) / plane.Mean(fit.facts))
 	}
 	return levels, deviations
 }

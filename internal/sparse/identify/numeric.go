@@ -2,14 +2,12 @@ package identify
 
 import (
 	"math"
-	"slices"
 
+	"chilasso/internal/plane"
 	"chilasso/internal/sys/kernel"
 )
 
 func finite[T float32 | float64](x T) bool { return x-x == 0 }
-
-func sqrt32(x float32) float32 { return float32(math.Sqrt(float64(x))) }
 
 // log32 is the logarithm of a positive, normal x. It and exp32 are good to about
 // 1e-6, and several times as fast as those of package math, on which a fit would spend most of its time.
@@ -44,25 +42,6 @@ func upTo(n int) []int {
 		all[i] = i
 	}
 	return all
-}
-
-func mean(x []float32) float32 {
-	var sum float64
-	for _, v := range x {
-		sum += float64(v)
-	}
-	return float32(sum / float64(len(x)))
-}
-
-func median(x []float32) float32 {
-	sorted := slices.Sorted(slices.Values(x))
-	return (sorted[len(x)/2] + sorted[(len(x)-1)/2]) / 2
-}
-
-func scale(x []float32, factor float32) {
-	for i := range x {
-		x[i] *= factor
-	}
 }
 
 // meanRow returns the mean of the rows.
@@ -101,7 +80,7 @@ func inner(a, b kernel.Mat) kernel.Mat {
 func rowCovariance(m kernel.Mat) kernel.Mat {
 	c, covariance := centred(m), kernel.NewMat(m.Cols, m.Cols)
 	kernel.MulTAdd(covariance, c, c)
-	scale(covariance.Data, 1/float32(m.Rows-1))
+	plane.Scale(covariance.Data, 1/float32(m.Rows-1))
 	return covariance
 }
 
@@ -147,11 +126,11 @@ func robustVariance(x []float32) float32 {
 	if len(x) == 0 {
 		return 0
 	}
-	centre, distances := median(x), make([]float32, len(x))
+	centre, distances := plane.Median(x), make([]float32, len(x))
 	for i, v := range x {
 		distances[i] = max(v-centre, centre-v)
 	}
-	deviation := deviationsPerMedian * median(distances)
+	deviation := deviationsPerMedian * plane.Median(distances)
 	return deviation * deviation
 }
 

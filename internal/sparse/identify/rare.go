@@ -4,9 +4,10 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
+	"chilasso/internal/plane"
 	"chilasso/internal/sys/kernel"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // A source that is in few of the images moves their mean too little to be found
@@ -66,7 +67,7 @@ func (j *alignedJudge) rarity(set []int, f meanFit, member int) rarity {
 		ratios[n] = math.Exp(oneImage * math.Asinh((present[n]-absent[n])/oneImage))
 	}
 	holds, share := holders(ratios)
-	r, known := rarity{member: member, share: share}, float64(mean(j.images.counts))/float64(j.images.rows.Rows)
+	r, known := rarity{member: member, share: share}, float64(plane.Mean(j.images.counts))/float64(j.images.rows.Rows)
 	for _, ratio := range ratios {
 		r.evidence += math.Log(1-share+share*ratio) - oddSamples*known*known
 	}

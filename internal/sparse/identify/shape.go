@@ -2,6 +2,7 @@ package identify
 
 import (
 	"chilasso/imgio"
+	"chilasso/internal/plane"
 	"chilasso/internal/sys/kernel"
 )
 
@@ -114,7 +115,7 @@ func learnShape(images []*imgio.Image, patch int, unit float64) *shape {
 	var variance, chance float32
 	for p := range size {
 		for q := range size {
-			covariance.Row(p)[q] /= sqrt32(max(1, s.counts[p]-1) * max(1, s.counts[q]-1))
+			covariance.Row(p)[q] /= plane.Sqrt(max(1, s.counts[p]-1) * max(1, s.counts[q]-1))
 		}
 		variance += covariance.Row(p)[p]
 		chance += covariance.Row(p)[p] / max(1, s.counts[p])

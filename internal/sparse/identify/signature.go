@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"chilasso/imgio"
+	"chilasso/internal/plane"
 	"chilasso/internal/sys/kernel"
 	"chilasso/internal/sys/parallel"
 )
@@ -65,7 +66,7 @@ func (s *Signature) learnPower(windows *sample, measured *spectrum) {
 	withoutFloor := func(lo, hi int) []float32 {
 		power, floor := measured.power(lo, hi)
 		for i, p := range power {
-			power[i] = max(p-floor, floor/sqrt32(float32(hi-lo)), faintestPower)
+			power[i] = max(p-floor, floor/plane.Sqrt(float32(hi-lo)), faintestPower)
 		}
 		return power
 	}

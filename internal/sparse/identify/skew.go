@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"chilasso/internal/plane"
 	"chilasso/internal/sys/kernel"
 )
 
@@ -34,7 +35,7 @@ func newSkewTest(observed *bispectrum, candidates []*Signature) *skewTest {
 	}
 	factors := make([]float32, bispectrumSize)
 	for i, power := range observed.power {
-		factors[i] = 1 / sqrt32(power+1e-5)
+		factors[i] = 1 / plane.Sqrt(power+1e-5)
 	}
 	whitening := triadProducts(factors)
 	whitened := func(m kernel.Mat) kernel.Mat {
@@ -56,12 +57,12 @@ func newSkewTest(observed *bispectrum, candidates []*Signature) *skewTest {
 	local := inner(white, templates)
 	gram := inner(templates, templates)
 	t := &skewTest{products: cloned(gram), observed: meanRow(local), scatter: rowCovariance(local)}
-	scale(t.scatter.Data, skewScatter/regions)
+	plane.Scale(t.scatter.Data, skewScatter/regions)
 	// So few regions miss some directions; an error spread evenly over all elements covers those.
 	kernel.Axpy(t.scatter.Data, squaredError(white)/float32(white.Cols), gram.Data)
 	for k, source := range sources {
 		t.spreads = append(t.spreads, rowCovariance(inner(source, templates)))
-		scale(t.spreads[k].Data, skewRegionFlex)
+		plane.Scale(t.spreads[k].Data, skewRegionFlex)
 		kernel.Axpy(t.spreads[k].Data, skewShapeFlex*skewShapeFlex*gram.Row(k)[k], gram.Data)
 		// A template's own sampling error is in its norm, but in no other image. How much that is, is itself uncertain.
 		own := min(squaredError(source), t.products.Row(k)[k])

@@ -4,9 +4,10 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mathext"
-
+	"chilasso/internal/plane"
 	"chilasso/internal/sys/kernel"
+
+	"gonum.org/v1/gonum/mathext"
 )
 
 const (
@@ -44,13 +45,13 @@ func measureSpectrum(s *sample, unit float64) *spectrum {
 		s.cut(values, weights, w, unit)
 		m.weights[i] = kernel.Dot(weights, weights)
 		f.addPower(m.windows.Row(i), values)
-		scale(m.windows.Row(i), 1/m.weights[i])
+		plane.Scale(m.windows.Row(i), 1/m.weights[i])
 		f.addPower(maskPower, weights)
 		width, height := s.size(w)
 		m.area += float32(width*height) / float32(spectrumSize*len(s.windows))
 	}
-	scale(maskPower, 1/mean(maskPower))
-	m.scattered = min(1, median(maskPower)/(s.missing(s.windows)+1e-6))
+	plane.Scale(maskPower, 1/plane.Mean(maskPower))
+	m.scattered = min(1, plane.Median(maskPower)/(s.missing(s.windows)+1e-6))
 	m.lagGain = lagGain(f, maskPower, m.leakIn(s, s.windows))
 	return m
 }
@@ -96,11 +97,11 @@ func (m *spectrum) leakIn(s *sample, windows []window) float32 {
 func (m *spectrum) power(lo, hi int) (power []float32, floor float32) {
 	leak := m.leakIn(m.sample, m.sample.windows[lo:hi])
 	power = slices.Repeat([]float32{faintestPower}, spectrumSize)
-	total := mean(m.weights[lo:hi]) * float32(hi-lo) * (1 - leak)
+	total := plane.Mean(m.weights[lo:hi]) * float32(hi-lo) * (1 - leak)
 	for i := lo; i < hi; i++ {
 		kernel.Axpy(power, m.weights[i]/total, m.windows.Row(i))
 	}
-	return power, leak*mean(power) + faintestPower
+	return power, leak*plane.Mean(power) + faintestPower
 }
 
 // logScatter gives how far the logarithm of a mean of so many periodograms

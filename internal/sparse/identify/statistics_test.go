@@ -6,9 +6,10 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"gonum.org/v1/gonum/dsp/fourier"
-
 	"chilasso/imgio"
+	"chilasso/internal/plane"
+
+	"gonum.org/v1/gonum/dsp/fourier"
 )
 
 func TestFastLogarithmAndExponentialMatchMath(t *testing.T) {
@@ -63,12 +64,12 @@ func TestMomentsOfSkewedNoise(t *testing.T) {
 		images := damage(one(image), 0, missing)
 		second := measureSpectrum(newSample(images, spectrumSide, spectrumWindows, 0), 1)
 		power, floor := second.power(0, second.windows.Rows)
-		if got := mean(power) - floor; math.Abs(float64(got)-1) > 0.03 {
+		if got := plane.Mean(power) - floor; math.Abs(float64(got)-1) > 0.03 {
 			t.Errorf("with %v missing: power %v, want 1", missing, got)
 		}
 		third := measureBispectrum(newSample(images, bispectrumSide, bispectrumWindows, 0), 1, second, regions)
 		// Every other element is an imaginary part, which is 0.
-		if got := 2 * mean(third.regions.Data); math.Abs(float64(got)-2) > 0.2 {
+		if got := 2 * plane.Mean(third.regions.Data); math.Abs(float64(got)-2) > 0.2 {
 			t.Errorf("with %v missing: bispectrum %v, want 2", missing, got)
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"chilasso/imgio"
+	"chilasso/internal/plane"
 )
 
 const (
@@ -78,7 +79,7 @@ func newTarget(observed *spectrum, bins []int) *target {
 		t.logPower = append(t.logPower, log32(t.power[b])+bias)
 		t.facts = append(t.facts, float32(math.Pow(radius, -lowFavour)))
 	}
-	scale(t.facts, observed.area/binsPerFact/mean(t.facts))
+	plane.Scale(t.facts, observed.area/binsPerFact/plane.Mean(t.facts))
 	return t
 }
 

@@ -3,6 +3,7 @@ package identify
 import (
 	"slices"
 
+	"chilasso/internal/plane"
 	"chilasso/internal/sys/kernel"
 )
 
@@ -33,7 +34,7 @@ func (w *whitener) prepare(known []int32, means [][]float32) {
 	w.factorize(known)
 	w.constant = slices.Repeat([]float32{1}, len(known))
 	kernel.SolveLower(w.factor, kernel.View(w.constant, 1, len(known)))
-	scale(w.constant, 1/sqrt32(kernel.Dot(w.constant, w.constant)))
+	plane.Scale(w.constant, 1/plane.Sqrt(kernel.Dot(w.constant, w.constant)))
 	w.means = kernel.NewMat(len(means), len(known))
 	for i, m := range means {
 		copy(w.means.Row(i), w.whiten(m))
