@@ -15,13 +15,15 @@ import (
 
 	"chilasso/internal/nn"
 	"chilasso/tools/train/damage"
+	"chilasso/tools/train/descreen"
 	"chilasso/tools/train/refine"
 	"chilasso/tools/training"
 )
 
 var recipes = map[string]training.Recipe{
-	"damage": damage.Recipe,
-	"refine": refine.Recipe,
+	"damage":   damage.Recipe,
+	"descreen": descreen.Recipe,
+	"refine":   refine.Recipe,
 }
 
 func main() {
