@@ -17,6 +17,7 @@ import (
 	"chilasso/tools/train/damage"
 	"chilasso/tools/train/descreen"
 	"chilasso/tools/train/refine"
+	"chilasso/tools/train/survey"
 	"chilasso/tools/training"
 )
 
@@ -24,6 +25,7 @@ var recipes = map[string]training.Recipe{
 	"damage":   damage.Recipe,
 	"descreen": descreen.Recipe,
 	"refine":   refine.Recipe,
+	"survey":   survey.Recipe,
 }
 
 func main() {
