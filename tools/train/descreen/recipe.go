@@ -20,7 +20,7 @@ const (
 	pageSide, pieceSide = 256, 96
 	batch               = 6
 	// shelf pages are at hand, and the oldest gives way to a new one every so many steps.
-	shelf, stepsPerPage = 400, 2
+	shelf, stepsPerPage = 300, 3
 	// gateWeight is what the cross-entropy of the screen's place counts for, beside the logarithm of the squared error.
 	gateWeight = 0.6
 	// leastError is the squared error below which a piece has nothing more to gain.
@@ -28,7 +28,7 @@ const (
 )
 
 // Recipe learns the weights.
-var Recipe = training.Recipe{Nets: nets, Steps: 36000, Prepare: prepare}
+var Recipe = training.Recipe{Nets: nets, Steps: 24000, Prepare: prepare}
 
 func nets() []*nn.Net {
 	net := training.Random(descreen.Network(), 0)

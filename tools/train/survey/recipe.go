@@ -19,7 +19,7 @@ import (
 
 const (
 	// A step has so many tiles, from a shelf of scans whose oldest gives way to a new one every so many steps.
-	batch, shelf, stepsPerScan = 40, 700, 2
+	batch, shelf, stepsPerScan = 32, 700, 2
 	// The verdict learns from what the tiles' networks said of the latest scans before they learned from them.
 	verdictBatch, remembered = 64, 3500
 	// smoothing keeps the odds from growing without bound on what the simulation makes too easy.
@@ -27,7 +27,7 @@ const (
 )
 
 // Recipe learns the weights.
-var Recipe = training.Recipe{Nets: nets, Steps: 14000, Prepare: prepare}
+var Recipe = training.Recipe{Nets: nets, Steps: 11000, Prepare: prepare}
 
 func nets() (all []*nn.Net) {
 	for i, net := range classify.Networks() {
