@@ -140,7 +140,7 @@ func (a *app) newSeparation(args []string, o *separateOptions) (*separation, err
 	if err := s.settings.Check(); err != nil {
 		return nil, usageError{err}
 	}
-	inputs, err := batch.Expand(args, imgio.IsImageName)
+	inputs, err := a.listInputs(args, o.batch, o.masks, o.output)
 	if err != nil {
 		return nil, err
 	}
