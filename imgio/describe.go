@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"chilasso/internal/format/fits"
 	"chilasso/internal/format/geo"
 	"chilasso/internal/format/icc"
 	"chilasso/internal/format/ifd"
@@ -26,10 +27,10 @@ func (m *Image) DPI() float64 {
 }
 
 // Strip removes all that describes m, for publishing: EXIF, XMP, IPTC, texts and tags,
-// calibration, georeferencing and colour profile. A print resolution and a nodata value stay.
+// calibration, georeferencing and colour profile. A print resolution, a nodata value and the scaling of FITS stay.
 func (m *Image) Strip() {
 	old := m.origin.metadata
-	m.origin.metadata, m.origin.stripped = raster.Metadata{Nodata: old.Nodata}, true
+	m.origin.metadata, m.origin.stripped = raster.Metadata{Nodata: old.Nodata, Cards: fits.Scaling(old.Cards)}, true
 	if r := old.Resolution; r == microscope.Resolution(&old) {
 		m.origin.metadata.Resolution = r
 	}
@@ -51,6 +52,12 @@ func (f *fitting) fitDescriptions() {
 	} else {
 		microscope.Flatten(m)
 		f.dropGeoreferencing()
+	}
+	if f.target.format != fitsFormat {
+		fits.Flatten(m)
+	}
+	if m.Rest != "" {
+		m.Lose(m.Rest)
 	}
 	f.fitColor()
 	if f.target.format != pngFormat {
@@ -103,7 +110,7 @@ func (f *fitting) dropGeoreferencing() {
 	if m.World != nil && !f.sidecars {
 		m.Lose("the georeferencing in the world file")
 	}
-	if m.Nodata != "" {
+	if m.Nodata != "" && f.target.format != fitsFormat {
 		m.Lose("the declared nodata value")
 	}
 }

@@ -13,9 +13,11 @@ type fitting struct {
 	*Image
 	pages    int  // in the output
 	whole    bool // it has all the images of the input
+	rewrites bool // it is the input's own file again
 	sidecars bool // the world file is written beside it
 
 	header   raster.Header
+	infrared bool // the output has that of the image
 	warnings []string
 }
 
@@ -23,6 +25,12 @@ func (f *fitting) fit() {
 	f.header = raster.Header{Width: f.Width, Height: f.Height, Channels: f.Channels, Metadata: f.origin.metadata}
 	f.fitSamples()
 	f.fitChannels()
+	if f.rewrites {
+		f.header.Rest = ""
+	}
+	if f.rewrites && f.target.format == pdfFormat { // all that describes a scan stays in its file
+		return
+	}
 	f.fitDescriptions()
 }
 
@@ -35,19 +43,24 @@ func (f *fitting) fitSamples() {
 	if t.lossy {
 		f.lose("exact values, as its compression is lossy")
 	}
-	switch h.Sample = t.sample(f.Image); {
+	if h.Sample = t.sample(f.Image); f.IsBilevel() && !hasShades(f.Pix) {
+		if from = raster.Uint(1); t.bilevel {
+			h.Sample = from
+		}
+	}
+	switch {
 	case from.Bits == 0:
 	case !holds(h.Sample, from):
 		f.lose(fmt.Sprintf("%v samples; they were written as %v", from, h.Sample))
 	case h.Sample.Kind != raster.Unsigned || from.Bits < 8 || from.Max == 1:
 	case h.Sample.Max != from.Max:
 		f.lose(fmt.Sprintf("counts of 0 to %d; they were rescaled to the %v range", from.Max, h.Sample))
-	case t.format == tiffFormat && h.Sample != raster.Uint(h.Sample.Bits):
+	case (t.format == tiffFormat || t.format == fitsFormat) && h.Sample != raster.Uint(h.Sample.Bits):
 		f.warnings = append(f.warnings, fmt.Sprintf("its counts of 0 to %d were kept in %v samples, so viewers may show it dark", from.Max, h.Sample))
 	}
 	storage := f.origin.storage
 	if t.format == tiffFormat {
-		h.Compressed, h.FloatPredictor = storage.Compressed, storage.FloatPredictor
+		h.Compressed, h.Coding, h.Predictor, h.FloatPredictor = storage.Compressed, storage.Coding, storage.Predictor, storage.FloatPredictor
 		h.Planar = storage.Planar && f.origin.format == tiffFormat
 		h.WhiteIsZero = storage.WhiteIsZero && h.Sample == f.origin.stored
 	}
@@ -69,6 +82,11 @@ func (f *fitting) fitChannels() {
 	}
 	if h.HasAlpha = f.hasAlpha() && (t.alpha || ownShape && f.origin.alpha != nil); f.Alpha != nil && !h.HasAlpha {
 		f.lose("transparency")
+	}
+	if ir := f.origin.infrared; ir != nil {
+		if f.infrared = (t.format == tiffFormat || ownShape) && len(ir.Pix) == f.Width*f.Height; !f.infrared {
+			f.lose("the infrared channel")
+		}
 	}
 }
 

@@ -10,10 +10,12 @@ import (
 	"strings"
 
 	"chilasso/internal/format/bmp"
+	"chilasso/internal/format/fits"
 	"chilasso/internal/format/gif"
 	"chilasso/internal/format/jpeg"
 	"chilasso/internal/format/netpbm"
 	"chilasso/internal/format/npy"
+	"chilasso/internal/format/pdf"
 	"chilasso/internal/format/png"
 	"chilasso/internal/format/raster"
 	"chilasso/internal/format/tiff"
@@ -33,15 +35,17 @@ var (
 	jpegFormat   = &format{"JPEG", magic(`\xff\xd8\xff`), []string{".jpg", ".jpeg", ".jpe", ".jfif"}, jpeg.Open}
 	gifFormat    = &format{"GIF", magic(`GIF8[79]a`), []string{".gif"}, gif.Open}
 	npyFormat    = &format{"NumPy", magic(`\x93NUMPY`), []string{".npy"}, npy.Open}
-	tiffFormat   = &format{"TIFF", magic(`II[*+]\x00|MM\x00[*+]`), []string{".tif", ".tiff"}, tiff.Open}
+	tiffFormat   = &format{"TIFF", magic(`II[*+]\x00|MM\x00[*+]`), []string{".tif", ".tiff", ".dng"}, tiff.Open}
 	webpFormat   = &format{"WebP", magic(`RIFF....WEBP`), []string{".webp"}, webp.Open}
 	bmpFormat    = &format{"BMP", magic(`BM.{13}\x00\x00\x00`), []string{".bmp", ".dib"}, bmp.Open}
+	fitsFormat   = &format{"FITS", magic(`SIMPLE  =`), []string{".fits", ".fit", ".fts"}, fits.Open}
+	pdfFormat    = &format{"PDF", magic(`[^\x00]*%PDF-`), []string{".pdf"}, pdf.Open}
 	netpbmFormat = &format{
 		"Netpbm", magic(`P[1-7Ff][\s#]|\xef\xbb\xbfP[1-3]|\xff\xfeP\x00[1-3]|\xfe\xff\x00P\x00[1-3]`),
 		[]string{".pbm", ".pgm", ".ppm", ".pnm", ".pam", ".pfm"}, netpbm.Open,
 	}
 
-	formats = []*format{pngFormat, jpegFormat, tiffFormat, gifFormat, webpFormat, bmpFormat, netpbmFormat, npyFormat}
+	formats = []*format{pngFormat, jpegFormat, tiffFormat, gifFormat, webpFormat, bmpFormat, netpbmFormat, npyFormat, fitsFormat, pdfFormat}
 )
 
 // foreign lists formats that people have and that cannot be read, to name them in the refusal.
@@ -50,16 +54,18 @@ var foreign = []format{
 	{name: "HEIC", magic: magic(`....ftyp(he[iv].|m[is]f1)`)},
 	{name: "JPEG 2000", magic: magic(`....jP  |\xff\x4f\xff\x51`)},
 	{name: "JPEG XL", magic: magic(`....JXL |\xff\x0a`)},
-	{name: "PDF", magic: magic(`%PDF`)},
 	{name: "Photoshop", magic: magic(`8BPS`)},
 	{name: "GIMP", magic: magic(`gimp xcf`)},
 	{name: "OpenEXR", magic: magic(`v/1\x01`)},
-	{name: "FITS", magic: magic(`SIMPLE  =`)},
+	{name: "gzip", magic: magic(`\x1f\x8b\x08`)},
 	{name: "DICOM", magic: magic(`.{128}DICM`)},
 	{name: "HDF5", magic: magic(`\x89HDF`)},
 	{name: "SVG", magic: magic(`.*<svg`)},
 	{name: "ZIP or .npz", magic: magic(`PK\x03\x04`)},
 }
+
+// cameraRaw starts the raw files of Canon, Fujifilm, Olympus, Panasonic, Minolta and Sigma. Those of other makers are told from TIFF by their directories.
+var cameraRaw = magic(`II\*\x00....CR\x02|II.{4}HEAPCCDR|....ftypcrx |FUJIFILMCCD-RAW|IIR[OS]|MMOR|IIU\x00|\x00MRM|FOVb`)
 
 // sniffLength reaches the signature of DICOM, which comes latest.
 const sniffLength = 132
@@ -78,6 +84,9 @@ func sniff(src *io.SectionReader) (*format, error) {
 	var text bytes.Buffer
 	for _, b := range start {
 		text.WriteRune(rune(b))
+	}
+	if cameraRaw.Match(text.Bytes()) {
+		return nil, tiff.ErrRaw
 	}
 	var names []string
 	for _, f := range formats {
@@ -114,8 +123,10 @@ func outputExtension(f *format, path string, h *raster.Header) string {
 	switch {
 	case f == npyFormat:
 		return ".npy"
-	case f == tiffFormat && own == ".tiff":
+	case f == tiffFormat && own == ".tiff", f == fitsFormat && slices.Contains(f.extensions, own):
 		return own
+	case f == fitsFormat || f == pdfFormat:
+		return f.extensions[0]
 	case f == tiffFormat:
 		return ".tif"
 	case f != netpbmFormat:

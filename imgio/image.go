@@ -40,8 +40,10 @@ type origin struct {
 	exact      []uint64 // see raster.Image
 	indices    []uint16
 	alpha      *storedAlpha
-	blankAlpha bool      // the file had an alpha channel, but a wholly opaque one
-	fourth     []float32 // see Infrared
+	blankAlpha bool          // the file had an alpha channel, but a wholly opaque one
+	fourth     []float32     // see Infrared
+	infrared   *raster.Plane // that the file has in the place of alpha
+	bilevel    bool
 	voids      voids
 	marks      *marks
 
@@ -68,7 +70,7 @@ func FromImage(src image.Image) *Image {
 	r := raster.New(h)
 	r.Draw(src, image.Point{})
 	m := fromRaster(r)
-	m.origin.blankAlpha, m.origin.indices = false, nil
+	m.origin.blankAlpha, m.origin.indices, m.origin.bilevel = false, nil, false
 	return m
 }
 
@@ -125,22 +127,6 @@ func (m *Image) sample() raster.Sample {
 // stored returns the type of the numbers in the file of m.
 func (m *Image) stored() raster.Sample { return cmp.Or(m.origin.stored, m.sample()) }
 
-// Infrared returns the fourth channel of an RGB image as a gray one, or nil if it has none. Film scanners
-// store it as a further band, as alpha, or as a second page, which only [Open] finds. It must not be changed.
-func (m *Image) Infrared() *Image {
-	pix := m.origin.fourth
-	if pix == nil {
-		pix = m.Alpha
-	}
-	if pix == nil && m.origin.blankAlpha {
-		pix = slices.Repeat([]float32{1}, m.Width*m.Height)
-	}
-	if m.Channels != 3 || len(pix) != m.Width*m.Height {
-		return nil
-	}
-	return &Image{Width: m.Width, Height: m.Height, Channels: 1, Pix: pix, origin: origin{path: m.origin.path, sample: m.origin.sample}}
-}
-
 // check reports an image whose fields do not agree.
 func (m *Image) check() error {
 	n := m.Width * m.Height
@@ -156,7 +142,7 @@ func fromRaster(r *raster.Image) *Image {
 		Width: r.Width, Height: r.Height, Channels: r.Channels, Pix: r.Pix, Alpha: r.Alpha,
 		origin: origin{
 			size: [3]int{r.Width, r.Height, r.Channels}, stored: r.Sample, sample: r.Sample,
-			storage: r.Storage, metadata: r.Metadata, exact: r.Exact, indices: r.Indices,
+			storage: r.Storage, metadata: r.Metadata, exact: r.Exact, indices: r.Indices, bilevel: isBilevel(r),
 		},
 	}
 	m.dropBlankAlpha()

@@ -51,6 +51,35 @@ func (s Missing) Masked(ctx context.Context, m *Image) (holes []bool, warnings [
 	return holes, warnings, nil
 }
 
+// CheckMask reports, from headers alone, a Mask that does not have the size or the number of the images of a stack.
+func (s Missing) CheckMask(ctx context.Context, stack *Stack) error {
+	if s.Mask == "" || stack.Len() == 1 { // that one is found out before any work
+		return nil
+	}
+	path, err := s.MaskFor(stack.path)
+	if err != nil {
+		return err
+	}
+	masks, _, err := Open(ctx, path, s.Limits) // its warnings come when it is used
+	if err != nil {
+		return fmt.Errorf("mask %w", err)
+	}
+	defer func() { _ = masks.Close() }() // it was only read
+	for i := range stack.Len() {
+		choice, err := chooseMask(masks, stack, i)
+		if err != nil {
+			return err
+		}
+		if mask, h := masks.Header(choice.image), stack.Header(i); i > 0 && (mask.Width != h.Width || mask.Height != h.Height) {
+			return fmt.Errorf("mask %s is %dx%d but page %d of %s is %dx%d; they must have the same size",
+				path, mask.Width, mask.Height, stack.Number(i), stack.path, h.Width, h.Height)
+		} else if mask.Width != h.Width || mask.Height != h.Height {
+			return nil // reading it tells more
+		}
+	}
+	return nil
+}
+
 // stem has its accents composed, because macOS spells them apart and other systems do not.
 func stem(path string) string {
 	return norm.NFC.String(strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)))

@@ -89,6 +89,9 @@ func (s Missing) Mark(ctx context.Context, m *Image) (count int, warnings []stri
 	}
 	dilate(holes, m.Width, m.Height, s.Dilate)
 	count = m.punch(holes)
+	if s.Mask != "" {
+		warnings = append(warnings, m.evenOutAlpha(holes)...)
+	}
 	m.makeOpaque(cleared)
 	return count, warnings, nil
 }

@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 
 	"chilasso/internal/format/geo"
@@ -33,16 +34,8 @@ var auxiliary = regexp.MustCompile(`<(SRS|GeoTransform|GCPList|NoDataValue|Scale
 
 func withoutExtension(path string) string { return strings.TrimSuffix(path, filepath.Ext(path)) }
 
-// worldExtension follows the rule of the first and last letter and a w: .tfw, .pgw, .jgw.
-func worldExtension(path string) string {
-	if e := extension(path); len(e) > 2 {
-		return e[:2] + e[len(e)-1:] + "w"
-	}
-	return ".wld"
-}
-
 func readCompanions(path string) (c companions) {
-	if file := readBeside(withoutExtension(path), worldExtension(path), extension(path)+"w", ".wld"); file.Path != "" {
+	if file := readBeside(withoutExtension(path), geo.WorldExtensions(path)...); file.Path != "" {
 		var err error
 		if c.world, err = geo.ParseWorld(file.Data); err != nil {
 			c.warnings = []string{fmt.Sprintf("its world file %s was left out: %v; it must have six numbers, one to a line", file.Path, err)}
@@ -52,6 +45,11 @@ func readCompanions(path string) (c companions) {
 	}
 	if file := readBeside(path, ".aux.xml"); auxiliary.Match(file.Data) {
 		c.lost = []string{"the georeferencing or band descriptions in " + filepath.Base(file.Path)}
+	}
+	for _, other := range geo.Beside(path) {
+		if slices.Contains([]string{".msk", ".aux", ".tab", ".rpb", ".txt", ".imd"}, extension(other)) {
+			c.lost = append(c.lost, "what GDAL reads from "+filepath.Base(other))
+		}
 	}
 	return c
 }
@@ -82,7 +80,7 @@ func (c *companions) sidecars(world []float64, output string) (files []Sidecar) 
 			files = append(files, Sidecar{path, data})
 		}
 	}
-	add(c.worldPath, worldExtension(output), geo.FormatWorld(world))
+	add(c.worldPath, geo.WorldExtensions(output)[0], geo.FormatWorld(world))
 	add(c.projection.Path, ".prj", c.projection.Data)
 	return files
 }

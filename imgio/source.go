@@ -12,16 +12,20 @@ import (
 
 	"chilasso/internal/format/geo"
 	"chilasso/internal/format/ifd"
+	"chilasso/internal/format/pdf"
 	"chilasso/internal/format/photoshop"
+	"chilasso/internal/format/preview"
 	"chilasso/internal/format/raster"
 	"chilasso/internal/format/xmp"
+	"chilasso/internal/sys/memory"
 )
 
 // A source is an open file of any format, which decodes its pages.
 type source struct {
-	path   string
-	onDisk bool // so that other files can lie beside it
-	limits Limits
+	path     string
+	onDisk   bool // so that other files can lie beside it
+	limits   Limits
+	infrared bool // see Stack.UseInfrared
 
 	reader  watchedReader
 	content *io.SectionReader
@@ -43,6 +47,11 @@ func (s *source) open(size int64) (err error) {
 	s.content = io.NewSectionReader(&s.reader, 0, size)
 	if s.format, err = sniff(s.content); err != nil {
 		return err
+	}
+	if s.format == pdfFormat {
+		if err := memory.Check(min(size, pdf.MaxSize)); err != nil {
+			return err
+		}
 	}
 	s.first, err = s.format.open(s.content)
 	if s.first != nil {
@@ -108,6 +117,10 @@ func (s *source) decode(i int, roles []raster.Role) (*raster.Image, []string, er
 	if h.Nodata == "" && h.Sample == s.first.Sample { // a stack may declare it once
 		h.Nodata = s.first.Nodata
 	}
+	if err := memory.Check(h.Bytes()); err != nil {
+		return nil, nil, err
+	}
+	h.Premultiplied = h.Premultiplied && !s.infrared
 	r := raster.New(h)
 	if err := f.Decode(r); err != nil {
 		return nil, nil, err
@@ -121,6 +134,7 @@ func (s *source) decode(i int, roles []raster.Role) (*raster.Image, []string, er
 func (s *source) describe(h *raster.Header, orientation int) raster.Metadata {
 	m := h.Metadata
 	m.XMP, m.World = xmp.Fresh(m.XMP), s.beside.world
+	preview.Scrub(&m)
 	for _, what := range s.beside.lost {
 		m.Lose(what)
 	}
@@ -133,7 +147,8 @@ func (s *source) describe(h *raster.Header, orientation int) raster.Metadata {
 	if raster.Turned(orientation) {
 		width, height, m.Turned = height, width, true
 	}
-	m.Tags, m.XMP = ifd.Upright(m.Tags, width, height), xmp.Upright(m.XMP)
+	m.Tags = ifd.Upright(m.Tags, width, height)
+	xmp.Upright(&m, orientation)
 	return m
 }
 

@@ -16,6 +16,7 @@ func (s *source) split(r *raster.Image, alphaAt int) (images []*Image, warnings 
 		first.takeAlpha(r.More[alphaAt], opaqueLevel(r, alphaAt))
 		first.origin.fourth = r.More[alphaAt].Pix
 	}
+	s.findInfrared(first)
 	images = []*Image{first}
 	var bandAlpha []float32
 	for i, plane := range r.More {
@@ -23,12 +24,12 @@ func (s *source) split(r *raster.Image, alphaAt int) (images []*Image, warnings 
 			continue
 		}
 		if len(images) == 1 {
-			if bandAlpha = slices.Clone(first.Alpha); r.Channels == 3 {
+			if bandAlpha = slices.Clone(first.Alpha); r.Channels == 3 && first.origin.infrared == nil {
 				first.origin.fourth = slices.Clone(plane.Pix)
 			}
 		}
 		band := &Image{Width: r.Width, Height: r.Height, Channels: 1, Pix: plane.Pix, Alpha: bandAlpha, origin: first.origin}
-		band.origin.exact, band.origin.indices, band.origin.fourth = plane.Exact, nil, nil
+		band.origin.exact, band.origin.indices, band.origin.fourth, band.origin.infrared = plane.Exact, nil, nil, nil
 		band.origin.storage.WhiteIsZero, band.origin.storage.Inks = false, false
 		images = append(images, band)
 	}

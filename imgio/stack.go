@@ -1,6 +1,7 @@
 package imgio
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -42,6 +43,7 @@ type page struct {
 	raster.Header     // upright, without metadata
 	first         int // the index of its first image
 	alphaAt       int // which of Extra is alpha, or noAlpha
+	number, group int // see raster.File
 }
 
 func (p *page) images() int {
@@ -53,6 +55,7 @@ func (p *page) images() int {
 
 // Open reads the headers of all pages of a file. Thumbnails and the levels of
 // a pyramid are not pages, and of an animation only the first frame is one.
+// The pages of a PDF are its scans, and those of a FITS file the planes of its images.
 func Open(ctx context.Context, path string, limits Limits) (s *Stack, warnings []string, err error) {
 	f, size, err := openFile(path)
 	if err != nil {
@@ -107,7 +110,7 @@ func (s *Stack) listPages() error {
 		if err != nil {
 			return s.onPage(i, err)
 		}
-		p := page{Header: f.Header, alphaAt: slices.Index(f.Extra, raster.DeclaredAlpha)}
+		p := page{Header: f.Header, alphaAt: slices.Index(f.Extra, raster.DeclaredAlpha), number: cmp.Or(f.Number, i+1), group: f.Group}
 		if p.Metadata = (raster.Metadata{}); raster.Turned(f.Orientation) {
 			p.Width, p.Height = p.Height, p.Width
 		}
@@ -176,7 +179,7 @@ func (s *Stack) IsInfrared(i int) bool {
 
 // hasInfraredPage recognises an RGB page and a gray one of its size, as some film scanners' programs write.
 func (s *Stack) hasInfraredPage() bool {
-	if len(s.pages) != 2 {
+	if len(s.pages) != 2 || s.first.Container != nil {
 		return false
 	}
 	a, b := &s.pages[0], &s.pages[1]

@@ -28,6 +28,8 @@ type target struct {
 	alpha      bool
 	resolution func(raster.Resolution) bool // whether it can state one; may be nil
 	lossy      bool
+	bilevel    bool // it has samples of one bit
+	document   bool // see documentWriter
 }
 
 func (t *target) stacks() bool { return t.encode == nil }
@@ -35,7 +37,7 @@ func (t *target) stacks() bool { return t.encode == nil }
 var (
 	pngTarget = target{
 		name: "PNG", format: pngFormat, encode: png.Encode, sample: pngSample, describe: (*fitting).describePNG,
-		maxSide: math.MaxInt32, maxProfile: raster.MaxMetadata, alpha: true, resolution: png.HoldsResolution,
+		maxSide: math.MaxInt32, maxProfile: raster.MaxMetadata, alpha: true, resolution: png.HoldsResolution, bilevel: true,
 	}
 	jpegTarget = target{
 		name: "JPEG", format: jpegFormat, encode: jpeg.Encode, sample: always(raster.Uint(8)), describe: (*fitting).describeJPEG,
@@ -43,14 +45,21 @@ var (
 	}
 	tiffTarget = target{
 		name: "TIFF", format: tiffFormat, sample: tiffSample, describe: (*fitting).describeTIFF,
-		maxSide: math.MaxInt32, maxProfile: raster.MaxMetadata, alpha: true, resolution: ifd.HoldsResolution,
+		maxSide: math.MaxInt32, maxProfile: raster.MaxMetadata, alpha: true, resolution: ifd.HoldsResolution, bilevel: true,
 	}
+	pdfTarget = target{
+		name: "PDF", format: pdfFormat, sample: pngSample, describe: (*fitting).describeNothing,
+		maxProfile: raster.MaxMetadata, resolution: ifd.HoldsResolution, bilevel: true, document: true,
+	}
+	fitsTarget      = target{name: "FITS", format: fitsFormat, sample: fitsSample, describe: (*fitting).describeFITS, document: true}
 	commented, bare = (*fitting).describeComments, (*fitting).describeNothing
 
 	targets = map[string]target{
 		".png": pngTarget,
 		".jpg": jpegTarget, ".jpeg": jpegTarget,
 		".tif": tiffTarget, ".tiff": tiffTarget,
+		".pdf":  pdfTarget,
+		".fits": fitsTarget, ".fit": fitsTarget, ".fts": fitsTarget,
 		".pbm": {name: "PBM", encode: netpbm.EncodePBM, sample: always(raster.Uint(1)), describe: commented, channels: 1},
 		".pgm": {name: "PGM", encode: netpbm.Encode, sample: netpbmSample, describe: commented, channels: 1},
 		".ppm": {name: "PPM", encode: netpbm.Encode, sample: netpbmSample, describe: commented, channels: 3},
@@ -64,7 +73,7 @@ var (
 func targetFor(name string) (target, error) {
 	t, ok := targets[extension(name)]
 	if !ok {
-		return t, fmt.Errorf("the extension %q is %w for output; end the name in .png, .tif, .jpg, .npy, .pgm, .ppm, .pam or .pfm",
+		return t, fmt.Errorf("the extension %q is %w for output; end the name in .png, .tif, .jpg, .pdf, .fits, .npy, .pgm, .ppm, .pam or .pfm",
 			extension(name), ErrUnsupported)
 	}
 	return t, nil

@@ -25,6 +25,7 @@ type WriteOptions struct {
 type Writer struct {
 	w       io.Writer
 	name    string
+	like    *Stack // nil for a lone image
 	target  target
 	options WriteOptions
 	pages   []page
@@ -35,6 +36,7 @@ type Writer struct {
 	added, written int // images and pages
 	held           []*Image
 	tiff           *tiff.Writer
+	document       documentWriter
 	array          raster.Header // of the first page of a .npy file
 
 	warnings                  []string
@@ -42,14 +44,22 @@ type Writer struct {
 	sample                    raster.Sample
 }
 
-// NewWriter returns a Writer for the format of a name's extension. Only TIFF and .npy hold several images.
+// NewWriter returns a Writer for the format of a name's extension. Only TIFF, .npy, FITS and PDF hold several images.
+// It refuses what the headers show that the format cannot hold. For FITS and PDF, like must stay open until Close.
 func NewWriter(w io.Writer, name string, like *Stack, o WriteOptions) (*Writer, error) {
 	t, err := targetFor(name)
 	if err != nil {
 		return nil, err
 	}
-	out := &Writer{w: w, name: name, target: t, options: o, pages: like.pages, axes: like.first.Axes, count: like.count, whole: true}
+	out := &Writer{w: w, name: name, like: like, target: t, options: o, pages: like.pages, axes: like.first.Axes, count: like.count, whole: true}
+	if err := t.checkSize(like.pages[0].Width, like.pages[0].Height); err != nil {
+		return nil, err
+	}
 	switch {
+	case t.document && like.count > len(like.pages):
+		out.pages, out.axes = like.onePerImage(), nil
+	case t.document:
+		out.pages = like.onePerImage()
 	case !t.stacks() && like.count > 1:
 		out.pages, out.axes, out.count, out.whole = []page{{alphaAt: noAlpha}}, nil, 1, false
 		out.warn(fmt.Sprintf("%s holds only the first of the %d pages or bands; .tif and .npy hold them all", t.name, like.count))
@@ -57,6 +67,13 @@ func NewWriter(w io.Writer, name string, like *Stack, o WriteOptions) (*Writer, 
 		return nil, fmt.Errorf("the pages of %s differ in size or channels, so they do not make one array; use .tif", like.path)
 	}
 	return out, nil
+}
+
+func (t *target) checkSize(width, height int) error {
+	if t.maxSide > 0 && max(width, height) > t.maxSide {
+		return fmt.Errorf("%dx%d is too large for %s, whose sides end at %d; use .tif", width, height, t.name, t.maxSide)
+	}
+	return nil
 }
 
 func sameShape(pages []page) bool {
@@ -98,13 +115,13 @@ func (w *Writer) Add(ctx context.Context, m *Image) error {
 
 func (w *Writer) writePage(ctx context.Context, images []*Image) error {
 	m, t := images[0], &w.target
-	if t.maxSide > 0 && max(m.Width, m.Height) > t.maxSide {
-		return fmt.Errorf("%dx%d is too large for %s, whose sides end at %d; use .tif", m.Width, m.Height, t.name, t.maxSide)
+	if err := t.checkSize(m.Width, m.Height); err != nil {
+		return err
 	}
-	f := fitting{target: t, Image: m, pages: len(w.pages), whole: w.whole, sidecars: w.options.Sidecars}
+	f := fitting{target: t, Image: m, pages: len(w.pages), whole: w.whole, rewrites: w.rewrites(), sidecars: w.options.Sidecars}
 	f.fit()
 	w.warn(f.warnings...)
-	r, owners := w.assemble(images, &f.header)
+	r, owners := w.assemble(images, &f)
 	rows := raster.NewRows(ctx, r, f.header)
 	if voids := &m.origin.voids; t.format == tiffFormat && voids.declared {
 		var raw uint64
@@ -116,18 +133,21 @@ func (w *Writer) writePage(ctx context.Context, images []*Image) error {
 	if t.format == tiffFormat && w.written == 0 && len(w.axes) > 1 && !m.origin.stripped && sameShape(w.pages) && !rows.Planar {
 		microscope.SetShape(&rows.Metadata, w.shape(&rows.Header))
 	}
-	if err := w.encode(rows); err != nil {
+	if err := w.withSource(ctx, func() error { return w.encode(rows) }); err != nil {
 		return err
 	}
 	w.samples, w.sample = w.samples+m.Width*m.Height*(m.Channels+len(images)-1), rows.Sample
 	w.clipped, w.missing = w.clipped+rows.Clipped, w.missing+rows.Missing
+	if w.rewrites() && t.format == pdfFormat && rows.Missing == len(m.Pix) { // it could not be decoded, and stays as it was
+		w.missing -= rows.Missing
+	}
 	return ctx.Err()
 }
 
-// assemble joins the images of a page, and puts its bands and alpha in h in their old order.
+// assemble joins the images of a page, and puts its bands and alpha in the header in their old order.
 // It also returns the image that each plane is from, which is nil for alpha.
-func (w *Writer) assemble(images []*Image, h *raster.Header) (r *raster.Image, owners []*Image) {
-	m, p := images[0], &w.pages[w.written]
+func (w *Writer) assemble(images []*Image, f *fitting) (r *raster.Image, owners []*Image) {
+	m, p, h := images[0], &w.pages[w.written], &f.header
 	r, owners = m.toRaster(), slices.Repeat(images[:1], h.Channels)
 	if !w.target.stacks() {
 		return r, append(owners, nil)
@@ -135,19 +155,27 @@ func (w *Writer) assemble(images []*Image, h *raster.Header) (r *raster.Image, o
 	add := func(role raster.Role, plane raster.Plane, owner *Image) {
 		h.Extra, r.More, owners = append(h.Extra, role), append(r.More, plane), append(owners, owner)
 	}
-	alpha, bands := h.HasAlpha, images[1:]
-	for i, role := range p.Extra {
-		if i != p.alphaAt {
-			add(role, bands[0].band(r.Sample), bands[0])
-			bands = bands[1:]
-		} else if alpha {
+	addAlpha := func() {
+		if h.HasAlpha {
 			add(raster.DeclaredAlpha, m.alphaPlane(h.Sample), nil)
-			alpha = false
+		} else if f.infrared {
+			add(raster.Band, *m.origin.infrared, nil)
 		}
+		h.HasAlpha, f.infrared = false, false
 	}
-	if h.HasAlpha = false; alpha {
-		add(raster.DeclaredAlpha, m.alphaPlane(h.Sample), nil)
+	bands := images[1:]
+	for i, role := range p.Extra {
+		if i == p.alphaAt {
+			addAlpha()
+			continue
+		}
+		if w.like.infrared {
+			role = raster.Band
+		}
+		add(role, bands[0].band(r.Sample), bands[0])
+		bands = bands[1:]
 	}
+	addAlpha()
 	h.Planar = h.Planar && h.Samples() > 1
 	return r, owners
 }
@@ -169,6 +197,11 @@ func (w *Writer) encode(rows *raster.Rows) error {
 		return w.tiff.Add(rows)
 	case npyFormat:
 		return w.encodeArray(rows)
+	case pdfFormat, fitsFormat:
+		if w.document == nil {
+			w.document = w.newDocument()
+		}
+		return w.document.Add(rows)
 	}
 	return w.target.encode(w.w, rows)
 }
@@ -177,7 +210,8 @@ func (w *Writer) encode(rows *raster.Rows) error {
 func (w *Writer) plan(first raster.Sample) tiff.Plan {
 	plan := tiff.Plan{Pages: len(w.pages), Uniform: sameShape(w.pages)}
 	for _, p := range w.pages {
-		plan.Bytes += int64(p.Height) * int64(raster.PackedSize(p.Width*p.Samples(), max(first.Bits, p.Sample.Bits))+p.Samples())
+		plan.Bytes += int64(p.Height) * int64(raster.PackedSize(p.Width*p.Samples(), max(first.Bits, p.Sample.Bits, 8))+p.Samples())
+		plan.Uniform = plan.Uniform && first.Bits > 1 && p.Sample.Bits > 1 // a page of one bit may gain shades
 		plan.Uniform = plan.Uniform && p.Sample == w.pages[0].Sample && p.Compressed == w.pages[0].Compressed && p.Planar == w.pages[0].Planar
 	}
 	return plan
@@ -224,6 +258,16 @@ func (w *Writer) warn(warnings ...string) {
 func (w *Writer) Close() (warnings []string, err error) {
 	if w.added < w.count {
 		return nil, fmt.Errorf("only %d of its %d pages and bands were written", w.added, w.count)
+	}
+	if w.document != nil {
+		err := w.withSource(context.Background(), func() (err error) {
+			warnings, err = w.document.Close()
+			return err
+		})
+		if w.document = nil; err != nil {
+			return nil, err
+		}
+		w.warn(warnings...)
 	}
 	warnings = slices.Clone(w.warnings)
 	if w.clipped > 0 {

@@ -63,6 +63,7 @@ func (a *app) newPlan(l batch.Layout, inputs []string, flags batchFlags, others 
 	if extension := strings.ToLower(filepath.Ext(report)); report != "" && extension != ".html" && extension != ".htm" {
 		return nil, usagef("the report %s is a web page; end its name in .html", report)
 	}
+	a.inputs.bilevel = l.Bilevel
 	l.Tree, others = a.inputs.tree, append(others, a.inputs.alsoRead()...)
 	p, err := batch.NewPlan(batch.Request{
 		Layout: l, Inputs: inputs, AlsoRead: others, AlsoWrites: []string{report},
@@ -74,13 +75,14 @@ func (a *app) newPlan(l batch.Layout, inputs []string, flags batchFlags, others 
 	return p, withWayOut(err)
 }
 
-func workOf(p *batch.Plan, label string) workList { return workList{label, p.Inputs, p.Finished} }
+func workOf(p *batch.Plan, label string) workList { return workList{label, p.Inputs, p.Finished, p} }
 
 // workList is a command's work on many inputs.
 type workList struct {
 	label    string // for the progress bar, such as "separating"
 	inputs   []string
 	finished map[string]bool // inputs that take no time, because --resume skips them
+	plan     *batch.Plan     // nil if it writes no images
 }
 
 // eachInput calls do for one input after another, under one progress bar. A
@@ -91,7 +93,7 @@ func (a *app) eachInput(ctx context.Context, b workList, do func(input string, p
 	done, failed := 0, 0
 	for _, input := range b.inputs {
 		progress := part(bar.set, done, len(b.inputs)-len(b.finished))
-		err := do(input, progress)
+		err := a.passOn(ctx, b.plan, input, do(input, progress))
 		if ctx.Err() != nil {
 			return ctx.Err()
 		}

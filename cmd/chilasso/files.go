@@ -24,9 +24,13 @@ func (a *app) readImage(ctx context.Context, path string) (*imgio.Image, error) 
 	return m, err
 }
 
-// newOutputs prepares to write some of the given paths from f. It guards the files that go beside them.
+// newOutputs prepares to write some of the given paths from f. It refuses those that cannot hold it, and guards the files that go beside them.
 func (f *inputFile) newOutputs(paths ...string) (*batch.Outputs, error) {
-	outputs := batch.NewOutputs(f.Stack, f.app.strip)
+	outputs := batch.NewOutputs(f.path, f.Stack, f.app.strip)
+	outputs.Bilevel = f.app.inputs.bilevel
+	if err := outputs.Check(paths...); err != nil {
+		return nil, err
+	}
 	inputs := []string{f.path}
 	for _, sidecar := range f.Sidecars(f.path) {
 		inputs = append(inputs, sidecar.Path)

@@ -32,11 +32,38 @@ func (a *app) openInput(ctx context.Context, path string, masks maskFlags) (*inp
 	if err != nil {
 		return nil, err
 	}
-	a.warnAll(warnings)
 	masks.Mask, masks.Limits = a.inputs.tree.Mirror(masks.Mask, path), a.limits()
+	f := &inputFile{Stack: stack, app: a, path: path, masks: masks, missing: map[int]int{}}
+	if err := f.prepare(ctx); err != nil {
+		f.close()
+		return nil, err
+	}
+	a.warnAll(warnings)
 	tuneCollector(stack.Header(0), stack.Len())
-	return &inputFile{Stack: stack, app: a, path: path, masks: masks, missing: map[int]int{}}, nil
+	return f, nil
 }
+
+// prepare applies the flags that say how to read the file, and refuses it if its headers show that the work must fail.
+func (f *inputFile) prepare(ctx context.Context) error {
+	if pages := &f.app.inputs.pages; pages.ranges != nil && f.app.inputs.has(f.path) {
+		if err := f.SelectPages(pages.has); err != nil {
+			return err
+		}
+	}
+	if f.masks.infrared && f.app.inputs.infrared[f.path] == "" {
+		f.UseInfrared()
+	}
+	if err := checkMemory(f.Stack); err != nil {
+		return about(f.path, err)
+	}
+	err := f.masks.CheckMask(ctx, f.Stack)
+	if err != nil && f.isPDF() {
+		return fmt.Errorf("%w; --pages chooses the pages that a mask is for", err)
+	}
+	return err
+}
+
+func (f *inputFile) isPDF() bool { return f.Header(0).Format == "PDF" }
 
 func (f *inputFile) close() { _ = f.Close() } // it was only read
 
@@ -57,9 +84,9 @@ func (f *inputFile) readUnmarked(ctx context.Context, i int) (damaged, error) {
 
 // place tells image i from the others, as in ", page 3, band 2".
 func (f *inputFile) place(i int) (text string) {
-	page, band := f.Place(i)
-	if f.Pages() > 1 {
-		text += fmt.Sprintf(", page %d", page+1)
+	_, band := f.Place(i)
+	if f.Pages() > 1 || f.Number(i) > 1 {
+		text += fmt.Sprintf(", page %d", f.Number(i))
 	}
 	if f.Len() > f.Pages() {
 		text += fmt.Sprintf(", band %d", band+1)
@@ -135,9 +162,9 @@ type tally struct {
 func (t *tally) add(f *inputFile, i, missing int) {
 	h := f.Header(i)
 	t.Missing, t.pixels = t.Missing+missing, t.pixels+h.Width*h.Height
-	page, band := f.Place(i)
-	if page > 0 {
-		t.Pages = page + 1
+	_, band := f.Place(i)
+	if i > 0 && f.Number(i) != f.Number(i-1) {
+		t.Pages = max(t.Pages, 1) + 1
 	}
 	if band > 0 {
 		t.Bands = max(t.Bands, band+1)

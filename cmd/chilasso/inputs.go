@@ -14,8 +14,10 @@ import (
 
 // inputSet is what the command line says about its inputs beyond their names.
 type inputSet struct {
+	paths    []string
 	tree     batch.Tree
 	pages    pageList
+	bilevel  bool              // see batch.Layout
 	infrared map[string]string // the file beside each scan that has one; nil without --infrared
 }
 
@@ -34,8 +36,12 @@ func (a *app) listInputs(args []string, flags batchFlags, masks maskFlags, outpu
 		inputs = batch.WithoutInfrared(inputs)
 		a.inputs.infrared = batch.InfraredFiles(inputs)
 	}
+	a.inputs.paths = inputs
 	return inputs, err
 }
+
+// has tells an input from a sample or another file that is read with it.
+func (s inputSet) has(path string) bool { return slices.Contains(s.paths, path) }
 
 // alsoRead lists the files that are read with the inputs.
 func (s inputSet) alsoRead() []string { return slices.Collect(maps.Values(s.infrared)) }

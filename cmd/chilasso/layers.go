@@ -176,6 +176,7 @@ func (s *separation) layersOf(result *separate.Result, voids []bool) (layers []l
 	}
 	if s.loaded == nil && !s.normalize {
 		clipInto(layers[0].Image, layers[1].Image)
+		roundInto(layers[0].Image, layers[1].Image)
 	}
 	if result.Remainders != nil {
 		layers = append(layers, layer{s.noiseLayer, result.Remainders[0]})

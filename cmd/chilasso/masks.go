@@ -128,6 +128,9 @@ func (f *inputFile) mark(ctx context.Context, d *damaged) error {
 	}
 	f.app.warnAll(warnings)
 	f.missing[d.index] = missing
+	if f.Header(0).Format == "FITS" { // whose blank, among floats, is NaN
+		holes = 0
+	}
 	d.missing, d.voids = missing, unasked && countNaN(d.Plane(0)) > holes && f.masks.Declared
 
 	switch {

@@ -5,6 +5,7 @@ import (
 	"runtime/debug"
 
 	"chilasso/imgio"
+	"chilasso/internal/sys/memory"
 )
 
 // Go lets the heap double between collections. Planes hold no pointers, so once
@@ -26,4 +27,25 @@ func tuneCollector(h imgio.Header, images int) {
 	case samples > largeImage || images > 1:
 		debug.SetGCPercent(largeGrowth)
 	}
+}
+
+// What cleaning or repairing a page takes, in bytes: the image and one more like it, masks, and the tiles' work space.
+const (
+	bytesPerSample = 8
+	bytesPerPixel  = 8
+	workSpace      = 128 << 20
+)
+
+// checkMemory refuses a file whose largest image cannot be worked on. Where there
+// is little to spare, it has the collector keep the heap within the room that there is.
+func checkMemory(stack *imgio.Stack) error {
+	var need int64
+	for i := range stack.Len() {
+		h := stack.Header(i)
+		need = max(need, int64(h.Width)*int64(h.Height)*int64(bytesPerPixel+bytesPerSample*h.Channels))
+	}
+	if room, _ := memory.Room(); os.Getenv("GOMEMLIMIT") == "" && need+workSpace > room/4 {
+		debug.SetMemoryLimit(max(room-room/8, workSpace))
+	}
+	return memory.Check(need + workSpace)
 }

@@ -15,6 +15,10 @@ import (
 // Outputs are the files made from one input, in its shape. They grow image by
 // image, and appear together or not at all. Defer Discard as soon as you have one.
 type Outputs struct {
+	// Bilevel has Add round the images of a one-bit input to black and white, in place.
+	Bilevel bool
+
+	input string
 	like  *imgio.Stack
 	strip bool
 	files atomicfile.Batch
@@ -22,12 +26,15 @@ type Outputs struct {
 }
 
 type output struct {
-	path string
+	path     string
+	replaces bool // a file of that name
 	*imgio.Writer
 }
 
 // NewOutputs starts no file yet. With strip, the files get none of the input's descriptions.
-func NewOutputs(like *imgio.Stack, strip bool) *Outputs { return &Outputs{like: like, strip: strip} }
+func NewOutputs(input string, like *imgio.Stack, strip bool) *Outputs {
+	return &Outputs{input: input, like: like, strip: strip}
+}
 
 // Sidecars lists the files, such as world files, that go beside the given
 // outputs and are not there already. Guard them like the outputs.
@@ -48,7 +55,33 @@ func (o *Outputs) Sidecars(outputs ...string) []imgio.Sidecar {
 
 // Add appends an image to the file at path.
 func (o *Outputs) Add(ctx context.Context, path string, m *imgio.Image) error {
+	if o.Bilevel && m.IsBilevel() {
+		for i, v := range m.Pix {
+			m.Pix[i] = BlackOrWhite(v)
+		}
+	}
 	return o.add(ctx, path, m, imgio.WriteOptions{Strip: o.strip, Sidecars: !o.strip})
+}
+
+// BlackOrWhite returns the nearer of the two, and keeps NaN.
+func BlackOrWhite(v float32) float32 {
+	switch {
+	case v < 0.5:
+		return 0
+	case v >= 0.5:
+		return 1
+	}
+	return v
+}
+
+// Check refuses outputs whose format cannot hold the input, as far as its headers tell.
+func (o *Outputs) Check(paths ...string) error {
+	for _, path := range paths {
+		if _, err := imgio.NewWriter(io.Discard, path, o.like, imgio.WriteOptions{}); err != nil {
+			return atomicfile.Failure(path, err)
+		}
+	}
+	return nil
 }
 
 // AddMask is Add for a mask, which has no use for the input's descriptions.
@@ -90,7 +123,7 @@ func (o *Outputs) start(path string, options imgio.WriteOptions) error {
 	if err != nil {
 		return atomicfile.Failure(path, err)
 	}
-	o.open = append(o.open, output{path, writer})
+	o.open = append(o.open, output{path: path, replaces: isFile(path), Writer: writer})
 	return nil
 }
 
@@ -118,7 +151,13 @@ func (o *Outputs) Commit(ctx context.Context) (warnings []string, err error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	return warnings, o.files.Commit()
+	if err := o.files.Commit(); err != nil {
+		return nil, err
+	}
+	for _, f := range o.open {
+		warnings = append(warnings, o.clearStale(f)...)
+	}
+	return warnings, nil
 }
 
 // Discard removes the files, unless they have been committed.

@@ -11,6 +11,7 @@ import (
 	"unicode"
 
 	"chilasso/imgio"
+	"chilasso/internal/format/pdf"
 )
 
 // Layout says where a batch writes: FOLDER/STEM.LAYER.EXT for each input and
@@ -133,7 +134,7 @@ func (p *Plan) Paths(input string) (paths []string) {
 }
 
 // MaskPath returns the output for the mask of an input, or "" if none is wanted.
-// In a folder it is a PNG, or for a stack a file of the stack's own format.
+// In a folder it is a PNG, or for a stack a file of the stack's own format, or TIFF for a PDF.
 func (p *Plan) MaskPath(input string) string {
 	if p.MaskFile != "" || p.MaskFolder == "" {
 		return p.MaskFile
@@ -141,7 +142,9 @@ func (p *Plan) MaskPath(input string) string {
 	base := Layout{Folder: p.MaskFolder, Tree: p.Tree}.Base(input, "")
 	if stack, _, err := imgio.Open(context.Background(), input, p.limits); err == nil {
 		defer func() { _ = stack.Close() }() // it was only read
-		if stack.Len() > 1 {
+		if stack.Len() > 1 && p.extension(input) == ".pdf" {
+			return base + ".tif"
+		} else if stack.Len() > 1 {
 			return base + p.extension(input)
 		}
 	}
@@ -166,6 +169,8 @@ func (p *Plan) extension(input string) string {
 			if extension = header.Extension; p.Bilevel && header.Bits == 1 && extension == ".pgm" {
 				extension = ".pbm"
 			}
+		} else if _, copied := errors.AsType[*pdf.LeftError](err); copied {
+			extension = ".pdf"
 		}
 		p.extensions[input] = extension
 	}

@@ -7,8 +7,8 @@ import (
 )
 
 // Shared holds what is learned once for each series of a stack, so that its
-// pages do not flicker. A series is the images of one band, channel and size:
-// other bands come from other sensors, and pages of other sizes from other sheets.
+// pages do not flicker. A series is the images of one group, band, channel and size:
+// other bands come from other sensors, and other scans of a PDF or pages of other sizes from other sheets.
 type Shared[T any] struct {
 	series []*series[T] // of each image
 	count  int
@@ -22,13 +22,13 @@ type series[T any] struct {
 
 // Share sorts the images of a stack into series.
 func Share[T any](stack *imgio.Stack) *Shared[T] {
-	type key struct{ band, channel, width, height, channels int }
+	type key struct{ group, band, channel, width, height, channels int }
 	byKey := map[key]*series[T]{}
 	s := &Shared[T]{}
 	for i := range stack.Len() {
 		_, band := stack.Place(i)
 		h := stack.Header(i)
-		k := key{band, stack.Channel(i), h.Width, h.Height, h.Channels}
+		k := key{stack.Group(i), band, stack.Channel(i), h.Width, h.Height, h.Channels}
 		if byKey[k] == nil {
 			byKey[k] = &series[T]{}
 		}

@@ -55,6 +55,9 @@ const (
 
 const longestCode = 13
 
+// shortRuns have a code each; longer ones start with a multiple of this.
+const shortRuns = 64
+
 // A table maps the next longestCode bits to the code that they start with.
 type table [1 << longestCode]struct{ place, length uint8 }
 

@@ -1,5 +1,5 @@
-// Package fax decodes the CCITT compressions of TIFF. It exists because
-// x/image/ccitt lacks two of the four: modified Huffman and two-dimensional Group 3.
+// Package fax decodes the CCITT compressions of TIFF and PDF, and encodes Group 4. It exists
+// because x/image/ccitt lacks an encoder, modified Huffman and two-dimensional Group 3.
 package fax
 
 import "chilasso/internal/format/raster"
@@ -7,12 +7,13 @@ import "chilasso/internal/format/raster"
 // Coding is a way of compressing rows of black and white.
 type Coding int
 
-// The codings of TIFF.
+// The codings.
 const (
-	Huffman  Coding = iota // run lengths; each row starts on a byte
-	Group3                 // run lengths; each row follows an end-of-line code
-	Group32D               // as Group3, but a row may be coded against the one above
-	Group4                 // every row is coded against the one above
+	Huffman       Coding = iota // run lengths; each row starts on a byte
+	Group3                      // run lengths; each row follows an end-of-line code
+	Group32D                    // as Group3, but a row may be coded against the one above
+	Group4                      // every row is coded against the one above
+	Group4Aligned               // as Group4, but each row starts on a byte
 )
 
 var errCode = raster.Malformed("a row of CCITT data has an unknown code or the wrong length")
@@ -74,7 +75,7 @@ func (d *decoder) code(t *table) (int, error) {
 func (d *decoder) startRow(coding Coding) bool {
 	const endOfLineZeros = 11 // or more, as padding; then a one
 	switch {
-	case coding == Huffman:
+	case coding == Huffman || coding == Group4Aligned:
 		d.at = (d.at + 7) &^ 7
 	case coding != Group4 && d.peek(endOfLineZeros) == 0:
 		for d.at < 8*len(d.data) && d.peek(1) == 0 {
@@ -87,7 +88,7 @@ func (d *decoder) startRow(coding Coding) bool {
 		d.at++
 		return relative
 	}
-	return coding == Group4
+	return coding == Group4 || coding == Group4Aligned
 }
 
 // change records that the current colour ends at column x.
@@ -101,7 +102,6 @@ func (d *decoder) change(x int) error {
 
 // run reads a run of the current colour that starts at column x, and returns its end.
 func (d *decoder) run(x int) (int, error) {
-	const shortRuns = 64
 	for {
 		place, err := d.code(d.runs[len(d.changes)%2])
 		if err != nil {

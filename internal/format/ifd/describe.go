@@ -44,9 +44,6 @@ var privateNames = map[uint16]string{
 	34361: "FluoView's tags", 34362: "FluoView's tags", 34412: "Zeiss's LSM tag", 37724: "Photoshop's layers",
 }
 
-// maxPlace is the furthest offset at which a maker note is kept in place. An EXIF block in JPEG ends there.
-const maxPlace = 1 << 16
-
 // Describe puts in m what a first directory says about its image, apart from the resolution and georeferencing.
 func (d *Directory) Describe(m *raster.Metadata) {
 	c := copier{m: m, room: raster.MaxMetadata}
@@ -70,6 +67,10 @@ func (d *Directory) Describe(m *raster.Metadata) {
 		default:
 			m.Tags = c.appendField(m.Tags, d, id)
 		}
+	}
+	if d.second.kind == ASCII {
+		other := Directory{file: d.file, fields: map[uint16]field{TagDescription: d.second}}
+		m.Second = raster.Tag{Data: other.Bytes(TagDescription)}.Text()
 	}
 	if slices.ContainsFunc(m.Tags, func(t raster.Tag) bool { return t.ID == TagExif || t.Type == Byte || t.Type == Undefined }) {
 		m.Order = d.file.Order
@@ -122,9 +123,7 @@ func (c *copier) appendDirectory(tags []raster.Tag, d *Directory, id uint16) []r
 		}
 	}
 	if i := slices.IndexFunc(fields, func(t raster.Tag) bool { return t.ID == tagMakerNote && len(t.Data) > 8 }); i >= 0 && id == TagExif {
-		if place := d.file.number(inner.fields[tagMakerNote].value); place < maxPlace {
-			fields[i].At = int64(place)
-		}
+		d.file.placeNote(&fields[i], int64(d.file.number(inner.fields[tagMakerNote].value)), c.m)
 	}
 	if inner.Err != nil {
 		d.Err = inner.Err

@@ -23,7 +23,7 @@ func First(data []byte) (*Directory, error) {
 }
 
 // ApplyExif gives f the descriptions and orientation of its first EXIF block, and
-// the resolution if f has none with a unit. The thumbnail is left behind.
+// the resolution as [raster.File.Resolve] decides. The thumbnail is left behind.
 func ApplyExif(f *raster.File, data []byte) {
 	if f.Tags != nil || f.Orientation != 0 {
 		return
@@ -34,9 +34,7 @@ func ApplyExif(f *raster.File, data []byte) {
 		return
 	}
 	f.Orientation = d.Int(TagOrientation, 0)
-	if r := d.Resolution(); r.Unit > raster.NoUnit && f.Resolution.Unit <= raster.NoUnit {
-		f.Resolution = r
-	}
+	f.Resolve(f.Resolution, d.Resolution())
 	if d.Describe(&f.Metadata); d.Err != nil {
 		f.Warnings = append(f.Warnings, "some of its EXIF data is damaged or cut off and was left out")
 	}

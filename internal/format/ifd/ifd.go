@@ -81,6 +81,7 @@ type Directory struct {
 
 	file   *File
 	fields map[uint16]field
+	second field // a further description, which microscopes' programs add
 }
 
 type field struct {
@@ -115,9 +116,19 @@ func (f *File) Directory(offset int64) (*Directory, error) {
 		e := field{uint16(f.number(data[2:4])), f.number(data[4 : 4+f.word]), data[4+f.word : entrySize]}
 		if Size(e.kind) > 0 && e.count > 0 && !d.Has(tag) {
 			d.fields[tag] = e
+		} else if tag == TagDescription && d.second.count == 0 {
+			d.second = e
 		}
 	}
 	return d, nil
+}
+
+// Without returns a directory that lacks the fields in a range of IDs.
+func (d *Directory) Without(first, last uint16) *Directory {
+	rest := *d
+	rest.fields = maps.Clone(d.fields)
+	maps.DeleteFunc(rest.fields, func(id uint16, _ field) bool { return id >= first && id <= last })
+	return &rest
 }
 
 // Has reports whether a field is present.

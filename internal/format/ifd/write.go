@@ -66,7 +66,7 @@ func (l Layout) directory(tags []raster.Tag, at, next int64, placed bool) []byte
 	out := l.appendNumber(nil, uint64(len(tags)), countSize)
 	valuesAt := at + int64(len(out)+len(tags)*(4+2*word)+word)
 	var values []byte
-	for _, t := range slices.SortedFunc(slices.Values(tags), func(a, b raster.Tag) int { return cmp.Compare(a.ID, b.ID) }) {
+	for _, t := range slices.SortedStableFunc(slices.Values(tags), func(a, b raster.Tag) int { return cmp.Compare(a.ID, b.ID) }) {
 		if t.Fields != nil {
 			inner := valuesAt + int64(len(values))
 			values = append(values, l.directory(t.Fields, inner, 0, placed)...)

@@ -76,8 +76,8 @@ func (n *notes) useDensity(data []byte) {
 		Unit: raster.NoUnit + raster.Unit(data[0]),
 		X:    float64(binary.BigEndian.Uint16(data[1:])), Y: float64(binary.BigEndian.Uint16(data[3:])),
 	}
-	if r.X > 0 && r.Y > 0 && r.Unit <= raster.Centimetre && (r.Unit != raster.NoUnit || r.X != r.Y) && n.Resolution.Unit == 0 {
-		n.Resolution = r
+	if r.X > 0 && r.Y > 0 && r.Unit <= raster.Centimetre && (r.Unit != raster.NoUnit || r.X != r.Y) {
+		n.Resolve(r, n.Resolution) // which is EXIF's, if that came first
 	}
 }
 

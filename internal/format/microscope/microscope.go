@@ -28,15 +28,35 @@ func setDescription(m *raster.Metadata, text string) {
 	m.Tags = raster.WithTag(m.Tags, ifd.NewText(ifd.TagDescription, text))
 }
 
+// second returns metadata whose only description is the second of m.
+func second(m *raster.Metadata) *raster.Metadata {
+	other := &raster.Metadata{Order: m.Order, Lost: m.Lost}
+	setDescription(other, m.Second)
+	return other
+}
+
+// layout returns the description of m that tells how its pages make a stack.
+func layout(m *raster.Metadata) string {
+	if text := description(m); IsImageJ(text) || IsOME(text) || isShape(text) {
+		return text
+	}
+	return m.Second
+}
+
 // Refresh fits the descriptions of m to a TIFF output.
 func Refresh(m *raster.Metadata, o Output) {
+	if m.Second != "" {
+		other := second(m)
+		Refresh(other, o)
+		m.Second, m.Lost = description(other), other.Lost
+	}
 	if o.Rescaled {
 		m.Tags = raster.WithoutTags(m.Tags, tagColorMap)
 	}
 	switch text := description(m); {
 	case IsImageJ(text):
 		refreshImageJ(m, text, o)
-	case isOME(text) && (o.Reshaped || !refreshOME(m, text, o)), isShape(text) && o.Reshaped:
+	case IsOME(text) && (o.Reshaped || !refreshOME(m, text, o)), isShape(text) && o.Reshaped:
 		Flatten(m)
 	case isShape(text):
 		setDescription(m, truncated.ReplaceAllString(text, ""))
@@ -46,6 +66,10 @@ func Refresh(m *raster.Metadata, o Output) {
 // Flatten removes the descriptions that only their own TIFF can bear, keeping the size of the pixels as the resolution.
 func Flatten(m *raster.Metadata) {
 	m.Resolution = Resolution(m)
+	if m.Second != "" && !isShape(m.Second) {
+		m.Lose("the second description")
+	}
+	m.Second = ""
 	if raster.FindTag(m.Tags, tagColorMap).Data != nil {
 		m.Lose("ImageJ's lookup table")
 	}
@@ -53,7 +77,7 @@ func Flatten(m *raster.Metadata) {
 	switch text := description(m); {
 	case IsImageJ(text):
 		m.Lose("ImageJ's description (apart from any pixel size)")
-	case isOME(text):
+	case IsOME(text):
 		m.Lose("the OME description (apart from any pixel size)")
 	case !isShape(text):
 		return
@@ -66,10 +90,10 @@ func Flatten(m *raster.Metadata) {
 // Resolution returns the density that a description's calibration gives, or else that of m.
 func Resolution(m *raster.Metadata) raster.Resolution {
 	var width, height float64 // of a pixel, in centimetres
-	switch text := description(m); {
+	switch text := layout(m); {
 	case IsImageJ(text):
 		width, height = imageJPixel(text, m.Resolution)
-	case isOME(text):
+	case IsOME(text):
 		width, height = omePixel(text)
 	}
 	const least, most = 1e-30, 1e30

@@ -19,7 +19,8 @@ var (
 	attribute = regexp.MustCompile(`\s(\w+)\s*=\s*(?:"([^"]*)"|'([^']*)')`)
 )
 
-func isOME(text string) bool {
+// IsOME reports whether a description is OME's XML, which names the pages by their places in the file.
+func IsOME(text string) bool {
 	return strings.HasPrefix(strings.TrimLeft(text, "\ufeff \r\n"), "<") && omeRoot.MatchString(text)
 }
 

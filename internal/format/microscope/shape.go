@@ -39,7 +39,7 @@ func SetShape(m *raster.Metadata, shape []int) {
 
 // Slices returns the number of pages that a description claims to follow from the first one's pixels, or 0.
 func Slices(h *raster.Header) int {
-	text := description(&h.Metadata)
+	text := layout(&h.Metadata)
 	if !isShape(text) || !truncated.MatchString(text) {
 		return images(text)
 	}
@@ -57,10 +57,10 @@ func product(sides []int) float64 {
 
 // Axes returns the lengths of the axes that count so many pages, the slowest first, or nil if no description tells.
 func Axes(h *raster.Header, pages int) (axes []int) {
-	switch text := description(&h.Metadata); {
+	switch text := layout(&h.Metadata); {
 	case IsImageJ(text):
 		axes = []int{side(setting(text, "frames")), side(setting(text, "slices")), side(setting(text, "channels"))}
-	case isOME(text):
+	case IsOME(text):
 		_, axes = omeAxes(text, h.Samples())
 		slices.Reverse(axes)
 	default:
@@ -91,10 +91,10 @@ func omeAxes(text string, samples int) (names string, sides []int) {
 
 // Channels says that page i of a hyperstack belongs to channel i/run%count. Both are 1 for any other file.
 func Channels(h *raster.Header) (count, run int) {
-	switch text := description(&h.Metadata); {
+	switch text := layout(&h.Metadata); {
 	case IsImageJ(text):
 		return side(setting(text, "channels")), 1
-	case isOME(text):
+	case IsOME(text):
 		names, sides := omeAxes(text, h.Samples())
 		if at := strings.IndexByte(names, 'C'); at >= 0 {
 			return sides[at], int(min(product(sides[:at]), raster.MaxPages))

@@ -52,9 +52,11 @@ func Apply(m *raster.Metadata, block []byte) {
 	}
 }
 
-// TrimIPTC cuts the padding from IPTC data, whose last value may itself end in zeros. It returns nil for none.
+// Each value of IPTC has a header of so many bytes, which starts with the marker.
+const marker, header = 0x1c, 5
+
+// TrimIPTC cuts the preview and the padding from IPTC data, whose last value may itself end in zeros. It returns nil for none.
 func TrimIPTC(data []byte) []byte {
-	const marker, header = 0x1c, 5
 	end := 0
 	for end+header <= len(data) && data[end] == marker {
 		end += header + int(binary.BigEndian.Uint16(data[end+3:]))
@@ -62,8 +64,20 @@ func TrimIPTC(data []byte) []byte {
 	if end < len(data) && len(bytes.Trim(data[end:], "\x00")) == 0 {
 		data = data[:end]
 	}
+	data = withoutPreview(data)
 	if len(data) == 0 {
 		return nil
+	}
+	return data
+}
+
+// withoutPreview cuts IPTC data off before its preview, which ends the record of the captions.
+func withoutPreview(data []byte) []byte {
+	const captions, firstOfPreview, lastOfPreview = 2, 200, 202
+	for at := 0; at+header <= len(data) && data[at] == marker; at += header + int(binary.BigEndian.Uint16(data[at+3:])) {
+		if data[at+1] == captions && data[at+2] >= firstOfPreview && data[at+2] <= lastOfPreview {
+			return data[:at]
+		}
 	}
 	return data
 }

@@ -190,7 +190,7 @@ func (r *reader) useDensity(data []byte) {
 	switch x, y := float64(binary.BigEndian.Uint32(data)), float64(binary.BigEndian.Uint32(data[4:])); {
 	case x == 0 || y == 0:
 	case data[8] == 1:
-		r.Resolution = raster.Resolution{X: x / centimetresPerMetre, Y: y / centimetresPerMetre, Unit: raster.Centimetre}
+		r.Resolve(raster.Resolution{X: x / centimetresPerMetre, Y: y / centimetresPerMetre, Unit: raster.Centimetre}, r.Resolution)
 	case r.Resolution.Unit == 0:
 		r.Resolution = raster.Resolution{X: x, Y: y, Unit: raster.NoUnit}
 	}

@@ -18,7 +18,7 @@ import (
 // dataChunkSize trades 12 bytes a chunk against memory.
 const dataChunkSize = 256 << 10
 
-// Encode writes 8- or 16-bit unsigned rows with their metadata.
+// Encode writes 8- or 16-bit unsigned rows, or one-bit gray, with their metadata.
 func Encode(w io.Writer, rows *raster.Rows) error {
 	if _, err := io.WriteString(w, Magic); err != nil {
 		return err
@@ -85,7 +85,7 @@ func compress(w io.Writer, rows *raster.Rows) error {
 	if err != nil {
 		return err
 	}
-	pixel := rows.Samples() * rows.Sample.Bits / 8
+	pixel := raster.PackedSize(rows.Samples(), rows.Sample.Bits)
 	above, line := make([]byte, rows.RowSize()), make([]byte, 1+rows.RowSize())
 	line[0] = averageFilter
 	for y := range rows.Height {
@@ -99,7 +99,10 @@ func compress(w io.Writer, rows *raster.Rows) error {
 		for i := pixel; i < len(row); i++ {
 			line[1+i] = row[i] - byte((uint(row[i-pixel])+uint(above[i]))/2)
 		}
-		copy(above, row)
+		if copy(above, row); rows.Sample.Bits == 1 { // whose bytes are not numbers, and are best left unfiltered
+			line[0] = 0
+			copy(line[1:], row)
+		}
 		if _, err := z.Write(line); err != nil {
 			return err
 		}

@@ -2,6 +2,7 @@ package raster
 
 import (
 	"bytes"
+	"fmt"
 	"math"
 	"slices"
 	"unicode/utf8"
@@ -23,11 +24,14 @@ type Metadata struct {
 	Tags      []Tag // EXIF, and the fields of TIFF that describe and do not lay out
 	Order     Order // of the numbers inside those Tags that are typed as bytes
 	XMP, IPTC []byte
-	Photoshop []byte // its image resources, but for IPTC and what mirrors the pixels
+	Photoshop []byte   // its image resources, but for IPTC and what mirrors the pixels
+	Second    string   // a second ImageDescription, which follows the one in Tags
+	Cards     []string // the lines of a FITS header
 	Text      []Text
 	Chunks    []Chunk // the other chunks of PNG that may be copied
 
 	Turned bool     // the image's width and height were swapped to make it upright
+	Rest   string   // names what the file has beside its pages, which only a rewritten one keeps
 	Lost   []string // what the input has and no output can, by name
 }
 
@@ -104,6 +108,26 @@ func (r Resolution) In(unit Unit) (x, y float64) {
 		return r.X * centimetresPerInch, r.Y * centimetresPerInch
 	}
 	return r.X, r.Y
+}
+
+// isDefault reports whether r is none, or a screen's, which programs write when they know none.
+func (r Resolution) isDefault() bool {
+	x, y := r.In(Inch)
+	return r.Unit <= NoUnit || math.Round(x) == math.Round(y) && (math.Round(x) == 72 || math.Round(x) == 96)
+}
+
+// Resolve sets the resolution of a file that states one of its own, and one in EXIF.
+// Its own holds, unless that is a default. If both are meant and they differ, a warning says so.
+func (f *File) Resolve(own, exif Resolution) {
+	x, _ := own.In(Inch)
+	other, _ := exif.In(Inch)
+	switch f.Resolution = own; {
+	case exif.Unit <= NoUnit:
+	case own.Unit <= NoUnit, own.isDefault() && !exif.isDefault():
+		f.Resolution = exif
+	case !exif.isDefault() && math.Abs(x-other) > x/100:
+		f.Warnings = append(f.Warnings, fmt.Sprintf("it states a resolution of %.4g dpi, and of %.4g in EXIF; the first was kept", x, other))
+	}
 }
 
 // Whole returns the pixels in so many units as whole numbers, if those are at most a limit and right to a percent.

@@ -43,10 +43,24 @@ const (
 	Skipped
 )
 
+// A Coding is a compression that a TIFF keeps from its input, so that the programs that opened that can open it.
+type Coding int
+
+// The codings. Deflate also stands for all that are not listed.
+const (
+	Deflate Coding = iota
+	LZW
+	PackBits
+	Group4 // or another that is only for one bit
+)
+
 // Storage is how a page lay in its file.
 type Storage struct {
 	Compressed     bool
+	Coding         Coding // if it was compressed
+	Predictor      bool   // TIFF's for integers
 	FloatPredictor bool
+	Premultiplied  bool  // the file says that alpha is multiplied into the colours
 	Planar         bool  // one plane after another, not interleaved
 	WhiteIsZero    bool  // integers of the first channel are stored inverted
 	Inks           bool  // the colours were converted from CMYK
@@ -59,6 +73,21 @@ func (h *Header) Samples() int {
 		return h.Channels + 1
 	}
 	return h.Channels + len(h.Extra)
+}
+
+// Bytes returns about what it takes to decode the page: its planes, and the samples that some decoders hold beside them.
+func (h *Header) Bytes() int64 {
+	each := int64(4 + PackedSize(1, h.Sample.Bits))
+	if h.Sample.wide() {
+		each = 4 + 8
+	}
+	read := h.Samples()
+	for _, role := range h.Extra {
+		if role == Skipped {
+			read--
+		}
+	}
+	return int64(h.Width) * int64(h.Height) * int64(read) * each
 }
 
 // A File is a page whose headers have been read. Open returns the first.
@@ -75,6 +104,11 @@ type File struct {
 	Pages int
 	Page  func(i int, described bool) (*File, error)
 	Axes  []int // whose product is Pages, the slowest first; nil if the file does not tell
+	// Container is set in the first page of a format whose files are rewritten around their pages.
+	Container any
+
+	Number int // of the page as its readers count, from 1, if that is not its place among these pages
+	Group  int // pages of different groups are unrelated, like the sheets in a PDF
 }
 
 // Image holds planar pixels: Pix[(c*Height+y)*Width+x].

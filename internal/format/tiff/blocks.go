@@ -35,7 +35,7 @@ func (p *page) decode(m *raster.Image) error {
 			return raster.Damaged(err)
 		}
 	}
-	if p.premultiplied && p.isPlain() {
+	if m.Premultiplied && p.isPlain() {
 		p.divideAlpha(m)
 	}
 	return nil

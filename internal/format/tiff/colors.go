@@ -25,7 +25,9 @@ func (p *page) readColors(f *raster.File) error {
 	} else if p.samples >= 3 {
 		usual = photometricRGB
 	}
-	p.photometric, f.Sample = p.Int(tagPhotometric, usual), p.sample
+	if p.photometric, f.Sample = p.Int(tagPhotometric, usual), p.sample; p.linear {
+		p.photometric = usual
+	}
 	if p.photometric == photometricPalette && !p.Has(tagColorMap) && p.sample.Bits >= 8 || p.photometric == photometricRGB && p.samples == 1 {
 		p.photometric = photometricMinIsBlack
 		if p.samples == 3 {
@@ -48,6 +50,9 @@ func (p *page) readColors(f *raster.File) error {
 func (p *page) readExtra(f *raster.File, used int) {
 	p.extraAt, f.Extra = used, make([]raster.Role, p.samples-used)
 	kinds := p.Uints(tagExtraSamples, len(f.Extra))
+	if p.linear { // it has no alpha, whatever it calls its infrared
+		return
+	}
 	if i := slices.IndexFunc(kinds, func(v uint64) bool { return v == alphaPremultiplied || v == alphaStraight }); i >= 0 {
 		f.Extra[i], p.alphaAt, p.premultiplied = raster.DeclaredAlpha, used+i, kinds[i] == alphaPremultiplied
 	} else if kinds == nil && len(f.Extra) == 1 {
@@ -146,7 +151,7 @@ func (p *page) isPlain() bool {
 func (p *page) divideAlpha(m *raster.Image) {
 	const slack, strays = 2.0 / 255, 0.001 // for rounding and lossy compression; the share of samples beyond even that
 	alpha, brighter := m.Plane(m.Channels+p.alphaAt-p.extraAt), 0
-	if m.Sample.Kind == raster.Signed || slices.ContainsFunc(alpha, func(a float32) bool { return a < 0 || a > 1 }) {
+	if m.Sample.Kind == raster.Signed || m.Channels == 3 && raster.IsMeasured(alpha, m.Width) || slices.ContainsFunc(alpha, func(a float32) bool { return a < 0 || a > 1 }) {
 		return
 	}
 	for c := 0; m.Sample.Kind == raster.Unsigned && c < m.Channels; c++ { // floats may be brighter than white

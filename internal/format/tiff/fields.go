@@ -14,12 +14,9 @@ func (s *strips) fields(h *raster.Header, big bool, start int64) []raster.Tag {
 	for i, length := range s.lengths {
 		offsets[i], at = at, at+length
 	}
-	offsetType, compression, planar := uint16(ifd.Long), uint64(compressionNone), uint64(1)
+	offsetType, planar := uint16(ifd.Long), uint64(1)
 	if big {
 		offsetType = ifd.Long8
-	}
-	if h.Compressed {
-		compression = compressionDeflate
 	}
 	if h.Planar {
 		planar = 2
@@ -27,7 +24,7 @@ func (s *strips) fields(h *raster.Header, big bool, start int64) []raster.Tag {
 	tags := []raster.Tag{
 		ifd.NewTag(tagWidth, ifd.Long, uint64(h.Width)),
 		ifd.NewTag(tagHeight, ifd.Long, uint64(h.Height)),
-		ifd.NewTag(tagCompression, ifd.Short, compression),
+		ifd.NewTag(tagCompression, ifd.Short, uint64(s.compression())),
 		ifd.NewTag(tagStripOffsets, offsetType, offsets...),
 		ifd.NewTag(tagRowsPerStrip, ifd.Long, uint64(s.height)),
 		ifd.NewTag(tagStripByteCounts, offsetType, s.lengths...),
@@ -88,6 +85,9 @@ func metadataFields(m *raster.Metadata) []raster.Tag {
 	add(ifd.TagIPTC, ifd.Undefined, m.IPTC)
 	if m.Photoshop != nil {
 		add(ifd.TagPhotoshop, ifd.Byte, photoshop.Block(m))
+	}
+	if m.Second != "" {
+		tags = append(tags, ifd.NewText(ifd.TagDescription, m.Second))
 	}
 	if m.Nodata != "" {
 		tags = append(tags, ifd.NewText(ifd.TagNodata, m.Nodata))

@@ -21,6 +21,7 @@ type chain struct {
 	src      *io.SectionReader
 	offsets  []int64
 	imageJ   bool
+	dng      *ifd.Directory // the first, if the file is a linear DNG
 	warnings []string
 }
 
@@ -31,7 +32,10 @@ func Open(src *io.SectionReader) (*raster.File, error) {
 		return nil, err
 	}
 	c := &chain{File: file, src: src}
-	if err := c.walk(); err != nil {
+	if err = c.findRaw(); err == nil && c.dng == nil {
+		err = c.walk()
+	}
+	if err != nil {
 		return nil, err
 	}
 	p, f, err := c.open(c.offsets[0], true)
@@ -53,6 +57,9 @@ func (c *chain) walk() error {
 	var first, preview *ifd.Directory
 	var previewAt int64
 	var last level
+	var ome bool
+	var passed []int64 // the directories since the last page
+	var notes []string // about those
 	seen := make(map[int64]bool)
 	for at := c.First; at != 0 && !seen[at] && len(seen) < maxDirectories && len(c.offsets) <= raster.MaxPages; {
 		seen[at] = true
@@ -63,29 +70,35 @@ func (c *chain) walk() error {
 			c.warnings = append(c.warnings, "it points to a further page that is damaged or cut off")
 			break
 		}
+		passed = append(passed, at)
 		switch kind := d.Int(tagSubfileType, 0); {
 		case kind&subfilePreview != 0 || d.Int(tagOldSubfileType, 0) == oldSubfilePreview || last.reducesTo(levelOf(d)):
 			preview, previewAt = cmp.Or(preview, d), cmp.Or(previewAt, at)
 		case kind&subfileMask != 0 && (d.Int(tagBitsPerSample, 1) == 1 || d.Int(tagPhotometric, 0) == photometricMask):
-			c.warnings = append(c.warnings, "its separate transparency mask was not read")
+			notes = append(notes, "its separate transparency mask was not read")
 		case kind&subfilePage == 0 && !d.Has(tagPageNumber) && last.hasThumbnail(levelOf(d)):
-			c.warnings = append(c.warnings, "a small image in the shape of the page before it was taken for a thumbnail and left out")
+			notes = append(notes, "a small image in the shape of the page before it was taken for a thumbnail and left out")
 		case last.slide:
-			c.warnings = append(c.warnings, "the slide's further images, such as its label, were not read")
+			notes = append(notes, "the slide's further images, such as its label, were not read")
 		default:
-			first, last, c.offsets = cmp.Or(first, d), levelOf(d), append(c.offsets, at)
+			if !ome { // whose description counts directories, so that none before a page can be left out
+				passed, c.warnings = passed[len(passed)-1:], append(c.warnings, notes...)
+			}
+			first, last, c.offsets = cmp.Or(first, d), levelOf(d), append(c.offsets, passed...)
+			passed, notes = nil, nil
 			if d == first {
 				text := string(d.Bytes(ifd.TagDescription))
 				c.imageJ, last.slide = microscope.IsImageJ(text), last.tiled && strings.HasPrefix(text, "Aperio")
+				ome = microscope.IsOME(text)
 			}
 		}
 		at = d.Next
 	}
-	switch {
+	switch c.warnings = append(c.warnings, notes...); {
 	case first == nil && preview == nil:
 		return raster.Malformed("the TIFF has no image")
 	case first == nil && preview.Has(tagSubdirectories):
-		return raster.Unsupported("camera raw data")
+		return ErrRaw
 	case first == nil:
 		c.offsets = []int64{previewAt}
 	}

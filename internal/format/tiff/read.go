@@ -23,6 +23,7 @@ type page struct {
 	src   *io.SectionReader
 	order raster.Order
 
+	linear bool   // it is part of a linear DNG
 	imageJ bool   // wrote the file
 	shift  uint64 // of the pixels from where the directory says, for a slice that has none
 
@@ -43,7 +44,7 @@ func (c *chain) open(offset int64, described bool) (*page, *raster.File, error) 
 	if err != nil {
 		return nil, nil, err
 	}
-	p, f := &page{Directory: d, src: c.src, order: c.Order, imageJ: c.imageJ}, new(raster.File)
+	p, f := &page{Directory: d, src: c.src, order: c.Order, imageJ: c.imageJ, linear: c.dng != nil}, new(raster.File)
 	for _, step := range []func() error{p.readCompression, p.readSample, p.readLayout, func() error { return p.readColors(f) }} {
 		if err := step(); err != nil || d.Err != nil {
 			return nil, nil, cmp.Or(d.Err, err)
@@ -51,14 +52,25 @@ func (c *chain) open(offset int64, described bool) (*page, *raster.File, error) 
 	}
 	f.Width, f.Height, f.Decode = p.size.X, p.size.Y, p.decode
 	f.Compressed, f.FloatPredictor, f.Planar = p.compression != compressionNone, p.predictor == predictorFloat, p.planes > 1
-	if f.Orientation = p.Int(ifd.TagOrientation, 0); described {
+	f.Coding, f.Predictor, f.Premultiplied = codings[p.compression], p.predictor == predictorHorizontal, p.premultiplied
+	if f.Orientation = p.Int(ifd.TagOrientation, 0); p.linear {
+		c.describeDNG(p, f, described)
+	} else if described {
 		p.readMetadata(f)
 	}
 	return p, f, nil
 }
 
+var codings = map[int]raster.Coding{
+	compressionLZW: raster.LZW, compressionPackBits: raster.PackBits,
+	compressionHuffman: raster.Group4, compressionGroup3: raster.Group4, compressionGroup4: raster.Group4,
+}
+
 func (p *page) readCompression() error {
 	p.compression = p.Int(tagCompression, compressionNone)
+	if p.linear && p.compression == compressionJPEG {
+		return fmt.Errorf("DNG with lossless JPEG compression is %w; save it uncompressed, or as TIFF", raster.ErrUnsupported)
+	}
 	switch p.compression {
 	case compressionLZW, compressionDeflate, compressionOldDeflate, compressionZstandard:
 		p.predictor = p.Int(tagPredictor, 1)

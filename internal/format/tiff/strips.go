@@ -3,9 +3,11 @@ package tiff
 import (
 	"bytes"
 	"io"
+	"slices"
 
 	"github.com/klauspost/compress/zlib"
 
+	"chilasso/internal/format/fax"
 	"chilasso/internal/format/raster"
 )
 
@@ -14,12 +16,12 @@ const stripSize = 64 << 10
 
 // strips are the pixels of a page on their way out.
 type strips struct {
-	rows     *raster.Rows
-	samples  int // of a pixel in one line
-	height   int // lines in a full strip
-	lines    []int
-	lengths  []uint64
-	deflated [][]byte // held, because their lengths are written before them
+	rows    *raster.Rows
+	samples int // of a pixel in one line
+	height  int // lines in a full strip
+	lines   []int
+	lengths []uint64
+	packed  [][]byte // held, because their lengths are written before them
 }
 
 func newStrips(rows *raster.Rows) *strips {
@@ -29,6 +31,9 @@ func newStrips(rows *raster.Rows) *strips {
 	}
 	lineSize := raster.PackedSize(rows.Width*s.samples, rows.Sample.Bits)
 	s.height = min(rows.Height, max(1, stripSize/lineSize))
+	if s.compression() == compressionGroup4 { // programs that copy such data into a PDF need one strip
+		s.height = rows.Height
+	}
 	for range rows.Lines() / rows.Height {
 		for y := 0; y < rows.Height; y += s.height {
 			n := min(s.height, rows.Height-y)
@@ -45,13 +50,27 @@ func (s *strips) size() (total int64) {
 	return total
 }
 
-// predictor is one that every reader has, or the one for floats if the input shows that its readers have it.
+func (s *strips) compression() int {
+	switch r := s.rows; {
+	case !r.Compressed:
+		return compressionNone
+	case r.Coding == raster.Group4 && r.Sample.Bits == 1 && r.Samples() == 1:
+		return compressionGroup4
+	case r.Coding == raster.LZW:
+		return compressionLZW
+	case r.Coding == raster.PackBits:
+		return compressionPackBits
+	}
+	return compressionDeflate
+}
+
+// predictor is used only if the input shows that its readers have it. ImageJ lacks it for some types and compressions.
 func (s *strips) predictor() int {
 	switch sample := s.rows.Sample; {
-	case !s.rows.Compressed:
+	case s.compression() != compressionDeflate && s.compression() != compressionLZW:
 	case sample.Kind == raster.Float && s.rows.FloatPredictor:
 		return predictorFloat
-	case sample.Kind != raster.Float && (sample.Bits == 8 || sample.Bits == 16):
+	case sample.Kind != raster.Float && (sample.Bits == 8 || sample.Bits == 16) && s.rows.Predictor:
 		return predictorHorizontal
 	}
 	return predictorNone
@@ -69,19 +88,35 @@ func (s *strips) compress(order raster.Order) error {
 	if s.predictor() == predictorFloat {
 		order = raster.BigEndian
 	}
+	var strip []byte
 	next, scratch := 0, make([]byte, s.rows.RowSize())
 	for i, n := range s.lines {
-		out.Reset()
-		z.Reset(&out)
+		strip = strip[:0]
 		for end := next + n; next < end; next++ {
 			line, err := s.rows.Line(next, order)
 			if err != nil {
 				return err
 			}
-			_, _ = z.Write(s.predict(scratch[:len(line)], line, order)) // a Buffer cannot fail
+			strip = append(strip, s.predict(scratch[:len(line)], line, order)...)
 		}
-		_ = z.Close()
-		s.deflated, s.lengths[i] = append(s.deflated, bytes.Clone(out.Bytes())), uint64(out.Len())
+		var packed []byte
+		switch s.compression() {
+		case compressionGroup4:
+			packed = fax.Encode(strip, s.rows.Width, n)
+		case compressionLZW:
+			packed = packLZW(strip)
+		case compressionPackBits:
+			for line := range slices.Chunk(strip, len(strip)/n) {
+				packed = appendPackBits(packed, line)
+			}
+		default:
+			out.Reset()
+			z.Reset(&out)
+			_, _ = z.Write(strip) // a Buffer cannot fail
+			_ = z.Close()
+			packed = bytes.Clone(out.Bytes())
+		}
+		s.packed, s.lengths[i] = append(s.packed, packed), uint64(len(packed))
 	}
 	return nil
 }
@@ -119,10 +154,10 @@ func (s *strips) predict(dst, line []byte, order raster.Order) []byte {
 }
 
 func (s *strips) copyTo(w io.Writer, order raster.Order) error {
-	if s.deflated == nil {
+	if s.packed == nil {
 		return s.rows.Copy(w, order)
 	}
-	for _, strip := range s.deflated {
+	for _, strip := range s.packed {
 		if _, err := w.Write(strip); err != nil {
 			return err
 		}

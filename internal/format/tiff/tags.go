@@ -1,4 +1,4 @@
-// Package tiff reads and writes TIFF and BigTIFF.
+// Package tiff reads and writes TIFF and BigTIFF, and reads the linear DNG of film scanners.
 //
 // It takes only LZW from x/image/tiff, whose decoder refuses most scientific
 // files and returns wrong pixels for planar, bit-reversed and some Group 4 ones.
@@ -59,6 +59,7 @@ const (
 	compressionDeflate    = 8
 	compressionPackBits   = 32773
 	compressionOldDeflate = 32946
+	compressionLossyDNG   = 34892
 	compressionZstandard  = 50000
 )
 
@@ -82,7 +83,7 @@ const (
 // otherPhotometrics are named in the refusal.
 var otherPhotometrics = map[int]string{
 	photometricMask: "a bare transparency mask", 8: "Lab colour", 9: "Lab colour", 10: "Lab colour",
-	32803: "camera raw data", 34892: "camera raw data", 32844: "LogLuv colour", 32845: "LogLuv colour",
+	photometricMosaic: "camera raw data", photometricLinear: "camera raw data", 32844: "LogLuv colour", 32845: "LogLuv colour",
 }
 
 const (

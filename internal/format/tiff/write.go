@@ -75,14 +75,17 @@ func (w *Writer) order(rows *raster.Rows) raster.Order {
 }
 
 func (w *Writer) begin(s *strips) {
-	const deflateGrowth = 1.001 // of data that cannot be compressed
+	growth := 1.01 // of data that cannot be compressed
+	if s.compression() == compressionLZW {
+		growth = 1.5
+	}
 	w.layout = ifd.Layout{Order: s.rows.Order}
-	pixels := deflateGrowth * float64(w.plan.Bytes)
+	pixels := growth * float64(w.plan.Bytes)
 	if w.plan.Pages == 1 {
 		pixels = float64(s.size())
 	}
 	later := s.rows.Header // a stack's description is in its first page only
-	later.Tags = nil
+	later.Tags, later.Second = nil, ""
 	first, other := w.layout.Start(s.fields(&s.rows.Header, true, 0), 0), w.layout.Start(s.fields(&later, true, 0), 0)
 	w.layout.Big = pixels+float64(len(first))+2*float64(w.plan.Pages-1)*float64(len(other)) > math.MaxUint32
 	if w.plan.Uniform && w.plan.Pages > 1 && !s.rows.Compressed {

@@ -4,6 +4,9 @@ package xmp
 import (
 	"fmt"
 	"regexp"
+
+	"chilasso/internal/format/preview"
+	"chilasso/internal/format/raster"
 )
 
 // property matches any of some properties, as an attribute or as an element.
@@ -13,25 +16,34 @@ func property(names string) *regexp.Regexp {
 
 var (
 	// copies are previews of the old pixels, and pointers to parts of the old file.
-	copies = property(`x[am]p:Thumbnails|xmpNote:HasExtendedXMP|GImage:Data|GCamera:(?:MotionPhoto|MicroVideo)\w*|Container:Directory`)
+	copies = property(`x[am]p:Thumbnails|xmpNote:HasExtendedXMP|GImage:Data|GDepth:(?:Data|Confidence)|GCamera:(?:MotionPhoto|MicroVideo)\w*|Container:Directory`)
 	sizes  = property(`exif:Pixel[XY]Dimension|tiff:Image(?:Width|Length)`)
 
-	orientation = regexp.MustCompile(`(tiff:Orientation(?:\s*=\s*["']|(?:\s[^>]*)?>)\s*)[2-8]`)
-	padding     = regexp.MustCompile(`\s+(<\?xpacket end[^>]*>)[\s\x00]*$`)
+	turned  = regexp.MustCompile(`(tiff:Orientation(?:\s*=\s*["']|(?:\s[^>]*)?>)\s*)[2-8]`)
+	padding = regexp.MustCompile(`\s+(<\?xpacket end[^>]*>)[\s\x00]*$`)
 )
+
+// WithoutPictures returns a packet less the pictures in it, under any name.
+func WithoutPictures(packet []byte) []byte {
+	return preview.WithoutSpelled(copies.ReplaceAll(packet, nil))
+}
 
 // Fresh returns a packet without thumbnails and padding, or nil for an empty one.
 func Fresh(packet []byte) []byte {
 	if len(packet) == 0 {
 		return nil
 	}
-	return padding.ReplaceAll(copies.ReplaceAll(packet, nil), []byte("\n$1"))
+	return padding.ReplaceAll(WithoutPictures(packet), []byte("\n$1"))
 }
 
-// Upright returns the packet of an image whose orientation has been applied.
-func Upright(packet []byte) []byte {
-	if packet == nil {
-		return nil
+// Upright makes the packet of m true of an image to which an EXIF orientation of 2 to 8 has been applied.
+func Upright(m *raster.Metadata, orientation int) {
+	if m.XMP == nil {
+		return
 	}
-	return orientation.ReplaceAll(sizes.ReplaceAll(packet, nil), []byte("${1}1"))
+	if outlines.Match(m.XMP) {
+		m.XMP = outlines.ReplaceAll(m.XMP, nil)
+		m.Lose("IPTC's image regions")
+	}
+	m.XMP = turned.ReplaceAll(sizes.ReplaceAll(turnRegions(m.XMP, orientation), nil), []byte("${1}1"))
 }
