@@ -24,6 +24,7 @@ type inputFile struct {
 	masks       maskFlags
 	missing     map[int]int // in each image that has been marked
 	suspectMask bool        // the mask seems the wrong way round
+	fillsBlanks bool        // an image with no known pixel is filled from the others
 }
 
 // openInput reads the headers of a file. The caller must close it.

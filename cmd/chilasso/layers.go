@@ -21,6 +21,7 @@ type splitter struct {
 	layers   []string         // those of every image; may be nil for a single one
 	choice   *separate.Choice // if the sources were chosen for all the images at once
 	overlays []foundOverlay   // so far; nil unless they are looked for
+	amend    func(*verdict)   // if not nil, adds to what is printed
 }
 
 // separateFile writes the layers of every page and band of a file, and prints what was found.
@@ -74,6 +75,9 @@ func (s *separation) separateFile(ctx context.Context, f *inputFile, progress fu
 	v := newVerdict(f.path, t, choice)
 	if v.Overlays = splitter.overlays; s.lifter != nil {
 		v.Scale = scale
+	}
+	if splitter.amend != nil {
+		splitter.amend(&v)
 	}
 	return s.announce(v)
 }

@@ -136,6 +136,7 @@ func (f *inputFile) mark(ctx context.Context, d *damaged) error {
 	switch {
 	case d.blank() && f.Len() == 1:
 		return f.errAllMissing()
+	case d.blank() && f.fillsBlanks:
 	case d.blank():
 		f.app.warnf("%s: every pixel is missing, so it is passed over", d.name())
 	case f.masks.Mask != "" && d.looksInverted():
