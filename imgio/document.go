@@ -29,9 +29,9 @@ func (s *Stack) Group(i int) int {
 	return s.pages[page].group
 }
 
-// SelectPages leaves a PDF only the images on the pages whose number, from 1, keep accepts.
+// SelectPages leaves a PDF only the images that keep accepts by their page and their place on it, both from 1.
 // A PDF that is written from it has the others as they were. Call it before any image is read.
-func (s *Stack) SelectPages(keep func(number int) bool) error {
+func (s *Stack) SelectPages(keep func(page, place int) bool) error {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	d, ok := s.first.Container.(*pdf.Document)

@@ -1,9 +1,11 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"maps"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -46,27 +48,33 @@ func (s inputSet) has(path string) bool { return slices.Contains(s.paths, path) 
 // alsoRead lists the files that are read with the inputs.
 func (s inputSet) alsoRead() []string { return slices.Collect(maps.Values(s.infrared)) }
 
-// pageList is the flag --pages: ranges of page numbers, which count from 1. The empty list has every page.
+// pageList is the flag --pages. The empty list has every page.
 type pageList struct {
 	text   string
-	ranges [][2]int
+	ranges []pageRange
 }
+
+// A pageRange counts from 1. With a place, it is only that scan of a page.
+type pageRange struct{ first, last, place int }
+
+var pageItem = regexp.MustCompile(`^([1-9]\d{0,8})(?:(-)([1-9]\d{0,8})?|\.([1-9]\d{0,8}))?$`)
 
 func (l *pageList) Set(text string) error {
 	*l = pageList{text: text}
 	for item := range strings.SplitSeq(strings.ReplaceAll(text, " ", ""), ",") {
-		from, to, isRange := strings.Cut(item, "-")
-		if !isRange {
-			to = from
-		} else if to == "" {
-			to = strconv.Itoa(math.MaxInt32)
+		parts := append(pageItem.FindStringSubmatch(item), make([]string, 5)...)
+		number := func(i int) int {
+			n, _ := strconv.Atoi(parts[i]) // 0 if there is none
+			return n
 		}
-		first, firstErr := strconv.Atoi(from)
-		last, lastErr := strconv.Atoi(to)
-		if firstErr != nil || lastErr != nil || first < 1 || last < first {
-			return errors.New("it must be page numbers and ranges, such as 1,4-6,9-")
+		r := pageRange{number(1), number(1), number(4)}
+		if parts[2] != "" {
+			r.last = cmp.Or(number(3), math.MaxInt)
 		}
-		l.ranges = append(l.ranges, [2]int{first, last})
+		if r.first == 0 || r.last < r.first {
+			return errors.New("it must be page numbers and ranges, such as 1,4-6,9-, or 3.2 for the second scan on page 3")
+		}
+		l.ranges = append(l.ranges, r)
 	}
 	return nil
 }
@@ -74,6 +82,8 @@ func (l *pageList) Set(text string) error {
 func (l *pageList) String() string { return l.text }
 func (*pageList) Type() string     { return "LIST" }
 
-func (l *pageList) has(number int) bool {
-	return slices.ContainsFunc(l.ranges, func(r [2]int) bool { return number >= r[0] && number <= r[1] })
+func (l *pageList) has(page, place int) bool {
+	return slices.ContainsFunc(l.ranges, func(r pageRange) bool {
+		return page >= r.first && page <= r.last && (r.place == 0 || r.place == place)
+	})
 }

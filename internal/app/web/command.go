@@ -54,7 +54,7 @@ func (r recipe) script(input, folder string) script {
 		if strings.HasPrefix(mask, "-") {
 			mask = "." + string(filepath.Separator) + mask
 		}
-		args := []string{"inpaint", picture}
+		args := append([]string{"inpaint", picture}, r.document.onlyShown()...)
 		if r.onlyFound() {
 			mask = out.Base(input, r.freeName("mask")) + ".png"
 			args = slices.Concat(args, r.found.flags(), []string{"--mask-out", mask})
@@ -75,6 +75,9 @@ func (r recipe) script(input, folder string) script {
 
 func (r recipe) separateFlags() []string {
 	flags := slices.Clone(r.ModelFlags)
+	if len(r.Swatches) > 0 || len(r.Keep) > 0 || r.Model != nil {
+		flags = append(flags, r.document.onlyShown()...)
+	}
 	for _, s := range r.Swatches {
 		flags = append(flags, "--swatch", s.String())
 	}

@@ -26,6 +26,8 @@ type document struct {
 	sample   bool
 	file     os.FileInfo
 	header   imgio.Header
+	index    int      // in its file
+	scans    []string // see scansOf
 	warnings []string
 	tone     report.Tone
 
@@ -36,7 +38,8 @@ type document struct {
 	masks        int // how many have been made; under the session's lock
 }
 
-func readDocument(ctx context.Context, path, name string, limits imgio.Limits) (_ *document, err error) {
+// readDocument opens the series of a file that has the image from.
+func readDocument(ctx context.Context, path, name string, limits imgio.Limits, from int) (_ *document, err error) {
 	d := &document{name: name, path: path}
 	defer func() { err = d.named(err) }()
 	stack, warnings, err := imgio.Open(ctx, path, limits)
@@ -49,7 +52,7 @@ func readDocument(ctx context.Context, path, name string, limits imgio.Limits) (
 	}
 	d.warn(warnings)
 	// Of a stack, the page shows the image in which the command looks for overlays first.
-	index, err := batch.Share[int](stack).For(0, func(series iter.Seq[int]) (int, error) {
+	index, err := batch.Share[int](stack).For(min(from, stack.Len()-1), func(series iter.Seq[int]) (int, error) {
 		for i := range series {
 			if err := d.read(ctx, stack, i); err != nil || d.missingCount < d.Width*d.Height {
 				return i, err
@@ -60,7 +63,9 @@ func readDocument(ctx context.Context, path, name string, limits imgio.Limits) (
 	if err != nil {
 		return nil, err
 	}
-	if stack.Len() > 1 {
+	if d.index, d.scans = index, scansOf(stack); d.scans != nil {
+		d.warnings = append(d.warnings, "Save cleans every page. Repairs, swatches and overlays that you switch off go for this page alone")
+	} else if stack.Len() > 1 {
 		d.warnings = append(d.warnings, describePart(stack, index))
 	}
 	d.header, d.tone = stack.Header(index), report.ToneOf(d.Image)

@@ -31,6 +31,7 @@ func (s *session) routes() http.Handler {
 	mux.Handle("GET /saved/{id}/{index}", handler(s.serveSaved))
 	mux.Handle("POST /upload", s.action(s.upload))
 	mux.Handle("POST /sample", s.action(s.openSample))
+	mux.Handle("POST /turn/{index}", s.action(s.turn))
 	mux.Handle("POST /edit", s.action(s.edit))
 	mux.Handle("POST /undo", s.action(func(*http.Request) error { return s.travel(-1) }))
 	mux.Handle("POST /redo", s.action(func(*http.Request) error { return s.travel(1) }))

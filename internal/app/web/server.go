@@ -59,7 +59,7 @@ func (s *Server) URL() string { return "http://" + s.listener.Addr().String() + 
 
 // Open shows a file on the page.
 func (s *Server) Open(ctx context.Context, path string) error {
-	d, err := readDocument(ctx, path, path, s.session.Limits)
+	d, err := readDocument(ctx, path, path, s.session.Limits, 0)
 	if err == nil {
 		s.session.show(d)
 	}

@@ -53,7 +53,7 @@ func (s *session) show(d *document) {
 	s.stopAll()
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.document != nil && s.document.uploaded {
+	if s.document != nil && s.document.uploaded && s.document.path != d.path {
 		discard(filepath.Dir(s.document.path))
 	}
 	s.setSaved(nil)

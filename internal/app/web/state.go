@@ -27,6 +27,8 @@ type shown struct {
 	TileSide int      `json:"tileSide"`
 	Missing  int      `json:"missing"`
 	Warnings []string `json:"warnings"`
+	Scans    []string `json:"scans"` // of a PDF that has several
+	Scan     int      `json:"scan"`  // which of them is shown
 
 	Choices  choices           `json:"choices"`
 	Analysis *analysis         `json:"analysis"`
@@ -56,7 +58,7 @@ func (s *session) state() (state, <-chan struct{}) {
 	script := r.script(d.name, "")
 	now.Document = &shown{
 		ID: d.id, Name: filepath.Base(d.name), Facts: d.describe(), Width: d.Width, Height: d.Height, TileSide: tileSide,
-		Missing: d.missingCount, Warnings: d.warnings,
+		Missing: d.missingCount, Warnings: d.warnings, Scans: d.scans, Scan: d.index,
 		Choices: r.choices, Marked: r.tiles, Keys: map[string]string{},
 		CanUndo: s.at > 0, CanRedo: s.at < len(s.history)-1,
 		Unsaved: s.at > 0 && s.kept != r.key() && (len(script.commands) > 0 || s.tasks[analysing] != nil),

@@ -158,12 +158,16 @@ func Open(src *io.SectionReader) (*raster.File, error) {
 	return d.file(), nil
 }
 
-// Select returns what Open would if only the pages were scans whose number, from 1, keep accepts.
-func (d *Document) Select(keep func(number int) bool) (*raster.File, error) {
-	part := *d
-	part.scans = slices.DeleteFunc(slices.Clone(d.scans), func(s *scan) bool {
-		return !slices.ContainsFunc(s.pages, func(i int) bool { return keep(i + 1) })
-	})
+// Select returns what Open would if the only scans were those that keep accepts by their page and their place on it, both from 1.
+func (d *Document) Select(keep func(page, place int) bool) (*raster.File, error) {
+	part, places := *d, make([]int, len(d.pages))
+	part.scans = nil
+	for _, s := range d.scans {
+		places[s.pages[0]]++
+		if slices.ContainsFunc(s.pages, func(i int) bool { return keep(i+1, places[s.pages[0]]) }) {
+			part.scans = append(part.scans, s)
+		}
+	}
 	if len(part.scans) > 0 {
 		return part.file(), nil
 	}

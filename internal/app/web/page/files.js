@@ -1,7 +1,7 @@
 // Getting an image in, and the result out.
 
 import { onState, post, upload } from "./api.js";
-import { button, dialog, element, fill, input, make, sentence, size, write, writeCommand } from "./dom.js";
+import { button, dialog, element, fill, input, make, select, sentence, size, write, writeCommand } from "./dom.js";
 import { running, store, update } from "./store.js";
 
 /** @import { Saved, State } from "./store.js" */
@@ -17,6 +17,7 @@ export function connectFiles() {
     chooser.value = "";
   };
   button("sample").onclick = () => post("sample");
+  select("scans").onchange = turn;
   button("undo").onclick = () => post("undo");
   button("redo").onclick = () => post("redo");
   button("save").onclick = save;
@@ -49,9 +50,19 @@ export function showFiles() {
   document.title = `${doc.unsaved ? "• " : ""}${doc.name} – chilasso`;
   write("name", doc.name);
   write("facts", doc.facts);
+  select("scans").hidden = !doc.scans;
+  fill("scans", doc.scans ?? [], (name) => make("option", {}, `Page ${name}`));
+  if (store.waiting === 0) select("scans").selectedIndex = doc.scan;
   button("undo").disabled = !doc.canUndo;
   button("redo").disabled = !doc.canRedo;
   button("save").disabled = !doc.command || running("analysing") || running("saving");
+}
+
+async function turn() {
+  const index = select("scans").selectedIndex;
+  const doc = store.state.document;
+  if (!doc?.unsaved || (await mayDiscard(doc.name))) await post(`turn/${index}`);
+  update();
 }
 
 /** @param {File[]} files */

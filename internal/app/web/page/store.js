@@ -35,6 +35,8 @@
  * @property {number} tileSide
  * @property {number} missing
  * @property {string[] | null} warnings
+ * @property {string[] | null} scans
+ * @property {number} scan
  * @property {Choices} choices
  * @property {Analysis | null} analysis
  * @property {Record<Layer, string>} keys
