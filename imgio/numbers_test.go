@@ -209,7 +209,7 @@ func TestResolutionsBeyondTheTarget(t *testing.T) {
 func TestTIFFIsCompressedIfItsInputWas(t *testing.T) {
 	packBits := tiffOf(gray(u8, []float64{0, 7}, short(256, 1), short(259, 32773)))
 	png, _ := converted(t, packBits, "a.png")
-	for want, files := range map[int][][]byte{8: {packBits, png}, 1: {tiffOf(gray(u8, []float64{7}))}} {
+	for want, files := range map[int][][]byte{32773: {packBits}, 8: {png}, 1: {tiffOf(gray(u8, []float64{7}))}} {
 		for _, file := range files {
 			out, _ := converted(t, file, "a.tif")
 			if rastertest.Near(t, imageOf(t, opened(t, out), 0).Pix, 255, 0, 7); directoryOf(t, out).Int(259, 0) != want {
