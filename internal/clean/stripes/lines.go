@@ -41,19 +41,62 @@ type columns struct {
 	centre    float32 // the tone that a gain leaves alone
 }
 
-// liftLines returns a sheet without the offset and gain of each column.
-func liftLines(s *frame.Frame) *frame.Frame {
-	out := s.With(nil)
-	for _, y := range s.Planes {
-		out.Planes = append(out.Planes, levelled(y, s.Known))
+// liftLines returns a frame without the offset and gain of each column. Scanned is as in measureLevels.
+func liftLines(f *frame.Frame, scanned bool) *frame.Frame {
+	out, drifting := f.With(nil), false
+	for i, y := range f.Planes {
+		l := measureLevels(withHoles(y, f.Known), scanned)
+		if i == 0 {
+			drifting = l.drifting
+		} else if l.drifting = drifting; drifting { // false colours drift with their luma
+			l.walk = max(l.walk, l.own)
+		}
+		if y = levelled(y, f.Known, l); drifting {
+			y = withoutScars(y)
+		}
+		out.Planes = append(out.Planes, y)
 	}
 	return out
 }
 
-func levelled(y, known plane.Plane) plane.Plane {
+// withoutScars takes off each column what sets long stretches of it apart from the median of its neighbours. A probe
+// that slips does so for part of a line.
+func withoutScars(y plane.Plane) plane.Plane {
+	const length, reach = 64, 4
+	n := max(1, y.Height/length)
+	strays := plane.Like(y)
+	var near [2*reach + 1]float32
+	for i, v := range y.Pix {
+		x := i % y.Width
+		r := min(reach, x, y.Width-1-x)
+		some := near[:copy(near[:], y.Pix[i-r:i+r+1])]
+		slices.Sort(some)
+		strays.Pix[i] = v - some[r]
+	}
+	scars, out := stretches(strays, n), plane.Clone(y)
+	for k := range y.Height {
+		place := (float32(k)+0.5)*float32(n)/float32(y.Height) - 0.5
+		first := max(0, min(n-2, int(place)))
+		kernel.Axpy(plane.Row(out, k), place-float32(first)-1, plane.Row(scars, first))
+		kernel.Axpy(plane.Row(out, k), float32(first)-place, plane.Row(scars, min(n-1, first+1)))
+	}
+	return out
+}
+
+// withHoles returns a plane with NaN where it is not known.
+func withHoles(y, known plane.Plane) plane.Plane {
+	y = plane.Clone(y)
+	for i, k := range known.Pix {
+		if k == 0 {
+			y.Pix[i] = plane.NaN
+		}
+	}
+	return y
+}
+
+func levelled(y, known plane.Plane, l levels) plane.Plane {
 	c := &columns{y: y, known: known, centre: plane.Mean(y.Pix), variances: make([]float64, perColumn*y.Width), values: make([]float64, perColumn*y.Width)}
-	own, walk := lineVariances(y)
-	typical, picture := [perColumn]float64{own, firstGainVariance, walk}, y
+	typical, picture := [perColumn]float64{l.own, firstGainVariance, l.walk}, y
 	for round := range lineRounds {
 		for i, v := range c.values {
 			const freedom = 4 // of a Student's t: a line that is far out may go further
@@ -64,37 +107,33 @@ func levelled(y, known plane.Plane) plane.Plane {
 		if !c.solve(picture, round == 0) {
 			break
 		}
-		c.spare(offset)
-		c.spare(gain)
+		c.spare(l)
 		const shrunk = 1.3 // makes up for the pull of the prior
 		picture, typical[gain] = c.picture(), 1e-6+shrunk*c.typicalSquare(gain)
 	}
 	return picture
 }
 
-// spare gives back to the picture what the values of one kind have in slow changes beyond what independent lines would.
-// The solve takes every step of a smooth slope for fresh evidence, and so flattens the picture's own shading.
-func (c *columns) spare(kind int) {
-	values := plane.Filled(c.y.Width, 1, 0)
-	for x := range values.Pix {
-		values.Pix[x] = float32(c.values[perColumn*x+kind])
+// spare gives back to the picture what the values have beyond the stripes' levels. The solve takes every step of a
+// smooth slope for fresh evidence, and so flattens the picture's own shading.
+func (c *columns) spare(l levels) {
+	offsets, gains := plane.Filled(c.y.Width, 1, 0), plane.Filled(c.y.Width, 1, 0)
+	for x := range offsets.Pix {
+		own := c.values[perColumn*x:]
+		offsets.Pix[x], gains.Pix[x] = float32(own[offset]+own[wander]), float32(own[gain])
 	}
-	const finest = 3.0 // the blur, in columns, from which changes count as slow
-	white, last := plane.MeanSquare(plane.Difference(values, 1, 0).Pix)/2, plane.BlurAxes(values, finest, 0, plane.Mirror)
-	out := plane.Clone(values)
-	for sigma := finest; sigma < float64(c.y.Width); sigma *= 2 {
-		next := plane.Like(values)
-		if 2*sigma < float64(c.y.Width) {
-			next = plane.BlurAxes(values, 2*sigma, 0, plane.Mirror)
+	if !l.drifting {
+		offsets = stripesOf(offsets, func(band int) float32 { return l.band[band] })
+	}
+	white := typicalVariance(plane.Difference(gains, 1, 0).Pix) / 2
+	gains = stripesOf(gains, func(band int) float32 { return white * whiteShare(band) })
+	for x, v := range offsets.Pix {
+		own := c.values[perColumn*x:]
+		if own[gain] = float64(gains.Pix[x]); l.walk > 0 {
+			own[wander] = float64(v) - own[offset]
+		} else {
+			own[offset] = float64(v) - own[wander]
 		}
-		// The share of white noise that lies between two blurs, one twice the other.
-		share := float32((0.75/math.Sqrt(math.Pi) - 2/math.Sqrt(10*math.Pi)) / sigma)
-		band := plane.Minus(last, next)
-		kernel.Axpy(out.Pix, -max(0, 1-white*share/(plane.MeanSquare(band.Pix)+1e-30)), band.Pix)
-		last = next
-	}
-	for x, v := range out.Pix {
-		c.values[perColumn*x+kind] = float64(v)
 	}
 }
 
@@ -217,48 +256,4 @@ func (c *columns) compare(picture plane.Plane, gap int, first bool) (sums [][2][
 		}
 	}
 	return sums
-}
-
-// stretches returns for each of n stretches of rows the median of each column.
-func stretches(p plane.Plane, n int) plane.Plane {
-	const enough = 25 // rows of a stretch
-	out, values := plane.Filled(p.Width, n, 0), []float32{}
-	for k := range n {
-		lo, hi := k*p.Height/n, (k+1)*p.Height/n
-		for x := range p.Width {
-			values = values[:0]
-			for y := lo; y < hi; y += max(1, (hi-lo)/enough) {
-				values = append(values, plane.Row(p, y)[x])
-			}
-			if slices.Sort(values); len(values) > 0 {
-				plane.Row(out, k)[x] = values[len(values)/2]
-			}
-		}
-	}
-	return out
-}
-
-// lineVariances returns the variance of the columns' own offsets, and that of a step of the offset that wanders.
-// A wander looks like the picture's own shading, and counts only if all stretches of the columns agree on it.
-func lineVariances(y plane.Plane) (own, walk float64) {
-	const (
-		far       = 24
-		agreement = 0.15 // the most that stretches may differ, as a share of what they have in common
-	)
-	common := func(gap int) (shared, apart float64) {
-		steps := stretches(plane.Resized(plane.Difference(y, gap, 0), max(1, y.Width-gap), y.Height), 4)
-		all := stretches(steps, 1)
-		plane.Centre(all.Pix)
-		for k := range steps.Height {
-			plane.Centre(plane.Row(steps, k))
-			kernel.Axpy(plane.Row(steps, k), -1, all.Pix)
-		}
-		return float64(plane.Quantile(plane.Product(all, all).Pix, 0.68)), float64(plane.Quantile(plane.Product(steps, steps).Pix, 0.85))
-	}
-	near, _ := common(1)
-	wide, apart := common(far)
-	if excess := wide - near; excess > 0 && apart < agreement*excess || apart < agreement*agreement*wide {
-		walk = max(excess, wide/4) / far
-	}
-	return near/2 + 1e-10, walk
 }

@@ -1,7 +1,7 @@
 package stripes
 
 import (
-	"image"
+	"cmp"
 	"slices"
 
 	"chilasso/imgio"
@@ -10,124 +10,123 @@ import (
 )
 
 const (
-	// A lone line is looked for in so many stretches of so many rows each.
-	loneStretches, loneRows = 16, 15
-	// It stands out so many times more than its neighbours: in half of the stretches, and in nearly all.
-	loneContrast, leastLoneContrast = 3, 1.6
-	// loneWidth is the width of the widest lone line, in pixels.
-	loneWidth = 3
+	// loneGap is the distance from a lone line's middle to the picture beside it, at each of loneScales.
+	loneGap = 3
+	// loneContrast is how many times further a lone line stands out than the columns around it differ. Where one
+	// is plain, fellowContrast will do for the others.
+	loneContrast, fellowContrast = 5, 3.4
 	// MostLone is the number beyond which they are the picture's own.
 	MostLone = 40
 )
+
+// loneScales are the factors by which a scan is narrowed to look for lone lines.
+var loneScales = []int{1, 3, 8}
 
 // line is a run of neighbouring columns, or rows.
 type line struct{ first, width int }
 
 // Crossings returns the luma of rows that are spread evenly over a scan, or of columns as rows.
 func Crossings(scan *imgio.Image, columns bool, unit float64) plane.Plane {
-	length, count, next, along := scan.Width, scan.Height, scan.Width, 1
-	if columns {
-		length, count, next, along = count, length, along, next
-	}
-	out := plane.Filled(length, min(count, loneStretches*loneRows), 0)
-	for c := range scan.Channels {
-		for y := range out.Height {
-			from, to := scan.Plane(c)[(2*y+1)*count/(2*out.Height)*next:], plane.Row(out, y)
-			for x := range to {
-				to[x] += from[x*along] / float32(unit) / float32(scan.Channels)
-			}
-		}
-	}
-	return out
+	return sampledRows(scan, plane.Bounds(scan), columns, unit, sampledCount, 0)
 }
 
-// LoneColumns returns the lines of columns that step out of the picture, and back, from top to bottom.
+// LoneColumns returns the runs of columns that step out of the picture, and back, for most of the way from top to bottom.
 func LoneColumns(y plane.Plane) (lone []line) {
-	const border = 5 // a frame is the picture's own
-	if y.Height < 3*loneStretches {
+	if y.Height < 3*judgedStretches {
 		return nil
 	}
-	steps := func(gap int) plane.Plane { // in each stretch, the typical size of the step from each column
-		d := plane.Difference(y, gap, 0)
-		for i, v := range d.Pix {
-			if d.Pix[i] = plane.Abs(v); 0*v != 0 {
-				d.Pix[i] = 0
-			}
+	for _, scale := range loneScales {
+		narrow := narrowed(y, scale)
+		contrast, least := loneContrasts(narrow), float32(loneContrast)
+		if scale == 1 && slices.Max(contrast) > 1.5*loneContrast {
+			least = fellowContrast
 		}
-		return stretches(d, loneStretches)
-	}
-	near, over := steps(1), []plane.Plane{}
-	for width := 1; width <= loneWidth; width++ {
-		over = append(over, steps(width+1))
-	}
-	contrasts := make([]float32, loneStretches)
-	for x := border; x < y.Width-border-loneWidth; x++ {
-		for width := 1; width <= loneWidth; width++ {
-			for k := range contrasts {
-				step := plane.Row(near, k)
-				beside := max((step[x-2]+step[x+width])/2, plane.Row(over[width-1], k)[x-1]/float32(width+1), frame.NoiseFloor)
-				contrasts[k] = min(step[x-1], step[x+width-1]) / beside
+		for x, c := range contrast {
+			if c < least || c < slices.Max(contrast[x-2:x+3]) || madeOfLetters(narrow, x) {
+				continue
 			}
-			ends := max(contrasts[0], contrasts[loneStretches-1]) // ruled lines stop short of the edges
-			if slices.Sort(contrasts); contrasts[loneStretches/2] > loneContrast && min(contrasts[loneStretches/4], ends) > leastLoneContrast {
-				lone, x = append(lone, line{x, width}), x+width
-				break
+			// A broad line with nothing beside it is the sample itself, standing on the axis of a sinogram.
+			if scale > 1 && crossedShare(narrow, x, loneGap+1) < 0.6 {
+				continue
+			}
+			if l := extent(y, x*scale+scale/2, (loneGap+1)*scale); l.width > 0 && !explains(lone, l) {
+				lone = append(slices.DeleteFunc(lone, l.touches), l)
 			}
 		}
 	}
+	slices.SortFunc(lone, func(a, b line) int { return cmp.Compare(a.first, b.first) })
 	return lone
 }
 
-// liftLone returns a sheet, whose first column is the given one of the scan, with its lone lines mended.
-func liftLone(s *frame.Frame, lone []line, first int) *frame.Frame {
-	t := s.Transposed()
-	for _, l := range lone {
-		l.first -= first
-		for _, p := range t.Planes {
-			if image.Rect(0, l.first-3, 1, l.first+l.width+3).In(image.Rect(0, 0, 1, p.Height)) {
-				mendRows(p, l)
-			}
-		}
-	}
-	return t.Transposed()
+func (l line) touches(o line) bool { return l.first <= o.first+o.width && o.first <= l.first+l.width }
+
+// explains reports whether a line is one that has been found already, at a finer scale.
+func explains(found []line, l line) bool {
+	return slices.ContainsFunc(found, func(o line) bool { return l.touches(o) && l.width <= o.width+1 })
 }
 
-// mendRows takes the gain and the offset off each row of a line. Where it still strays from its neighbours
-// more than they do from theirs, as a dead or saturated one does, it gives way to them.
-func mendRows(p plane.Plane, l line) {
-	const reach = 4 // pixels along the line
-	at := func(y int) plane.Plane { return plane.Plane{Width: p.Width, Height: 1, Pix: plane.Row(p, y)} }
-	before, after := l.first-1, l.first+l.width
-	usual := plane.Filled(p.Width, 1, frame.NoiseFloor*frame.NoiseFloor)
-	for _, y := range []int{before - 1, after + 1} {
-		stray := plane.Minus(at(y), plane.Combined(0.5, at(y-1), 0.5, at(y+1)))
-		usual = plane.Combined(1, usual, float32(l.width), plane.BlurAxes(plane.Product(stray, stray), reach, 0, plane.Mirror))
+// loneContrasts returns how far each column stands out from both sides, over the usual difference around it.
+func loneContrasts(y plane.Plane) []float32 {
+	const border, around = loneGap + 2, 24 // a frame is the picture's own
+	median, _ := standing(y, loneGap, true)
+	bends := plane.Difference(plane.Difference(y, loneGap, 0), loneGap, 0)
+	for i, v := range bends.Pix {
+		bends.Pix[i] = plane.Abs(v) / 2
 	}
-	for y := l.first; y < after; y++ {
-		share := float32(y-before) / float32(after-before)
-		between := plane.Combined(1-share, at(before), share, at(after))
-		stray := plane.Minus(regressed(at(y), between, usual), between)
-		for x, own := range plane.BlurAxes(plane.Product(stray, stray), reach, 0, plane.Mirror).Pix {
-			plane.Row(p, y)[x] = between.Pix[x] + stray.Pix[x]*min(1, usual.Pix[x]/(own+1e-30))
+	usual, out := stretches(bends, 1).Pix[:max(0, y.Width-2*loneGap)], make([]float32, y.Width)
+	for x := border; x < y.Width-border; x++ {
+		var depths [judgedStretches]float32
+		for k := range depths {
+			depths[k] = plane.Row(median, k)[x]
 		}
-	}
-}
-
-// regressed returns the multiple of values, plus a constant, that best matches a target with the given variances.
-func regressed(values, target, variance plane.Plane) plane.Plane {
-	out := plane.Clone(values)
-	for range 4 {
-		var n, x, y, xx, xy float64
-		for i, v := range values.Pix {
-			miss := out.Pix[i] - target.Pix[i]
-			w, v, t := 1/float64(variance.Pix[i]+miss*miss), float64(v), float64(target.Pix[i])
-			n, x, y, xx, xy = n+w, x+w*v, y+w*t, xx+w*v*v, xy+w*v*t
-		}
-		const prior = 1e-4 // the variance of the values below which the gain stays one
-		gain := (xy - x*y/n + prior*n) / (xx - x*x/n + prior*n)
-		for i, v := range values.Pix {
-			out.Pix[i] = float32(y/n + gain*(float64(v)-x/n))
+		if slices.Sort(depths[:]); depths[4] > loneContrast*frame.NoiseFloor { // a line of half the length must be plainer
+			out[x] = max((depths[1]+depths[2])/2, depths[4]/2.5) / (plane.Quantile(sizes(usual[max(0, x-around):min(len(usual), x+around)]), 0.4) + frame.NoiseFloor)
 		}
 	}
 	return out
+}
+
+// madeOfLetters reports whether a column comes and goes, and so does the picture on one side: it is the foot of a line of text.
+func madeOfLetters(y plane.Plane, x int) bool {
+	const lag = 5
+	var own, left, right []float32
+	for i := range y.Height {
+		r := plane.Row(y, i)
+		own, left, right = append(own, r[x]-(r[x-loneGap]+r[x+loneGap])/2), append(left, r[x-loneGap]), append(right, r[x+loneGap])
+	}
+	change := func(v []float32) []float32 { return sizes(plane.Difference(row(v), lag, 0).Pix) }
+	depth, sides := plane.Quantile(sizes(own), 0.5), max(plane.Mean(change(left)), plane.Mean(change(right)))
+	var plain []float32 // what is left of the line where its sides are alike
+	for i, v := range own {
+		if plane.Abs(left[i]-right[i]) < depth/2 {
+			plain = append(plain, plane.Abs(v))
+		}
+	}
+	return sides > depth/4 && plane.Quantile(plain, 0.2) < depth/4 && plane.Quantile(change(own), 0.5) > depth/3
+}
+
+// extent returns the columns around one that stray from the straight line between those a reach to either side.
+func extent(y plane.Plane, middle, reach int) line {
+	lo, hi := max(0, middle-reach), min(y.Width-1, middle+reach)
+	stray, values := make([]float32, hi-lo+1), make([]float32, y.Height)
+	for x := range stray {
+		for i := range values {
+			r := plane.Row(y, i)
+			values[i] = r[lo+x] - r[lo] - (r[hi]-r[lo])*float32(x)/float32(hi-lo)
+		}
+		stray[x] = plane.Quantile(sizes(values), 0.4)
+	}
+	top := slices.Index(stray, slices.Max(stray))
+	level := 1.5*min(stray[1], stray[len(stray)-2]) + 0.01*stray[top]
+	first, last := top, top
+	for first > 1 && stray[first-1] > level {
+		first--
+	}
+	for last < len(stray)-2 && stray[last+1] > level {
+		last++
+	}
+	if top == 0 {
+		return line{}
+	}
+	return line{lo + first, last - first + 1}
 }

@@ -16,6 +16,10 @@ const (
 	ridgeBins = 24
 	// The power of each band below that is held between these multiples of the next one's. More lifts broader streaks, and picture with them.
 	leastGrowth, mostGrowth = 0.7, 1.15
+	// boldness multiplies the measured power. At one, faint streaks stay visible; at two, fences lose their posts.
+	boldness = 1.5
+	// steepestCrest bounds the crest of a ridge, once lines are levelled, over its third bin.
+	steepestCrest = 4
 	// stubbiest is the most that a streak's width may be of its length.
 	stubbiest = 0.08
 )
@@ -46,8 +50,9 @@ func (r *ridge) at(f spectrum.Vec) float32 {
 	return (lower + float32(band-float64(b))*(along(&r.power[b+1])-lower)) / float32(1+math.Pow(stubby, 4))
 }
 
-// measureRidge returns the spectrum of the streaks in a plane. It looks where the weight is high.
-func measureRidge(p, weight plane.Plane, across spectrum.Vec) *ridge {
+// measureRidge returns the spectrum of the streaks in a plane. It looks where the weight is high. If whole lines have
+// been levelled, the crest may be empty or hold the picture's own profile, so the bins beside it bound it.
+func measureRidge(p, weight plane.Plane, across spectrum.Vec, levelled bool) *ridge {
 	r := &ridge{across: across, bin: 1 / float64(max(p.Width, p.Height))}
 	power, unit := spectrum.Periodogram(plane.GradientOf(p).Times(weight).Adjoint(), 0.15), plane.MeanSquare(weight.Pix)+1e-30
 	var (
@@ -72,6 +77,12 @@ func measureRidge(p, weight plane.Plane, across spectrum.Vec) *ridge {
 		}
 	}
 	for b := range r.power {
+		if levelled {
+			for d := range 2 {
+				third := r.power[b][2] * counts[b][d] / max(1, counts[b][2])
+				r.power[b][d] = max(third, min(steepestCrest*third, r.power[b][d]))
+			}
+		}
 		stiff[b] = float32(spectrum.Stiffness(across.Times(min(0.5, slowestBand*math.Pow(bandStep, float64(b)+0.5)))))
 		floor, last := plane.Quantile(beside[b], 0.5)/math.Ln2, float32(math.Inf(1))
 		for d, n := range counts[b] {
@@ -80,7 +91,7 @@ func measureRidge(p, weight plane.Plane, across spectrum.Vec) *ridge {
 				if excess < floor*max(0.3, 2/plane.Sqrt(n)) {
 					excess = 0
 				}
-				last = min(last, excess/stiff[b])
+				last = min(last, boldness*excess/stiff[b])
 			} else if d == 0 {
 				last = 0
 			}

@@ -53,7 +53,7 @@ func liftStreaks(ctx context.Context, s *frame.Frame, st Stripes) (*frame.Frame,
 			y.Pix[i] = usual * float32(math.Log(float64(max((v-black)/usual, 0.02))))
 		}
 	}
-	streaks, err := streaksIn(ctx, s, y, st.Across, lumaRounds)
+	streaks, err := streaksIn(ctx, s, y, st, lumaRounds)
 	if err != nil {
 		return nil, err
 	}
@@ -68,7 +68,7 @@ func liftStreaks(ctx context.Context, s *frame.Frame, st Stripes) (*frame.Frame,
 		if st.shadows {
 			chroma = plane.Product(chroma, streaks)
 		}
-		own, err := streaksIn(ctx, s, chroma, st.Across, chromaRounds)
+		own, err := streaksIn(ctx, s, chroma, st, chromaRounds)
 		if err != nil {
 			return nil, err
 		}
@@ -77,26 +77,83 @@ func liftStreaks(ctx context.Context, s *frame.Frame, st Stripes) (*frame.Frame,
 	return out, nil
 }
 
-// streaksIn returns the streaks in one plane of a sheet. Each round models the picture afresh, from the last round's.
-func streaksIn(ctx context.Context, s *frame.Frame, y plane.Plane, across spectrum.Vec, rounds int) (streaks plane.Plane, err error) {
+// liftLeftovers returns a frame, whose lines have been levelled, without what varies along them. Drift may have been
+// most of its range, by which the noise floor goes, so it is magnified meanwhile.
+func liftLeftovers(ctx context.Context, s *frame.Frame, st Stripes) (*frame.Frame, error) {
+	const mostZoom = 16
+	zoom := max(1, min(mostZoom, 0.5/(plane.Quantile(s.Planes[0].Pix, 0.998)-plane.Quantile(s.Planes[0].Pix, 0.002))))
+	out := s.With(nil)
+	for _, p := range s.Planes {
+		own, err := streaksIn(ctx, s, plane.Combined(zoom, p, 0, p), st, chromaRounds)
+		if err != nil {
+			return nil, err
+		}
+		out.Planes = append(out.Planes, plane.Sum(p, -1/zoom, own))
+	}
+	return out, nil
+}
+
+// streaksIn returns the streaks in one plane of a frame. Each round models the picture afresh, from the last round's.
+// Streaks that are stronger in some places are solved for in a plane whose detail is scaled to make them even.
+func streaksIn(ctx context.Context, s *frame.Frame, y plane.Plane, st Stripes, rounds int) (streaks plane.Plane, err error) {
 	y = plane.Clone(y)
 	plane.Centre(y.Pix)
-	f, picture := gmrf.New(s.Width, s.Height), y
+	f, even, picture := gmrf.New(s.Width, s.Height), y, y
 	shade := f.Gains(gmrf.ShadeOf(y))
-	var own, power plane.Plane
+	var own, power, strength plane.Plane
 	for round := range rounds {
+		if round == 1 {
+			strength = strengthOf(y, streaks, st.Across)
+			even, picture = evened(y, picture, strength), evened(picture, picture, strength)
+		}
 		if round < measuringRounds {
 			old := power
-			own = f.Gains(measureRidge(y, s.With([]plane.Plane{picture}).Plainness(), across).at)
+			own = f.Gains(measureRidge(even, s.With([]plane.Plane{picture}).Plainness(), st.Across, st.Lines).at)
 			if power = plane.Combined(1, own, 1, shade); round > 0 {
 				f.Respect(old, power)
 			}
 		}
-		if err = f.Solve(ctx, y, power, gmrf.NewPrior(picture, s.Known, power.Width, power.Height)); err != nil {
+		if err = f.Solve(ctx, even, power, gmrf.NewPrior(picture, s.Known, power.Width, power.Height)); err != nil {
 			return plane.Plane{}, err
 		}
 		streaks = f.Part(own, s.Width, s.Height)
-		picture = plane.Minus(y, streaks)
+		picture = plane.Minus(even, streaks)
 	}
-	return streaks, nil
+	return plane.Product(streaks, strength), nil
+}
+
+// strengthReach is the distance, in pixels, over which the strength of streaks is taken to be steady.
+const strengthReach = 14
+
+// strengthOf returns how strong the streaks are around each pixel, over their usual strength, given a first estimate.
+// It is what the plane's slopes have in common with the estimate's, where the picture is plain.
+func strengthOf(y, streaks plane.Plane, across spectrum.Vec) plane.Plane {
+	const least, most, chance = 0.15, 4, 1.4 // even streaks vary by a factor of chance
+	slope := func(p plane.Plane) plane.Plane {
+		d := plane.GradientOf(p)
+		return plane.Combined(float32(across.X), d[0], float32(across.Y), d[1])
+	}
+	all, own := slope(y), slope(streaks)
+	rest := plane.Minus(all, own)
+	weight := plane.Blur(plane.Product(rest, rest), 2)
+	floor := plane.Quantile(weight.Pix, 0.5) + frame.NoiseFloor*frame.NoiseFloor
+	for i, v := range weight.Pix {
+		weight.Pix[i] = 1 / (v + floor)
+	}
+	energy := plane.LocalMean(plane.Product(all, own), weight, strengthReach)
+	usual := max(plane.Quantile(energy.Pix, 0.6), 1e-12)
+	for i, v := range energy.Pix {
+		ratio := plane.Sqrt(max(0, v) / usual)
+		energy.Pix[i] = max(least, min(most, ratio/max(1/chance, min(chance, ratio))))
+	}
+	return energy
+}
+
+// evened returns a plane whose difference from a picture's broad tones is divided by a strength.
+func evened(y, picture, strength plane.Plane) plane.Plane {
+	out := plane.Blur(picture, strengthReach)
+	for i, v := range y.Pix {
+		out.Pix[i] += (v - out.Pix[i]) / strength.Pix[i]
+	}
+	return out
 }
