@@ -18,7 +18,7 @@ type Flat struct {
 }
 
 // NewFlat averages blank frames, which may differ in exposure, and takes their noise off.
-// With two or more, the gains of single pixels are told from noise and kept.
+// The gains of single pixels are told from noise by whether the blanks, or the picture, have them in common.
 func NewFlat(ctx context.Context, blanks Frames) (*Flat, error) {
 	if blanks.Len < 1 {
 		return nil, errors.New("a flat field needs at least one blank frame")

@@ -52,6 +52,15 @@ func TestSeveralBlanksShowThePixelsOwnGains(t *testing.T) {
 	}
 }
 
+func TestThePictureTellsALoneBlanksPatternFromItsNoise(t *testing.T) {
+	pattern := noisy(draw(vignetted), 0.03, 50)
+	gain := normalized(func(x, y int) float32 { return at(pattern, x, y) })
+	got, _ := lift(t, newFlat(t, noisy(draw(gain), 0.005, 1)).Lift, times(sky(1), gain), nil)
+	if off := distance(got, sky(1), nil); !(off < 0.0035) {
+		t.Errorf("the error is %.4f, of a pattern of 0.018", off)
+	}
+}
+
 func TestFlatMarksOpaqueDustAndLeavesWhatIsUnlit(t *testing.T) {
 	gain := func(x, y int) float32 { return disc(x, y, 64, 64, 60, 2) * (1 - disc(x, y, 50, 50, 3, 0.01)) }
 	got, specks := lift(t, newFlat(t, draw(gain)).Lift, sky(1), nil)

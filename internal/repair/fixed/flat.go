@@ -21,6 +21,8 @@ type Flat struct {
 	Opaque []bool // the pixels that dust hides
 
 	gains []plane.Plane // for each channel, with a mean of 1; NaN where there is no light
+	// doubtful is the logarithm of what was taken off each gain as noise. Some of it may be a fine pattern, which pictures then show too.
+	doubtful []plane.Plane
 }
 
 // NewFlat averages n blank frames, of one size and number of channels, and takes their noise off.
@@ -58,7 +60,7 @@ func NewFlat(n int, read Reader) (*Flat, error) {
 			noise = plane.Plane{}
 		}
 		offsets := lines(mean)
-		f.addGain(plane.Sum(denoise(plane.Minus(mean, offsets), noise), 1, offsets))
+		f.addGain(mean, plane.Sum(denoise(plane.Minus(mean, offsets), noise), 1, offsets))
 	}
 	return f, nil
 }
@@ -74,12 +76,13 @@ func pool(means, counts [2]plane.Plane) (mean, noise plane.Plane) {
 	return mean, noise
 }
 
-// addGain takes the denoised mean of a channel.
-func (f *Flat) addGain(gain plane.Plane) {
+// addGain takes the mean of a channel, as it is and denoised.
+func (f *Flat) addGain(mean, gain plane.Plane) {
 	const across = 128 // cells; a speck is at most a few of them wide
 	cell := max(1, min(gain.Width, gain.Height)/across)
 	around := plane.Spread(localMedian(plane.Averaged(gain, cell)), cell, gain.Width, gain.Height)
 	dark := unlit * plane.Quantile(around.Pix, 0.9)
+	doubtful := plane.Like(gain)
 	for i, g := range gain.Pix {
 		lit := around.Pix[i] > dark
 		if lit && (g < leastPassed*around.Pix[i] || leastPassed*g > around.Pix[i]) {
@@ -87,23 +90,38 @@ func (f *Flat) addGain(gain plane.Plane) {
 		}
 		if !lit || f.Opaque[i] {
 			gain.Pix[i] = plane.NaN
+		} else {
+			doubtful.Pix[i] = float32(math.Log(float64(max(mean.Pix[i]/g, leastPassed))))
 		}
 	}
 	_, level, _ := plane.Stats(gain)
 	plane.Scale(gain.Pix, float32(1/level))
-	f.gains = append(f.gains, gain)
+	f.gains, f.doubtful = append(f.gains, gain), append(f.doubtful, doubtful)
 }
 
 // Lift divides a frame by the flat. A gray flat serves all channels.
 func (f *Flat) Lift(m *imgio.Image) {
 	for c := range m.Channels {
-		pix := m.Plane(c)
-		for i, gain := range f.gains[c%len(f.gains)].Pix {
+		p, gains, doubtful := plane.Channel(m, c), f.gains[c%len(f.gains)], f.doubtful[c%len(f.gains)]
+		for i, gain := range gains.Pix {
 			if gain > 0 {
-				pix[i] /= gain
+				p.Pix[i] /= gain
+			}
+		}
+		if share := shareShown(p, doubtful); share > 0 {
+			for i, v := range doubtful.Pix {
+				p.Pix[i] *= float32(math.Exp(-share * float64(v)))
 			}
 		}
 	}
+}
+
+// shareShown returns how much of a fine pattern a picture surely has. Of noise it has none.
+func shareShown(picture, pattern plane.Plane) float64 {
+	const errors = 2
+	shown, _ := logarithm(plane.Images([]plane.Plane{picture})[0])
+	slope, variance := agreement(shown, pattern, 2)
+	return min(max(slope-errors*math.Sqrt(variance), 0), 1)
 }
 
 // Range returns the least and greatest gain, but for a few pixels.
@@ -112,14 +130,20 @@ func (f *Flat) Range() (low, high float64) {
 	return float64(knownQuantile(gain, 0.001)), float64(knownQuantile(gain, 0.999))
 }
 
-// Contradicts reports whether a frame plainly lacks the flat's pattern, so that dividing would print it on.
+// Contradicts reports whether a frame plainly lacks the flat's detail, and does not show its shading either.
+// Dividing would then print the flat on.
 func (f *Flat) Contradicts(m *imgio.Image) bool {
-	const leastShown, errors = 0.3, 4
+	const (
+		leastShown         = 0.3
+		lackErrors, across = 4, 48 // standard errors; cells in which shading is compared
+	)
 	pattern := plane.Clone(f.gains[len(f.gains)/2])
 	for i, gain := range pattern.Pix {
 		pattern.Pix[i] = float32(math.Log(float64(gain)))
 	}
 	shown, _ := logarithm(m)
-	slope, variance := agreement(shown, pattern, 3)
-	return slope+errors*math.Sqrt(variance) < leastShown
+	detail, detailVariance := agreement(shown, pattern, 3)
+	cell := max(1, min(m.Width, m.Height)/across)
+	shading, shadingVariance := agreement(plane.Averaged(shown, cell), plane.Averaged(pattern, cell), 3)
+	return detail+lackErrors*math.Sqrt(detailVariance) < leastShown && shading-math.Sqrt(shadingVariance) < leastShown
 }
