@@ -1,6 +1,10 @@
 package patches
 
-import "image"
+import (
+	"image"
+
+	"chilasso/internal/sys/kernel"
+)
 
 // Plane is one channel of an image.
 type Plane struct {
@@ -17,9 +21,20 @@ func NewPlane(width, height int) Plane {
 // Read copies the patch of the given side whose top left corner is at into
 // dst. The patch must lie inside the plane.
 func (p Plane) Read(dst []float32, at image.Point, side int) {
-	from := at.Y*p.Width + at.X
-	for y := range side {
-		copy(dst[y*side:(y+1)*side], p.Pix[from:from+side])
-		from += p.Width
-	}
+	pixels, square := p.square(at, side)
+	kernel.Gather(kernel.View(dst, 1, side*side), pixels, square)
+}
+
+// firstPixel is the list of corners of a square that starts where its pixels do.
+var firstPixel = []int32{0}
+
+// square returns a patch as the kernel takes it.
+func (p Plane) square(at image.Point, side int) ([]float32, kernel.Squares) {
+	return p.Pix[at.Y*p.Width+at.X:], kernel.Squares{Corners: firstPixel, Side: side, Stride: p.Width}
+}
+
+// add adds weight times the values to a patch.
+func (p Plane) add(at image.Point, side int, weight float32, values []float32) {
+	pixels, square := p.square(at, side)
+	kernel.Scatter(pixels, square, weight, kernel.View(values, 1, side*side))
 }

@@ -15,6 +15,9 @@ func EachChannel(m *imgio.Image, change func(patches.Plane) patches.Plane) *imgi
 	out := &imgio.Image{Channels: m.Channels}
 	for c := range m.Channels {
 		p := change(Channel(m, c))
+		if c == 0 {
+			out.Pix = make([]float32, 0, m.Channels*len(p.Pix))
+		}
 		out.Width, out.Height, out.Pix = p.Width, p.Height, append(out.Pix, p.Pix...)
 	}
 	return out

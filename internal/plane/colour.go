@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"chilasso/imgio"
+	"chilasso/internal/sys/kernel"
 	"chilasso/patches"
 )
 
@@ -46,8 +47,9 @@ func Component(m *imgio.Image, axis int) patches.Plane {
 func AddComponent(m *imgio.Image, axis int, p patches.Plane, gain, offset float32) {
 	for c := range m.Channels {
 		channel, w := m.Plane(c), axes[axis][c]
-		for i, v := range p.Pix {
-			channel[i] += w * (gain*v + offset)
+		kernel.Axpy(channel, w*gain, p.Pix)
+		for i := 0; offset != 0 && i < len(channel); i++ {
+			channel[i] += w * offset
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package plane
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -28,13 +29,38 @@ func Quantile(values []float32, share float64) float32 {
 		return 0
 	}
 	some := make([]float32, min(len(values), enough))
-	for i := range some {
-		if some[i] = values[i%len(values)]; len(values) > enough { // golden steps fall in with no period
-			some[i] = values[int(math.Mod(float64(i)*math.Phi, 1)*float64(len(values)))]
+	if copy(some, values) < len(values) {
+		for i := range some { // golden steps fall in with no period
+			at := float64(i) * math.Phi
+			some[i] = values[int((at-math.Floor(at))*float64(len(values)))]
 		}
 	}
-	slices.Sort(some)
-	return some[min(len(some)-1, int(share*float64(len(some))))]
+	return nth(some, min(len(some)-1, int(share*float64(len(some)))))
+}
+
+// nth returns the value that sorting would put at index n, by Hoare's selection. It reorders the values.
+func nth(values []float32, n int) float32 {
+	for lo, hi := 0, len(values)-1; lo < hi; {
+		pivot, i, j := values[(lo+hi)/2], lo, hi
+		for i <= j {
+			for cmp.Less(values[i], pivot) {
+				i++
+			}
+			for cmp.Less(pivot, values[j]) {
+				j--
+			}
+			if i <= j {
+				values[i], values[j] = values[j], values[i]
+				i, j = i+1, j-1
+			}
+		}
+		if n <= j {
+			hi = j
+		} else if lo = i; n < i {
+			break
+		}
+	}
+	return values[n]
 }
 
 // Median returns the exact median of the values, or NaN if there are none.

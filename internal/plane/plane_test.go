@@ -1,8 +1,10 @@
 package plane
 
 import (
+	"cmp"
 	"image"
 	"math"
+	"slices"
 	"testing"
 
 	"chilasso/imgio"
@@ -96,4 +98,15 @@ func TestMedianIsExact(t *testing.T) {
 	if odd, even := Median([]float32{9, 1, 4}), Median([]float32{9, 1, 4, 2}); odd != 4 || even != 3 || !Missing(Median(nil)) {
 		t.Errorf("got %v and %v, want 4 and 3, and NaN of nothing", odd, even)
 	}
+}
+
+func TestQuantileMatchesSorting(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		values := rapid.SliceOfN(rapid.OneOf(rapid.Float32Range(-9, 9), rapid.SampledFrom([]float32{0, 1, NaN})), 1, 80).Draw(t, "values")
+		i := rapid.IntRange(0, len(values)-1).Draw(t, "index")
+		got, want := Quantile(values, (float64(i)+0.5)/float64(len(values))), slices.Sorted(slices.Values(values))[i]
+		if cmp.Compare(got, want) != 0 {
+			t.Fatalf("got %v, want %v", got, want)
+		}
+	})
 }

@@ -55,7 +55,7 @@ func (f *Filter) Peaks(p plane.Plane) plane.Plane {
 			rows(func(whole, piece int) {
 				kernel.AddProduct(f.piece.Pix[piece:][:n], p.Pix[whole:][:n], f.window[piece:][:n])
 			})
-			f.plan.Filter(f.piece, f.piece, f.plan.Response(f.gains(f.plan.Power(f.piece))))
+			f.plan.FilterByPower(f.piece, f.piece, f.gains)
 			rows(func(whole, piece int) {
 				kernel.AddProduct(out.Pix[whole:][:n], f.piece.Pix[piece:][:n], f.window[piece:][:n])
 			})
@@ -65,7 +65,7 @@ func (f *Filter) Peaks(p plane.Plane) plane.Plane {
 }
 
 // gains turns a periodogram into the filter's gains, in place.
-func (f *Filter) gains(power plane.Plane) plane.Plane {
+func (f *Filter) gains(power plane.Plane) {
 	const cell, reach, tiny = 4, 1.1, 1e-12
 	// A float's bits are nearly its logarithm.
 	for i, v := range power.Pix {
@@ -82,5 +82,4 @@ func (f *Filter) gains(power plane.Plane) plane.Plane {
 			power.Pix[i] = 0
 		}
 	}
-	return power
 }

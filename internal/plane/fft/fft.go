@@ -5,6 +5,8 @@
 package fft
 
 import (
+	"slices"
+
 	"chilasso/internal/sys/kernel"
 	"chilasso/patches"
 )
@@ -34,6 +36,7 @@ type Plan struct {
 	// Each holds its real rows and then its imaginary ones. The spectrum has a row
 	// for each horizontal frequency, and a column for each vertical one that is kept.
 	half, spectrum, scratch kernel.Mat
+	spare                   []float32
 }
 
 // New returns a plan for planes of any size; those from Size are the quickest.
@@ -67,15 +70,28 @@ func (p *Plan) inverse(dst patches.Plane) {
 // variance in every bin. Bin (x, y) has the frequencies that Frequency gives for x and y.
 func (p *Plan) Power(src patches.Plane) patches.Plane {
 	p.forward(src)
-	power, scale := patches.NewPlane(p.Width, p.Height), 1/float32(p.Width*p.Height)
-	for x := range p.Width {
-		re, im, mirror := p.spectrum.Row(x), p.spectrum.Row(p.Width+x), (p.Width-x)%p.Width
-		for j, y := range p.down.bins {
-			v := scale * (re[j]*re[j] + im[j]*im[j])
-			power.Pix[y*p.Width+x], power.Pix[(p.Height-y)%p.Height*p.Width+mirror] = v, v
+	power := patches.NewPlane(p.Width, p.Height)
+	p.power(power)
+	return power
+}
+
+// power sets dst to the power of the spectrum.
+func (p *Plan) power(dst patches.Plane) {
+	kept := len(p.down.bins)
+	squares, rows := p.scratch.Slice(0, p.Width), p.half.Slice(0, kept)
+	clear(squares.Data)
+	for part := range slices.Chunk(p.spectrum.Data, len(squares.Data)) {
+		kernel.AddProduct(squares.Data, part, part)
+	}
+	kernel.Transpose(rows, squares)
+	out := kernel.View(dst.Pix, p.Height, p.Width)
+	for j, y := range p.down.bins {
+		row, opposite := out.Row(y), (p.Height-y)%p.Height
+		if kernel.Combine(row, 1/float32(len(dst.Pix)), rows.Row(j), 0, rows.Row(j)); p.down.place[opposite] < 0 {
+			copy(out.Row(opposite), row)
+			slices.Reverse(out.Row(opposite)[1:])
 		}
 	}
-	return power
 }
 
 // Response is a filter's gain at each frequency, laid out for plans of one size.
@@ -83,21 +99,51 @@ type Response []float32
 
 // Response lays out gains that are given as Power's bins are. Opposite frequencies must have equal gains.
 func (p *Plan) Response(gains patches.Plane) Response {
-	r := make(Response, 0, len(p.spectrum.Data)/2)
-	for x := range p.Width {
-		for _, y := range p.down.bins {
-			r = append(r, gains.Pix[y*p.Width+x])
-		}
+	r := kernel.NewMat(p.Width, len(p.down.bins))
+	p.layOut(r, gains)
+	return r.Data
+}
+
+// layOut sets dst to the gains in the spectrum's order.
+func (p *Plan) layOut(dst kernel.Mat, gains patches.Plane) {
+	rows := p.half.Slice(0, dst.Cols)
+	for j, y := range p.down.bins {
+		copy(rows.Row(j), gains.Pix[y*p.Width:])
 	}
-	return r
+	kernel.Transpose(dst, rows)
 }
 
 // Filter sets dst, which may be src, to src with each frequency multiplied by its gain.
 func (p *Plan) Filter(dst, src patches.Plane, r Response) {
 	p.forward(src)
-	p.scratch.Clear()
-	kernel.AddProduct(p.scratch.Data[:len(r)], p.spectrum.Data[:len(r)], r)
-	kernel.AddProduct(p.scratch.Data[len(r):2*len(r)], p.spectrum.Data[len(r):2*len(r)], r)
+	p.filter(dst, p.spectrum.Data, r)
+}
+
+// FilterTwice is two calls of Filter on one plane, which is transformed once.
+func (p *Plan) FilterTwice(first, second, src patches.Plane, toFirst, toSecond Response) {
+	p.forward(src)
+	p.spare = append(p.spare[:0], p.spectrum.Data...)
+	p.filter(first, p.spare, toFirst)
+	p.filter(second, p.spare, toSecond)
+}
+
+// FilterByPower is Filter with gains that depend on the plane's own power, and transforms the plane once. The
+// function gets what Power would return, in dst's pixels, and turns it into the gains in place.
+func (p *Plan) FilterByPower(dst, src patches.Plane, toGains func(power patches.Plane)) {
+	p.forward(src)
+	p.power(dst)
+	toGains(dst)
+	p.spare = slices.Grow(p.spare[:0], len(p.spectrum.Data)/2)
+	r := kernel.View(p.spare, p.Width, len(p.down.bins))
+	p.layOut(r, dst)
+	p.filter(dst, p.spectrum.Data, r.Data)
+}
+
+// filter sets dst to the plane whose transform is a spectrum times a response.
+func (p *Plan) filter(dst patches.Plane, spectrum []float32, r Response) {
+	clear(p.scratch.Data)
+	kernel.AddProduct(p.scratch.Data[:len(r)], spectrum[:len(r)], r)
+	kernel.AddProduct(p.scratch.Data[len(r):], spectrum[len(r):], r)
 	p.spectrum, p.scratch = p.scratch, p.spectrum
 	p.inverse(dst)
 }

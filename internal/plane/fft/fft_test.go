@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"chilasso/patches"
@@ -75,4 +76,19 @@ func BenchmarkFilter(b *testing.B) {
 	for dst := noise(576, 576); b.Loop(); {
 		plan.Filter(dst, p, r)
 	}
+}
+
+func TestSharedTransformsMatchSeparateOnes(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		w, h := rapid.IntRange(1, 40).Draw(t, "width"), rapid.IntRange(1, 40).Draw(t, "height")
+		p, plan := noise(w, h), New(w, h)
+		want, first, second, own := noise(w, h), noise(w, h), noise(w, h), noise(w, h)
+		r := plan.Response(plan.Power(p))
+		plan.Filter(want, p, r)
+		plan.FilterTwice(first, second, p, make(Response, len(r)), r)
+		plan.FilterByPower(own, own, func(patches.Plane) {})
+		if !slices.Equal(second.Pix, want.Pix) || !slices.Equal(own.Pix, want.Pix) || !slices.Equal(first.Pix, make([]float32, w*h)) {
+			t.Fatal("the results differ")
+		}
+	})
 }
