@@ -34,7 +34,7 @@ func TestLiftFollowsStrengthAndSparesCleanAreas(t *testing.T) {
 	faint := mapped(must(samples.Texture("weave", 96, 96, 1)), func(i int, v float32) float32 { return 0.05*v + 0.004*float32(i%96) })
 	r := lift(t, scan, faint, Settings{})
 	got, texture := r.Layers[0][0], r.Layers[0][1]
-	atLeast(t, "improvement, dB", snr(t, got, picture)-snr(t, scan, picture), 9)
+	atLeast(t, "improvement, dB", snr(t, got, picture)-snr(t, scan, picture), 11.3)
 	if d := furthest(sum(got, texture), scan); d > 1e-5 {
 		t.Errorf("the layers miss the scan by %v", d)
 	}
@@ -44,14 +44,14 @@ func TestLiftFollowsStrengthAndSparesCleanAreas(t *testing.T) {
 		}
 		return v
 	})
-	atLeast(t, "the texture over what is taken off clean areas, dB", 20*math.Log10(spreadOf(piece("weave", size, 0.5))/spreadOf(clean)), 30)
+	atLeast(t, "the texture over what is taken off clean areas, dB", 20*math.Log10(spreadOf(piece("weave", size, 0.5))/spreadOf(clean)), 33)
 }
 
 func TestLiftFindsATextureOnAQuarterOfTheScan(t *testing.T) {
 	picture := samples.Leaves(128, 128, 1, 78)
 	scan := overlaid(picture, piece("weave", 128, 1), func(x int) float32 { return 0.4 * float32(max(0, 1-x/32)) })
 	r := lift(t, scan, must(samples.Texture("weave", 64, 64, 1)), Settings{})
-	atLeast(t, "improvement, dB", snr(t, r.Layers[0][0], picture)-snr(t, scan, picture), 6)
+	atLeast(t, "improvement, dB", snr(t, r.Layers[0][0], picture)-snr(t, scan, picture), 7.3)
 	if found := r.Sources[1]; math.Abs(found.Gain-0.4) > 0.12 || math.Abs(found.Coverage-0.25) > 0.15 {
 		t.Errorf("found %+v, want gain 0.4 on a quarter", found)
 	}
@@ -69,7 +69,7 @@ func TestCoarseTextureIsLiftedAtASmallerScale(t *testing.T) {
 	if chosen.Scale < 3 || forced.Scale != 1 {
 		t.Errorf("scales %d and %d, want at least 3 and 1", chosen.Scale, forced.Scale)
 	}
-	atLeast(t, "gain from the scale, dB", snr(t, chosen.Layers[0][0], picture)-snr(t, forced.Layers[0][0], picture), 1)
+	atLeast(t, "gain from the scale, dB", snr(t, chosen.Layers[0][0], picture)-snr(t, forced.Layers[0][0], picture), 4.6)
 }
 
 func TestScaleIsSkippedWhenTooFewPixelsAreKnown(t *testing.T) {

@@ -30,9 +30,9 @@ func TestFindsAndSeparatesAnUnevenPair(t *testing.T) {
 		}
 	}
 	refit := snr(t, r.Layers[0][0], weave)
-	atLeast(t, "weave, dB", refit, 12)
+	atLeast(t, "weave, dB", refit, 14)
 	plain := separated(t, mixture, Settings{Method: CHiLasso, Sources: pair})
-	atLeast(t, "gain of the refit, dB", refit-snr(t, plain.Layers[0][0], weave), 1)
+	atLeast(t, "gain of the refit, dB", refit-snr(t, plain.Layers[0][0], weave), 6.6)
 	if !slices.IsSorted(progress) || math.Abs(progress[len(progress)-1]-1) > 1e-9 {
 		t.Errorf("progress must rise to 1: %v", progress)
 	}
@@ -42,9 +42,9 @@ func TestEveryMethodFillsHolesAndAddsUp(t *testing.T) {
 	weave := piece("weave", 48, 0.5)
 	whole := sum(weave, piece("wood", 48, 0.5))
 	mixture, halving := holed(whole, 0.4), snr(t, mapped(whole, func(_ int, v float32) float32 { return v / 2 }), weave)
-	for _, method := range []Method{Refit, Lasso, GroupLasso, HiLasso, CGLasso, CHiLasso} {
+	for method, least := range map[Method]float64{Refit: 9.4, Lasso: 6.3, GroupLasso: 1.2, HiLasso: 6.1, CGLasso: 1.8, CHiLasso: 6.2} {
 		layers := separated(t, mixture, Settings{Method: method, Sources: pair}).Layers[0]
-		atLeast(t, string(method)+" over halving the undamaged mixture, dB", snr(t, layers[0], weave)-halving, 0)
+		atLeast(t, string(method)+" over halving the undamaged mixture, dB", snr(t, layers[0], weave)-halving, least)
 		if d := furthest(sum(layers...), mixture); d > 1e-5 {
 			t.Errorf("%s: the layers miss the image by %v", method, d)
 		}
@@ -64,7 +64,7 @@ func TestRangeOfValuesDoesNotMatter(t *testing.T) {
 	want := separated(t, mixture, Settings{Sources: pair}).Layers[0][0]
 	for _, factor := range []float32{1e-9, 4000} {
 		got := separated(t, mapped(mixture, func(_ int, v float32) float32 { return factor * v }), Settings{Sources: pair}).Layers[0][0]
-		atLeast(t, "agreement, dB", snr(t, mapped(got, func(_ int, v float32) float32 { return v / factor }), want), 40)
+		atLeast(t, "agreement, dB", snr(t, mapped(got, func(_ int, v float32) float32 { return v / factor }), want), 80) // all but rounding
 	}
 }
 
@@ -90,7 +90,7 @@ func TestGivenNoiseBecomesALayer(t *testing.T) {
 	noisy := mapped(clean, func(_ int, v float32) float32 { return v + float32(sigma*random.NormFloat64()) })
 	noisy.SetDepth(imgio.Float32)
 	r := separated(t, noisy, Settings{Sources: pair, Noise: new(sigma)})
-	atLeast(t, "denoising, dB", snr(t, sum(r.Layers[0]...), clean)-snr(t, noisy, clean), 2)
+	atLeast(t, "denoising, dB", snr(t, sum(r.Layers[0]...), clean)-snr(t, noisy, clean), 5)
 	if d := furthest(sum(r.Remainders[0], sum(r.Layers[0]...)), noisy); d > 1e-5 {
 		t.Errorf("layers and noise miss the image by %v", d)
 	}
@@ -114,8 +114,8 @@ func TestPartialSourceLeavesNoGhost(t *testing.T) {
 		}
 		return v
 	})
-	atLeast(t, "the weave over its ghost, dB", 20*math.Log10(spreadOf(piece("weave", size, 0.5))/spreadOf(ghost)), 35)
-	atLeast(t, "wood, dB", snr(t, r.Layers[0][1], wood), 8)
+	atLeast(t, "the weave over its ghost, dB", 20*math.Log10(spreadOf(piece("weave", size, 0.5))/spreadOf(ghost)), 80) // all but rounding
+	atLeast(t, "wood, dB", snr(t, r.Layers[0][1], wood), 8.3)
 }
 
 // tinted returns a gray image in a colour.
@@ -127,7 +127,7 @@ func TestGrayModelSeparatesTintedSources(t *testing.T) {
 	weave, wood := tinted(piece("weave", side, 0.5), [3]float32{0.6, 1, 1.4}), tinted(piece("wood", side, 0.5), [3]float32{1.4, 1, 0.6})
 	mixture := sum(weave, wood)
 	layers := separated(t, mixture, Settings{Sources: pair}).Layers[0]
-	atLeast(t, "weave, dB", snr(t, layers[0], weave), 12)
+	atLeast(t, "weave, dB", snr(t, layers[0], weave), 16.2)
 	if d := furthest(sum(layers...), mixture); d > 1e-5 {
 		t.Errorf("the layers miss the image by %v", d)
 	}
@@ -160,7 +160,7 @@ func TestTextureIsCarriedIntoAWideHole(t *testing.T) {
 		return v
 	})
 	filled := separated(t, damaged, Settings{Sources: pair[:1], OnlyHoles: true}).Layers[0][0]
-	atLeast(t, "inside the hole, dB", snr(t, only(filled), only(weave)), 3)
+	atLeast(t, "inside the hole, dB", snr(t, only(filled), only(weave)), 10.7)
 }
 
 func TestBadInputIsRefused(t *testing.T) {

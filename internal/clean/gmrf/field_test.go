@@ -43,7 +43,7 @@ func TestFieldSolvesItsNormalEquations(t *testing.T) {
 	misfit := func() float32 { // Q (scan - values) = values / power
 		pull := plane.Like(power)
 		q.apply(pull, plane.Minus(plane.Resized(scan, power.Width, power.Height), f.values))
-		return plane.MeanSquare(plane.Minus(pull, f.pressed).Pix)
+		return plane.MeanSquare(plane.Minus(pull, f.dual).Pix)
 	}
 	before := misfit()
 	if err := f.Solve(t.Context(), scan, power, q); err != nil {

@@ -10,20 +10,20 @@ import (
 )
 
 const (
-	// priorLevels is the number of sizes, each half the last, at which a picture's slopes count. At the finest alone, its
+	// priorLevels is the number of sizes, each half the last, at which a picture's gradients count. At the finest alone, its
 	// noise would hide how plain it is over longer distances.
 	priorLevels = 4
-	// priorReach is the blur, in pixels, over which a slope's variance is taken.
+	// priorReach is the blur, in pixels, over which a gradient's variance is taken.
 	priorReach = 1.2
-	// A slope that lasts over trendReach pixels is one piece of evidence and not many, so it adds trendWeight times its square.
+	// A gradient that lasts over trendReach pixels is one piece of evidence and not many, so it adds trendWeight times its square.
 	trendReach, trendWeight = 3, 10
-	// slopeWorth is what one slope counts for. More takes the picture's own lines for the overlay's.
-	slopeWorth = 0.1
+	// gradientWorth is what one gradient counts for. More takes the picture's own lines for the overlay's.
+	gradientWorth = 0.1
 )
 
-// prior is a Gaussian model of one picture. Each of its differences, at each size, is as likely to be
+// Prior is a Gaussian Markov random field model of one picture. Each of its differences, at each size, is as likely to be
 // large as those around it are in a first estimate. It reaches over a plane that may be larger than the picture.
-type prior struct {
+type Prior struct {
 	levels []priorLevel
 	line   []float32
 }
@@ -39,9 +39,9 @@ type priorTerm struct {
 	weight plane.Plane
 }
 
-// NewPrior models a picture from its estimate. Known is as in sheet.
-func NewPrior(estimate, known plane.Plane, width, height int) *prior {
-	q := &prior{line: make([]float32, width)}
+// NewPrior models a picture from its estimate. Known, unless it has no pixels, is the share of each pixel that was measured.
+func NewPrior(estimate, known plane.Plane, width, height int) *Prior {
+	q := &Prior{line: make([]float32, width)}
 	if known.Pix == nil {
 		known = plane.Filled(estimate.Width, estimate.Height, 1)
 	}
@@ -54,8 +54,9 @@ func NewPrior(estimate, known plane.Plane, width, height int) *prior {
 			least := frame.NoiseFloor*frame.NoiseFloor + plane.Quantile(variance.Pix, 0.5)/10
 			t := priorTerm{step[0], step[1], plane.Like(l.in)}
 			for y := range estimate.Height - t.dy {
-				for x := range estimate.Width - t.dx {
-					plane.Row(t.weight, y)[x] = slopeWorth * plane.Row(known, y)[x] / (plane.Row(variance, y)[x] + least)
+				weights, shares := plane.Row(t.weight, y), plane.Row(known, y)
+				for x, v := range plane.Row(variance, y)[:estimate.Width-t.dx] {
+					weights[x] = gradientWorth * shares[x] / (v + least)
 				}
 			}
 			l.terms = append(l.terms, t)
@@ -71,7 +72,7 @@ func NewPrior(estimate, known plane.Plane, width, height int) *prior {
 }
 
 // apply sets dst to the model's precision matrix times src.
-func (q *prior) apply(dst, src plane.Plane) {
+func (q *Prior) apply(dst, src plane.Plane) {
 	q.levels[0].in, q.levels[0].out = src, dst
 	for k := 1; k < len(q.levels); k++ {
 		plane.HalveInto(q.levels[k].in, q.levels[k-1].in)
@@ -108,7 +109,7 @@ func (q *prior) apply(dst, src plane.Plane) {
 }
 
 // response returns about what apply multiplies each frequency by, on average.
-func (q *prior) response() plane.Plane {
+func (q *Prior) response() plane.Plane {
 	out := plane.Like(q.levels[0].terms[0].weight)
 	wave := func(n int, f func(w float64) float64) []float32 {
 		values := make([]float32, n)

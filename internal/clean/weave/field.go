@@ -10,6 +10,7 @@ import (
 	"chilasso/internal/clean/refine"
 	"chilasso/internal/clean/spectrum"
 	"chilasso/internal/plane"
+	"chilasso/internal/plane/fft"
 	"chilasso/internal/sys/kernel"
 	"chilasso/patches"
 )
@@ -60,8 +61,9 @@ const (
 	// The field's share of the result falls from all to fineShare around broadBand cycles a pixel. The two err differently.
 	fineShare, broadBand = 0.4, 0.06
 	// foundShare is the factor on that share where the patch model found all of the texture's power.
-	foundShare  = 0.6
-	broadRounds = 2
+	foundShare = 0.6
+	// The field is solved so many times, each under the picture that the last left, in so many steps.
+	broadRounds, roundSteps = 2, 7
 )
 
 // ByField improves a split with what no patch can see: the texture's long fibres and broad blotches. It takes the
@@ -73,6 +75,7 @@ func (t *Texture) ByField(ctx context.Context, s *Split) (refine.Split, float32,
 	plane.Scale(host.Pix, 1/unit)
 	plane.Scale(layer.Pix, 1/unit)
 	scan, f := plane.Combined(1, host, 1, layer), gmrf.New(host.Width, host.Height)
+	f.Steps = roundSteps
 	own := matched(t.power, f, layer)
 	power, shares, estimate := plane.Combined(1, own, 1, f.Gains(gmrf.ShadeOf(host))), f.Plan.Response(fieldShares(f, own, layer)), layer
 	f.Start(layer, power, plane.Mean(own.Pix))
@@ -93,10 +96,7 @@ func (t *Texture) ByField(ctx context.Context, s *Split) (refine.Split, float32,
 // matched returns the spectrum on a field's grid, at the strength that a layer has in the middle frequencies, which patches see well.
 func matched(power plane.Plane, f *gmrf.Field, layer plane.Plane) plane.Plane {
 	const fine, broad = 0.7, 2.5 // blurs, in pixels
-	passed := func(at spectrum.Vec, sigma float64) float64 {
-		return math.Exp(-2 * math.Pi * math.Pi * sigma * sigma * at.Dot(at))
-	}
-	band := f.Gains(func(at spectrum.Vec) float32 { return float32(passed(at, fine) - passed(at, broad)) })
+	band := plane.Minus(lowPass(f, 1/(math.Sqrt2*math.Pi*fine)), lowPass(f, 1/(math.Sqrt2*math.Pi*broad)))
 	own := regridded(power, band.Width, band.Height)
 	plane.Scale(own.Pix, missedPower*plane.MeanSquare(plane.Minus(plane.Blur(layer, fine), plane.Blur(layer, broad)).Pix)/(plane.Mean(plane.Product(plane.Product(band, band), own).Pix)+1e-30))
 	return own
@@ -105,12 +105,24 @@ func matched(power plane.Plane, f *gmrf.Field, layer plane.Plane) plane.Plane {
 // fieldShares returns for each frequency the weight of the field against that of the patch model's layer.
 func fieldShares(f *gmrf.Field, own, layer plane.Plane) plane.Plane {
 	const blur = 4 // bins
-	shares := f.Gains(func(at spectrum.Vec) float32 {
-		return float32(fineShare + (1-fineShare)*math.Exp(-at.Dot(at)/(broadBand*broadBand)))
-	})
+	shares := lowPass(f, broadBand)
 	found := plane.BlurAxes(regridded(spectrum.Periodogram(layer, 0.1), own.Width, own.Height), blur, blur, plane.Wrap)
 	for i, due := range plane.BlurAxes(own, blur, blur, plane.Wrap).Pix {
-		shares.Pix[i] *= max(foundShare, 1-found.Pix[i]/(due+1e-30))
+		shares.Pix[i] = (fineShare + (1-fineShare)*shares.Pix[i]) * max(foundShare, 1-found.Pix[i]/(due+1e-30))
 	}
 	return shares
+}
+
+// lowPass returns on a field's grid the Gaussian that falls to 1/e at a frequency.
+func lowPass(f *gmrf.Field, cutoff float64) plane.Plane {
+	along := func(n int) []float32 {
+		gains := make([]float32, n)
+		for i := range gains {
+			gains[i] = float32(math.Exp(-math.Pow(fft.Frequency(i, n)/cutoff, 2)))
+		}
+		return gains
+	}
+	out := patches.NewPlane(f.Plan.Width, f.Plan.Height)
+	kernel.Mul(kernel.View(out.Pix, out.Height, out.Width), kernel.View(along(out.Height), out.Height, 1), kernel.View(along(out.Width), 1, out.Width))
+	return out
 }

@@ -39,10 +39,10 @@ func TestEachStepImprovesOnTheLast(t *testing.T) {
 		last = now
 	}
 	s := must(texture.ByPatches(t.Context(), scan, plane.Plane{}, engine.Options{}))
-	gains("the patch model", s, 3)
+	gains("the patch model", s, 6.1)
 	if _, _, err := texture.ByField(t.Context(), s); err != nil {
 		t.Fatal(err)
 	}
-	gains("the field", s, 0.2)
-	gains("the network", must(texture.Lift(t.Context(), scan, plane.Plane{}, engine.Options{})), 0.2)
+	gains("the field", s, 0.3)
+	gains("the network", must(texture.Lift(t.Context(), scan, plane.Plane{}, engine.Options{})), 0.5)
 }

@@ -1,16 +1,14 @@
 package engine
 
 import (
-	"cmp"
 	"context"
 
 	"chilasso/internal/sys/kernel"
 )
 
 const (
-	// adaptPatches and adaptStride, in twelfths of a side, trade time against
-	// how much of the image the blocks learn from.
-	adaptPatches, adaptStride = 30_000, 3
+	// adaptStride is the distance between the patches that the blocks may learn from, in twelfths of a side.
+	adaptStride = 3
 	// adaptMargin is how far around the holes they learn, in patch sides.
 	adaptMargin = 2
 	// adaptPrior is the weight, in patches, of a block as it was learned. Less
@@ -32,7 +30,7 @@ func (e *Engine) adapt(ctx context.Context, doubt float32) error {
 	if err != nil {
 		return err
 	}
-	p.mixture, p.outline = adapted, adapted.Outline(e.Threads)
+	p.mixture, p.outline, p.heads = adapted, adapted.Outline(e.Threads), nil
 	return nil
 }
 
@@ -49,6 +47,6 @@ func (e *Engine) soundSpots() []spot {
 		missing, n = missing+at.Holes.Within(at.at, e.Side), n+1
 	}
 	most := 4*missing/(3*max(n, 1)) + e.dim()/8
-	spots, _ := e.sample(filtered(all, func(at spot) bool { return at.Holes.Within(at.at, e.Side) <= most }), cmp.Or(e.adaptTo, adaptPatches))
+	spots, _ := e.sample(filtered(all, func(at spot) bool { return at.Holes.Within(at.at, e.Side) <= most }), e.schedule.adaptPatches)
 	return spots
 }

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"iter"
@@ -181,34 +182,23 @@ func (c *coder) stream(ctx context.Context, spots iter.Seq[spot]) error {
 	for k, p := range c.Parts {
 		rest.blocks[k] = []gmm.Block{p.pooled.AboutZero()}
 	}
+	rest.pair = c.pairOf(rest.blocks)
 	split, first := c.newSplit(rest, luma), make([]int32, len(c.Parts))
+	split.onTop = true
 	return c.sweep(ctx, spots, luma, func(s *strip) error {
 		var (
 			failure error
 			once    sync.Once
 		)
-		err := parallel.Chunks(ctx, c.Threads, len(s.spots), codeChunk, func(worker, lo, hi int) {
-			values := s.values.Slice(lo, hi)
-			if err := c.rebuild(ctx, values, s.spots[lo:hi]); err != nil {
+		err := parallel.Chunks(ctx, c.Threads, len(s.spots), codeChunk, func(_, lo, hi int) {
+			if err := c.rebuild(ctx, s.values.Slice(lo, hi), s.spots[lo:hi]); err != nil {
 				once.Do(func() { failure = err })
-				return
-			}
-			w, shares := split.workers[worker], make([]float32, len(c.Parts)*c.dim())
-			for i, at := range s.spots[lo:hi] {
-				row := values.Row(i)
-				s.weights[lo+i] = split.observe(w, at, first)
-				for layer := range slices.Chunk(row[:len(shares)], c.dim()) {
-					kernel.Axpy(w.y, -1, layer)
-				}
-				shade := w.split(shares)
-				kernel.Axpy(row[:len(shares)], 1, shares)
-				c.store(row, shade)
 			}
 		})
-		if err != nil {
+		if err = cmp.Or(err, failure); err != nil {
 			return err
 		}
-		return failure
+		return split.estimate(ctx, s, slices.Repeat([][]int32{first}, len(s.spots)))
 	})
 }
 

@@ -50,7 +50,7 @@ func TestStreamedCodesMatchSolvingAllPatchesAtOnce(t *testing.T) {
 		got = append(got, must(hilasso.Solve(t.Context(), streaming.dictionary, streaming.read(batch).Data, streaming.settings)).Codes...)
 	}
 	kernel.Axpy(got, -1, want)
-	if agreement := 10 * math.Log10(float64(kernel.Dot(want, want)/kernel.Dot(got, got))); !(agreement >= 25) {
-		t.Errorf("the codes agree to %.1f dB, want at least 25", agreement)
+	if agreement := 10 * math.Log10(float64(kernel.Dot(want, want)/kernel.Dot(got, got))); !(agreement >= 34.1) {
+		t.Errorf("the codes agree to %.1f dB, want at least 34.1", agreement)
 	}
 }

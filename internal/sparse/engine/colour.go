@@ -17,8 +17,8 @@ const (
 	pictureChroma = 0.2
 	// leastChroma is the same for a gray source, which the image may still tint unevenly.
 	leastChroma = 0.02
-	// The one pass over the chromas trusts the finished luma, and gains nothing from closer patches.
-	chromaDoubt, chromaStride = 0.05, 4
+	// The one pass over the chromas trusts the finished luma.
+	chromaDoubt = 0.05
 )
 
 // The axes of plane.Component that are split together.
@@ -38,8 +38,7 @@ func (e *Engine) splitChromas(ctx context.Context) (means [2]float32, err error)
 		means[i], tints[i] = e.startChroma(axis)
 	}
 	e.Meter.Step(0.9)
-	split, picker := e.newSplit(e.chromaTerms(), chromas), e.newPicker(chromaDoubt)
-	err = e.sweep(ctx, e.spots(e.Pixels(chromaStride), 0), chromas, func(s *strip) error { return split.estimate(ctx, picker, s) })
+	err = e.newSplit(e.chromaTerms(), chromas).sweep(ctx, e.spots(e.Pixels(e.schedule.chromaStride), 0), e.newPicker(chromaDoubt))
 	for i, axis := range chromas {
 		for _, f := range e.Frames {
 			for k, tint := range tints[i] {
@@ -79,17 +78,17 @@ func (e *Engine) startChroma(axis int) (float32, []float32) {
 }
 
 func (e *Engine) chromaTerms() terms {
-	t := terms{shade: freeShade, noise: e.NoiseVariance, guide: e.guideDoubt * (pictureChroma * pictureChroma)}
-	for _, p := range e.Parts {
-		var blocks []gmm.Block
-		for _, b := range p.mixture.Blocks {
-			blocks = append(blocks, b.AboutZero())
-		}
+	t := terms{aboutZero: make([][]lazy[gmm.Block], len(e.Parts)), shade: freeShade, noise: e.NoiseVariance, guide: e.guideDoubt * (pictureChroma * pictureChroma)}
+	if t.pair = e.pair(); t.pair != nil {
+		t.pair = t.pair.AboutZero()
+	}
+	for k, p := range e.Parts {
+		t.aboutZero[k] = make([]lazy[gmm.Block], len(p.mixture.Blocks))
 		chroma := max(p.Chroma, leastChroma)
 		if p.Generic {
 			chroma = pictureChroma
 		}
-		t.blocks, t.gains = append(t.blocks, blocks), append(t.gains, max(p.Gain, 1e-3)*chroma)
+		t.blocks, t.gains = append(t.blocks, p.mixture.Blocks), append(t.gains, max(p.Gain, 1e-3)*chroma)
 	}
 	return t
 }

@@ -48,7 +48,6 @@ type Engine struct {
 	mean, spread float64
 	dictionary   *hilasso.Dictionary // of Parts, once it is needed
 	guideDoubt   float32
-	adaptTo      int // patches, if not adaptPatches
 }
 
 // Activity holds the sparse codes of a sample of the patches. It converts to separate.Activity.

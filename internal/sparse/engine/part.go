@@ -20,6 +20,9 @@ type Part struct {
 	original, mixture *gmm.Mixture // as learned, and as adapted to the images
 	outline           *gmm.Outline // of mixture
 	pooled            gmm.Block
+	axes              func() *gmm.Axes
+	heads             []gmm.Head  // of mixture, if it is a pair's host, once they are needed
+	turned            []gmm.Block // likewise for the guest
 	linearError       kernel.Mat
 }
 

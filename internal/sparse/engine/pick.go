@@ -41,6 +41,7 @@ func (e *Engine) loadBlocks(ctx context.Context) error {
 			return err
 		}
 		p.original, p.mixture, p.outline, p.pooled = u.Mixture, u.Mixture, u.Outline, u.Pooled
+		p.axes, p.heads, p.turned = u.Axes, nil, nil
 	}
 	return nil
 }
@@ -50,7 +51,7 @@ func (e *Engine) loadBlocks(ctx context.Context) error {
 func (e *Engine) newPicker(doubt float32) *picker {
 	p := &picker{Engine: e, workers: make([]pickWorker, parallel.Workers(e.Threads)), layers: func(f *Frame) []patches.Plane { return f.layers }}
 	for _, part := range e.Parts {
-		p.classifiers = append(p.classifiers, part.outline.Classifier(part.linearError, doubt, e.Threads))
+		p.classifiers = append(p.classifiers, part.outline.Classifier(part.linearError, doubt, e.schedule.approximate, e.Threads))
 	}
 	for i := range p.workers {
 		p.workers[i] = pickWorker{patches: kernel.NewMat(pickChunk, e.dim()), labels: make([]int32, pickChunk)}

@@ -21,6 +21,7 @@ type plan struct {
 	stride     int // of the sparse coding, in twelfths of the side
 	iterations int // of the sparse coding, at most
 	passes     []pass
+	thrift
 }
 
 // effort is what one quality spends.
@@ -28,7 +29,23 @@ type effort struct {
 	coding, iterations int // the stride and the most iterations of the sparse coding
 	passes, stride     int // of the refit
 	blended            int // the number of last passes that are averaged with those before
+	thrift
 }
+
+// thrift is what a quality saves beside the passes.
+type thrift struct {
+	chromaStride int // in twelfths of a side
+	adaptPatches int // how many the host's blocks learn from
+	// approximate picks blocks by a block-diagonal covariance, splits a host and one guest as a gmm.Pair,
+	// and gauges strengths in every other cell.
+	approximate bool
+}
+
+var (
+	exact   = thrift{chromaStride: 4, adaptPatches: 30_000}
+	filling = thrift{chromaStride: 4, adaptPatches: 30_000, approximate: true}
+	quick   = thrift{chromaStride: 8, adaptPatches: 6000, approximate: true}
+)
 
 const (
 	// The doubt of the first and of the last pass; those between fall evenly in ratio.
@@ -48,7 +65,7 @@ func (e *Engine) plan() plan {
 	if !e.Refits() {
 		spent = codingAlone.at(e.Quality)
 	}
-	p, stride := plan{stride: spent.coding, iterations: spent.iterations}, e.affordable(spent.stride)
+	p, stride := plan{stride: spent.coding, iterations: spent.iterations, thrift: spent.thrift}, e.affordable(spent.stride)
 	if stride < spent.stride { // few holes leave little to learn in later passes
 		spent.passes -= spent.passes / 4
 	}

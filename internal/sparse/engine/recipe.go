@@ -31,8 +31,9 @@ func (e efforts) at(quality string) effort {
 }
 
 var (
-	codingAlone = efforts{effort{4, 10, 0, 0, 0}, effort{2, 15, 0, 0, 0}, effort{1, 30, 0, 0, 0}}
-	separating  = efforts{effort{12, 6, 2, 6, 1}, effort{8, 8, 3, 4, 1}, effort{4, 15, 5, 2, 2}}
+	codingAlone = efforts{effort{4, 10, 0, 0, 0, exact}, effort{2, 15, 0, 0, 0, exact}, effort{1, 30, 0, 0, 0, exact}}
+	separating  = efforts{effort{12, 6, 2, 6, 1, exact}, effort{8, 8, 3, 4, 1, exact}, effort{4, 15, 5, 2, 2, exact}}
+	lifting     = efforts{effort{12, 5, 2, 8, 1, quick}, effort{12, 5, 3, 6, 1, quick}, separating.best}
 )
 
 // Textures is the recipe for textures laid over each other.
@@ -51,12 +52,12 @@ func Digits() Recipe {
 
 // OnPicture is the recipe for textures that lie on a picture, which is part number host.
 func OnPicture(host int) Recipe {
-	return Recipe{Host: host, Adapts: true, ladder: gradation, efforts: separating, doubt: 1}
+	return Recipe{Host: host, Adapts: true, ladder: gradation, efforts: lifting, doubt: 1}
 }
 
 // PictureAlone is the recipe for a picture that is the only part. It has only itself to learn from, which takes more rounds.
 func PictureAlone() Recipe {
 	r := OnPicture(0)
-	r.efforts = efforts{effort{8, 8, 3, 6, 1}, effort{6, 8, 8, 4, 1}, effort{4, 15, 12, 3, 4}}
+	r.efforts = efforts{effort{8, 8, 3, 6, 1, filling}, effort{6, 8, 8, 4, 1, filling}, effort{4, 15, 12, 3, 4, exact}}
 	return r
 }

@@ -21,8 +21,9 @@ func (e *Engine) refit(ctx context.Context, passes []pass, wanted func(spot) boo
 		// The sweep overwrites the layers while the picker still needs them.
 		old = e.copyLayers(old)
 		picker.layers = func(f *Frame) []patches.Plane { return old[f.Index] }
-		split := e.newSplit(e.lumaTerms(), luma)
-		err = e.sweep(ctx, filtered(e.spots(e.Pixels(p.stride), turn+1), wanted), luma, func(s *strip) error { return split.estimate(ctx, picker, s) })
+		terms := e.lumaTerms()
+		terms.pair = e.pair()
+		err = e.newSplit(terms, luma).sweep(ctx, filtered(e.spots(e.Pixels(p.stride), turn+1), wanted), picker)
 		if err != nil {
 			return err
 		}

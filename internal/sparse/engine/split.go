@@ -3,6 +3,7 @@ package engine
 import (
 	"cmp"
 	"context"
+	"iter"
 	"math"
 	"slices"
 	"sync"
@@ -14,9 +15,11 @@ import (
 
 // terms is what one component of the images, luma or chroma, is a sum of.
 type terms struct {
-	blocks              [][]gmm.Block // of each part
+	blocks              [][]gmm.Block       // of each part
+	aboutZero           [][]lazy[gmm.Block] // if not nil, their zero-mean forms stand in for them
 	gains               []float32
-	shade, noise, guide float32 // variances
+	shade, noise, guide float32   // variances
+	pair                *gmm.Pair // the same blocks, if the parts are paired
 }
 
 const (
@@ -44,7 +47,11 @@ func (e *Engine) lumaTerms() terms {
 func (t terms) sum(into []gmm.Term, at spot, labels []int32) gmm.Sum {
 	into = into[:0]
 	for k, label := range labels {
-		into = append(into, gmm.Term{Block: &t.blocks[k][label], Gain: t.gains[k] * at.strengthOf(k)})
+		block := &t.blocks[k][label]
+		if t.aboutZero != nil {
+			block = t.aboutZero[k][label].get(func() *gmm.Block { return new(t.blocks[k][label].AboutZero()) })
+		}
+		into = append(into, gmm.Term{Block: block, Gain: t.gains[k] * at.strengthOf(k)})
 	}
 	return gmm.Sum{Terms: into, Shade: t.shade, Noise: t.noise}
 }
@@ -55,13 +62,20 @@ type split struct {
 	terms   terms
 	axes    []int
 	workers []*splitWorker
-	// precisions has an entry for each block of a part that is alone and equally strong everywhere, made when it is first needed.
-	precisions []lazyPrecision
+	onTop   bool // whether the strips hold estimates already, and only what those leave is split
+	// precisions has an entry for each block of a part that is alone and equally strong everywhere.
+	precisions []lazy[gmm.Precision]
 }
 
-type lazyPrecision struct {
-	once sync.Once
-	*gmm.Precision
+// lazy is a value that is made when it is first needed.
+type lazy[T any] struct {
+	once  sync.Once
+	value *T
+}
+
+func (l *lazy[T]) get(build func() *T) *T {
+	l.once.Do(func() { l.value = build() })
+	return l.value
 }
 
 // mostOpen is the share of a patch that may be missing for a precision matrix to be the shorter way.
@@ -69,12 +83,15 @@ const mostOpen = 0.55
 
 type splitWorker struct {
 	*gmm.Splitter
-	filler   *gmm.Filler
-	fills    bool // whether the filler is prepared for the patch, and not the Splitter
-	scratch  gmm.Scratch
-	y, doubt []float32
-	terms    []gmm.Term
-	last     []gmm.Term // what the Splitter is prepared for, if that was a complete patch
+	filler           *gmm.Filler
+	fills            bool // whether the filler is prepared for the patch, and not the Splitter
+	scratch          gmm.Scratch
+	y, doubt, shares []float32
+	pairs            gmm.PairSplitter
+	draws            []gmm.Draw
+	rows             kernel.Mat // the patches of a group
+	terms            []gmm.Term
+	last             []gmm.Term // what the Splitter is prepared for, if that was a complete patch
 }
 
 // split is Split of whichever was prepared, on w.y.
@@ -90,42 +107,94 @@ func (e *Engine) newSplit(t terms, axes []int) *split {
 	for range parallel.Workers(e.Threads) {
 		s.workers = append(s.workers, &splitWorker{
 			Splitter: gmm.NewSplitter(e.dim()), filler: gmm.NewFiller(e.dim()), y: make([]float32, e.dim()), doubt: make([]float32, e.dim()),
-			terms: make([]gmm.Term, len(e.Parts)),
+			terms: make([]gmm.Term, len(e.Parts)), shares: make([]float32, len(e.Parts)*e.dim()),
 		})
 	}
 	if len(e.Parts) == 1 && !e.Parts[0].Varies && t.shade == freeShade && t.gains[0] > 0 {
-		s.precisions = make([]lazyPrecision, len(t.blocks[0]))
+		s.precisions = make([]lazy[gmm.Precision], len(t.blocks[0]))
 	}
 	return s
 }
 
-// splitChunk is the unit of parallel work, in patches.
-const splitChunk = 32
+// The units of parallel work, in patches: of those that are split by themselves, and at most of a pair's group.
+const splitChunk, groupChunk = 32, 192
 
-func (s *split) estimate(ctx context.Context, picker *picker, strip *strip) error {
-	labels, err := picker.pick(ctx, strip.spots)
-	if err != nil {
-		return err
-	}
+// sweep estimates the patches at the spots, under the blocks that a picker picks.
+func (s *split) sweep(ctx context.Context, spots iter.Seq[spot], picker *picker) error {
+	return s.Engine.sweep(ctx, spots, s.axes, func(strip *strip) error {
+		labels, err := picker.pick(ctx, strip.spots)
+		if err != nil {
+			return err
+		}
+		return s.estimate(ctx, strip, labels)
+	})
+}
+
+// estimate splits the patches of a strip, given the block of each part for each.
+func (s *split) estimate(ctx context.Context, strip *strip, labels [][]int32) error {
 	// Patches with the same blocks go together: they share the cache, and often a factor.
-	order := make([]int, len(labels))
+	order, groups := make([]int, len(labels)), make([]int, len(labels))
 	for i := range order {
-		order[i] = i
+		order[i], groups[i] = i, s.group(strip.spots[i], labels[i])
 	}
-	slices.SortFunc(order, func(a, b int) int { return cmp.Or(slices.Compare(labels[a], labels[b]), a-b) })
-	return parallel.Chunks(ctx, s.Threads, len(order), splitChunk, func(worker, lo, hi int) {
-		w := s.workers[worker]
-		for _, i := range order[lo:hi] {
-			strip.weights[i] = s.observe(w, strip.spots[i], labels[i])
-			for n, axis := range s.axes {
-				if n > 0 {
-					strip.spots[i].on(axis).read(w.y, w.doubt, strip.spots[i].at, s.Side, s.terms.guide)
-				}
-				row := kernel.View(strip.values.Row(i), len(s.axes), s.layerCount()*s.dim()).Row(n)
-				s.store(row, w.split(row))
-			}
+	slices.SortFunc(order, func(a, b int) int {
+		if groups[a] != groups[b] {
+			return groups[a] - groups[b]
+		}
+		return cmp.Or(slices.Compare(labels[a], labels[b]), a-b)
+	})
+	var runs [][]int
+	for len(order) > 0 {
+		n, most := 1, groupChunk
+		if groups[order[0]] < 0 {
+			most = splitChunk
+		}
+		for n < min(most, len(order)) && groups[order[n]] == groups[order[0]] {
+			n++
+		}
+		runs, order = append(runs, order[:n]), order[n:]
+	}
+	return parallel.For(ctx, s.Threads, len(runs), func(worker, run int) {
+		if groups[runs[run][0]] >= 0 {
+			s.splitGroup(s.workers[worker], strip, labels, runs[run])
+			return
+		}
+		for _, i := range runs[run] {
+			s.splitPatch(s.workers[worker], strip, labels[i], i)
 		}
 	})
+}
+
+// splitPatch splits patch i of a strip by itself.
+func (s *split) splitPatch(w *splitWorker, strip *strip, labels []int32, i int) {
+	at := strip.spots[i]
+	strip.weights[i] = s.observe(w, at, labels)
+	for n, axis := range s.axes {
+		if n > 0 {
+			at.on(axis).read(w.y, w.doubt, at.at, s.Side, s.terms.guide)
+		}
+		layers := s.layersOf(strip, i, n)
+		s.takeOff(w.y, layers)
+		shade := w.split(w.shares)
+		if s.onTop {
+			kernel.Axpy(layers[:len(w.shares)], 1, w.shares)
+		} else {
+			copy(layers, w.shares)
+		}
+		s.store(layers, shade)
+	}
+}
+
+// layersOf returns the room for the layers of patch i on axis number n.
+func (s *split) layersOf(strip *strip, i, n int) []float32 {
+	return kernel.View(strip.values.Row(i), len(s.axes), s.layerCount()*s.dim()).Row(n)
+}
+
+// takeOff subtracts from a patch the parts' estimates so far, if there are any.
+func (s *split) takeOff(y, layers []float32) {
+	for k := 0; s.onTop && k < len(s.Parts); k++ {
+		kernel.Axpy(y, -1, layers[k*len(y):][:len(y)])
+	}
 }
 
 // observe reads a patch into w.y and readies w to split it under the given
@@ -140,9 +209,8 @@ func (s *split) observe(w *splitWorker, at spot, labels []int32) float32 {
 	seen := s.dim()
 	switch w.fills = s.precisions != nil && float32(missing) <= mostOpen*float32(s.dim()); {
 	case w.fills:
-		p := &s.precisions[labels[0]]
-		p.once.Do(func() { p.Precision = gmm.NewPrecision(sum.Terms[0], sum.Noise, &w.scratch) })
-		seen = w.filler.Prepare(p.Precision, w.y, sum.Doubt)
+		p := s.precisions[labels[0]].get(func() *gmm.Precision { return gmm.NewPrecision(sum.Terms[0], sum.Noise, &w.scratch) })
+		seen = w.filler.Prepare(p, w.y, sum.Doubt)
 	case missing > 0:
 		seen, w.last = w.Prepare(sum, w.y), w.last[:0]
 	case !slices.Equal(w.last, sum.Terms):

@@ -132,6 +132,12 @@ func (e *Engine) scoreRungs(ctx context.Context, picker *picker, f *Frame, k int
 			if e.AroundHoles && f.Holes.Within(spots[i].at, e.Side) == 0 {
 				continue
 			}
+			if e.schedule.approximate && (i%m.Width+i/m.Width)%2 == 1 { // pooling fills the chequerboard in
+				for r := range rungs {
+					scores[r].Pix[i] = plane.NaN
+				}
+				continue
+			}
 			f.y.Read(w.y, spots[i].at, e.Side)
 			sum := split.terms.sum(w.terms, spots[i], labels[i])
 			for r, rung := range rungs {

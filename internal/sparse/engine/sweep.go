@@ -17,6 +17,9 @@ import (
 // them: 4096 of 12x12. Longer strips share more blocks but leave the cache.
 const stripValues = 4096 * 144
 
+// pairedStrips is how many times as long the strips of a pair are, whose groups gain more from that.
+const pairedStrips = 3
+
 // spot is where a patch lies.
 type spot struct {
 	*Frame
@@ -89,6 +92,9 @@ func (e *Engine) sample(spots iter.Seq[spot], n int) (chosen []spot, total int) 
 func (e *Engine) sweep(ctx context.Context, spots iter.Seq[spot], axes []int, estimate func(*strip) error) error {
 	total, layers := count(spots), len(axes)*e.layerCount()
 	size := min(total, stripValues/e.dim())
+	if e.paired() {
+		size = min(total, pairedStrips*size)
+	}
 	var (
 		owner     *Frame
 		average   *patches.Average

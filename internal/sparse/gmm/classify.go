@@ -3,6 +3,7 @@ package gmm
 import (
 	"context"
 	"math"
+	"slices"
 
 	"chilasso/internal/sys/kernel"
 	"chilasso/internal/sys/parallel"
@@ -20,6 +21,7 @@ type Classifier struct {
 	basis        *kernel.Packed
 	coefficients kernel.Mat // products x blocks; without the pairwise ones if all blocks have one shape
 	rank, blocks int
+	ends         []int // of each coordinate's run: those beyond count as independent of it
 }
 
 // Outline is a mixture as seen in its basis, which is all that classifying needs.
@@ -42,41 +44,57 @@ func eachBlock(threads, n int, work func(k int, s *Scratch)) {
 }
 
 // Classifier returns a classifier of patches that carry an error with
-// covariance share*errorCov.
-func (o *Outline) Classifier(errorCov kernel.Mat, share float32, threads int) *Classifier {
+// covariance share*errorCov. If it is approximate and the basis is wide, it takes the covariances for block-diagonal.
+func (o *Outline) Classifier(errorCov kernel.Mat, share float32, approximate bool, threads int) *Classifier {
 	blur := projectCov(errorCov, o.basis, new(Scratch))
 	scale(blur.Data, share)
-	c := newClassifier(o.blocks, blur, threads)
+	c := newClassifier(o.blocks, blur, approximate, threads)
 	c.basis = kernel.Pack(o.basis)
 	return c
 }
 
+// runEnds returns for each coordinate the end of the run that it is correlated with.
+func runEnds(rank int, approximate bool) []int {
+	// A basis wider than wide is cut into a first run and later ones. Of 48 directions, a quarter of the products remain.
+	const wide, first, later = 24, 16, 8
+	ends := slices.Repeat([]int{rank}, rank)
+	for i := 0; approximate && rank > wide && i < rank; i++ {
+		ends[i] = min(rank, max(first, (i/later+1)*later))
+	}
+	return ends
+}
+
 // newClassifier returns a classifier of coordinates, with blur added to each covariance.
-func newClassifier(blocks []Block, blur kernel.Mat, threads int) *Classifier {
-	rank := blur.Rows
-	coefficients := kernel.NewMat(len(blocks), productCount(rank))
+func newClassifier(blocks []Block, blur kernel.Mat, approximate bool, threads int) *Classifier {
+	rank, ends := blur.Rows, runEnds(blur.Rows, approximate)
+	terms := 1 + rank
+	for i, end := range ends {
+		terms += end - i
+	}
+	coefficients := kernel.NewMat(len(blocks), terms)
 	eachBlock(threads, len(blocks), func(k int, s *Scratch) {
 		b, u, precision, pull := blocks[k], grown(&s.products, rank, rank), grown(&s.scores, rank, rank), grown(&s.coordinates, 1, rank)
 		factor(u, func() {
-			kernel.Copy(u, b.Cov)
-			kernel.Axpy(u.Data, 1, blur.Data)
+			kernel.Combine(u.Data, 1, b.Cov.Data, 1, blur.Data)
+			for i, end := range ends {
+				clear(u.Row(i)[end:])
+			}
 		})
-		precision.Clear()
-		addDiagonal(precision, 1)
-		kernel.SolveLower(u, precision)
-		kernel.SolveUpper(u, precision)
+		invert(precision, u)
 		kernel.Mul(pull, kernel.View(b.Mean, 1, rank), precision)
 
 		row := coefficients.Row(k)
 		row[0] = float32(math.Log(float64(b.Weight))) - (kernel.LogDet(u)+kernel.Dot(pull.Data, b.Mean))/2
 		row = row[1+copy(row[1:], pull.Data):]
-		for i := range rank {
-			kernel.Axpy(row[:rank-i], -1, precision.Row(i)[i:])
+		for i, end := range ends {
+			kernel.Axpy(row[:end-i], -1, precision.Row(i)[i:end])
 			row[0] /= 2
-			row = row[rank-i:]
+			row = row[end-i:]
 		}
 	})
-	return classifierOf(coefficients, rank)
+	c := classifierOf(coefficients, rank)
+	c.ends = ends
+	return c
 }
 
 // nearestMean returns a classifier of coordinates by distance alone.
@@ -98,11 +116,9 @@ func classifierOf(coefficients kernel.Mat, rank int) *Classifier {
 	return c
 }
 
-func productCount(rank int) int { return (rank + 1) * (rank + 2) / 2 }
-
 // products sets a column of dst for each row x of coordinates: to 1, then x,
-// then if there is room x[i]*x[j] for all i <= j.
-func products(dst, coordinates kernel.Mat) {
+// then x[i]*x[j] for i <= j < ends[i].
+func products(dst, coordinates kernel.Mat, ends []int) {
 	rank := coordinates.Cols
 	x, next := dst.Slice(1, 1+rank), 1+rank
 	clear(dst.Data)
@@ -110,8 +126,8 @@ func products(dst, coordinates kernel.Mat) {
 		dst.Data[i] = 1
 	}
 	kernel.Transpose(x, coordinates)
-	for i := 0; next < dst.Rows; i++ {
-		for j := i; j < rank; j++ {
+	for i, end := range ends {
+		for j := i; j < end; j++ {
 			kernel.AddProduct(dst.Row(next), x.Row(i), x.Row(j))
 			next++
 		}
@@ -138,7 +154,7 @@ func (c *Classifier) Classify(labels []int32, x kernel.Mat, s *Scratch) {
 			kernel.MulPacked(coordinates, batch, c.basis)
 		}
 		terms, scores := grown(&s.products, c.coefficients.Rows, batch.Rows), grown(&s.scores, batch.Rows, c.coefficients.Stride)
-		products(terms, coordinates)
+		products(terms, coordinates, c.ends)
 		clear(scores.Data)
 		scores = scores.Columns(0, c.blocks)
 		kernel.MulTAdd(scores, terms, c.coefficients)

@@ -108,7 +108,7 @@ func cluster(ctx context.Context, x kernel.Mat, s FitSettings) (*Classifier, err
 			classifier = nearestMean(blocks)
 		} else {
 			shrink(blocks, outlinePrior/float32(x.Rows), s.Floor)
-			classifier = newClassifier(blocks, kernel.NewMat(x.Cols, x.Cols), s.Threads)
+			classifier = newClassifier(blocks, kernel.NewMat(x.Cols, x.Cols), false, s.Threads)
 		}
 		if round == distanceRounds+s.Rounds {
 			return classifier, nil

@@ -130,7 +130,7 @@ func TestClassifierPicksTheDensestBlock(t *testing.T) {
 		m.Blocks, densities = append(m.Blocks, b), append(densities, density)
 	}
 	x, labels := normals(random, 100, dim), make([]int32, 100)
-	m.Outline(0).Classifier(blur, 0.3, 0).Classify(labels, x, new(Scratch))
+	m.Outline(0).Classifier(blur, 0.3, false, 0).Classify(labels, x, new(Scratch))
 	for i, label := range labels {
 		point, scores := make([]float64, dim), make([]float64, len(densities))
 		for j, v := range x.Row(i) {
@@ -180,7 +180,7 @@ func TestFitFindsClustersAndSurvivesStorage(t *testing.T) {
 func TestAdaptedMeetsTheSamplesHalfWayAtEqualWeight(t *testing.T) {
 	b := Block{Weight: 1, Mean: []float32{0}, Cov: kernel.View([]float32{1}, 1, 1)}
 	m := &Mixture{Blocks: []Block{b}, Basis: kernel.View([]float32{1}, 1, 1)}
-	got, err := m.Adapted(t.Context(), m.Outline(1).Classifier(b.Cov, 0, 1), kernel.View([]float32{1, 7}, 2, 1), 2, 1)
+	got, err := m.Adapted(t.Context(), m.Outline(1).Classifier(b.Cov, 0, false, 1), kernel.View([]float32{1, 7}, 2, 1), 2, 1)
 	// Half N(0, 1) and half N(4, 9) has mean 2 and variance 5 + 4.
 	if err != nil || got.Blocks[0].Mean[0] != 2 || got.Blocks[0].Cov.Data[0] != 9 {
 		t.Fatalf("got %+v, %v", got, err)

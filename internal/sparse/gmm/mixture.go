@@ -1,6 +1,6 @@
-// Package gmm models patches as mixtures of Gaussian blocks. It fits a
-// mixture, finds the block that a patch most likely came from, and splits a sum
-// of patches into its terms.
+// Package gmm models patches by Gaussian mixture priors, whose components are called blocks here and in the model
+// file. It fits a mixture by hard expectation-maximisation, finds the block that a patch most likely came from, and splits
+// a sum of patches into the posterior means of its terms.
 //
 // Rows are patches, and NaN marks a missing entry where a function allows one.
 package gmm
@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// Block is one Gaussian of a mixture.
+// Block is one component of a Gaussian mixture.
 type Block struct {
 	Weight float32
 	Mean   []float32

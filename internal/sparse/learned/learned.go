@@ -44,6 +44,7 @@ type Unpacked struct {
 	Mixture *gmm.Mixture
 	Outline *gmm.Outline
 	Pooled  gmm.Block
+	Axes    func() *gmm.Axes // of Pooled; they are made when they are first needed
 }
 
 // latest keeps the last few that were asked for from the garbage collector, so
@@ -68,6 +69,8 @@ func (p *Patches) Unpack(ctx context.Context, threads int) (*Unpacked, error) {
 			return nil, err
 		}
 		u = &Unpacked{Mixture: mixture, Outline: mixture.Outline(threads), Pooled: mixture.Pooled()}
+		cov := u.Pooled.Cov
+		u.Axes = sync.OnceValue(func() *gmm.Axes { return gmm.AxesOf(cov) })
 		p.unpacked = weak.Make(u)
 	}
 	latest[asked.Add(1)%uint64(len(latest))].Store(u)
