@@ -10,13 +10,20 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"syscall"
 	"testing"
 
 	"chilasso/imgio"
 	"chilasso/samples"
 )
 
-func TestCtrlCKeepsFinishedOutputsAndLeavesNoOthers(t *testing.T) {
+func TestASignalKeepsFinishedOutputsAndLeavesNoOthers(t *testing.T) {
+	for _, s := range []os.Signal{os.Interrupt, syscall.SIGQUIT} {
+		t.Run(s.String(), func(t *testing.T) { stopWith(t, s) })
+	}
+}
+
+func stopWith(t *testing.T, s os.Signal) {
 	t.Chdir(t.TempDir())
 	large, err := samples.Texture("weave", 1500, 1500, 3)
 	if err != nil {
@@ -42,7 +49,7 @@ func TestCtrlCKeepsFinishedOutputsAndLeavesNoOthers(t *testing.T) {
 	if _, err := stdout.Read(make([]byte, 1)); err != nil { // the first input is done
 		t.Fatal(err)
 	}
-	if err := cmd.Process.Signal(os.Interrupt); err != nil {
+	if err := cmd.Process.Signal(s); err != nil {
 		t.Fatal(err)
 	}
 	if err := cmd.Wait(); cmd.ProcessState.ExitCode() != statusInterrupted || !strings.HasSuffix(log.String(), "chilasso: interrupted\n") {

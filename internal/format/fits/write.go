@@ -15,20 +15,22 @@ import (
 
 // A Writer writes pages as the planes of images, and never seeks.
 type Writer struct {
-	w      io.Writer
-	src    *io.SectionReader // of the units that are copied
-	units  []unit            // still to be written
-	strip  bool
-	at     int64
-	added  int           // planes of the first unit
-	first  raster.Header // of that unit
-	copied []string      // the names of the images that were
+	w     io.Writer
+	src   *io.SectionReader // of the units that are copied
+	units []unit            // still to be written
+	strip bool
+	// numbered counts from 1 if there are several images with no header of their own. A name tells them from error maps.
+	numbered int
+	at       int64
+	added    int           // planes of the first unit
+	first    raster.Header // of that unit
+	copied   []string      // the names of the images that were
 }
 
 // NewWriter begins a new file with an image for each shape. A shape has the
 // lengths of the axes that count its pages, the slowest first, and is empty for one page.
 func NewWriter(w io.Writer, shapes [][]int) *Writer {
-	out := &Writer{w: w}
+	out := &Writer{w: w, numbered: min(1, len(shapes)-1)}
 	for _, shape := range shapes {
 		u := unit{planes: 1, axes: []int{0, 0}}
 		for _, n := range slices.Backward(shape) {
@@ -41,7 +43,11 @@ func NewWriter(w io.Writer, shapes [][]int) *Writer {
 
 // Rewrite begins a copy of d in which the pages are replaced. With strip it has only those.
 func (d *Document) Rewrite(w io.Writer, strip bool) *Writer {
-	return &Writer{w: w, src: d.src, units: d.units, strip: strip}
+	out := &Writer{w: w, src: d.src, units: d.units, strip: strip}
+	if strip && d.indexOf(0) != d.indexOf(d.pages-1) {
+		out.numbered = 1
+	}
+	return out
 }
 
 func (w *Writer) write(data []byte) error {
@@ -129,6 +135,10 @@ func (w *Writer) header(h *raster.Header) cards {
 		c = append(c, old.like("PCOUNT", 0), old.like("GCOUNT", 1))
 	} else if len(w.units) > 1 && old.find("EXTEND") == "" {
 		c = append(c, card("EXTEND", "T"))
+	}
+	if w.numbered > 0 && old.find("EXTNAME") == "" {
+		c = append(c, fmt.Sprintf("%-80s", "EXTNAME = 'SCI     '"), card("EXTVER", w.numbered))
+		w.numbered++
 	}
 	zero := zeroOf(h.Sample)
 	if zero != 0 && old.find("BZERO") == "" {

@@ -26,12 +26,13 @@ type Rewriter struct {
 	queue    []int       // old objects that have a new number
 	replaced map[int]bool
 	thumbs   map[types.Object]bool // of the pages that have changed
+	symbols  map[int]bool          // the dictionaries that replaced JBIG2 images used
 	warnings []string
 }
 
 // Rewrite begins a copy of d. With strip it has no document information, XMP or EXIF.
 func (d *Document) Rewrite(w io.Writer, strip bool) *Rewriter {
-	r := &Rewriter{Document: d, strip: strip, numbers: map[int]int{}, replaced: map[int]bool{}, thumbs: map[types.Object]bool{}}
+	r := &Rewriter{Document: d, strip: strip, numbers: map[int]int{}, replaced: map[int]bool{}, symbols: map[int]bool{}, thumbs: map[types.Object]bool{}}
 	r.out = file{w: w, packs: d.packed, follow: r.follow, edit: r.edit}
 	return r
 }
@@ -71,6 +72,9 @@ func (r *Rewriter) Add(rows *raster.Rows) (err error) {
 		if thumb, ok := r.pages[i].Dict["Thumb"].(types.IndirectRef); ok {
 			r.thumbs[thumb] = true
 		}
+	}
+	if shared, ok := s.codec.DecodeParms["JBIG2Globals"].(types.IndirectRef); ok {
+		r.symbols[int(shared.ObjectNumber)] = true
 	}
 	if e.Dict["SMask"] != nil || e.Dict["Mask"] != nil {
 		r.warn("the transparency of its scans was kept, and may show the shape of what was removed")
@@ -137,6 +141,9 @@ func (r *Rewriter) copy(old int) error {
 	o, err := r.table.Dereference(*types.NewIndirectRef(old, 0))
 	if err != nil {
 		return errStructure(err)
+	}
+	if r.symbols[old] {
+		r.warn("other pages still use the JBIG2 symbols of a changed one, so the shapes of its letters stay in the file")
 	}
 	switch v := o.(type) {
 	case types.ObjectStreamDict, types.XRefStreamDict: // which nothing has a reason to refer to

@@ -15,9 +15,10 @@ import (
 
 // What tells a scan from a logo, a stamp or a rule. Lower bounds take more of those, and higher ones miss more small scans.
 const (
-	leastSide  = 16  // pixels
-	leastShare = 0.1 // of its page; or else the page's images, such as the strips of one scan, cover
-	tiledShare = 0.8 // this much of it together
+	leastSide  = 16    // pixels
+	leastShare = 0.1   // of its page; or else the page's images, such as the strips of one scan, cover
+	tiledShare = 0.8   // this much of it together, and each
+	tileShare  = 0.004 // this much
 	// layeredShare of an image lies under or over others if it is a layer. A stamp or a signature covers less.
 	layeredShare = 0.1
 )
@@ -99,11 +100,14 @@ func isLarge(placed []placement, k int, page box) bool {
 	if placed[k].shown.area() >= leastShare*page.area() {
 		return true
 	}
+	if placed[k].object == 0 || placed[k].shown.area() < tileShare*page.area() {
+		return false
+	}
 	var covered float64
 	for _, p := range placed {
 		covered += p.shown.area()
 	}
-	return placed[k].object != 0 && covered >= tiledShare*page.area() && overlapped(placed, k) < layeredShare
+	return covered >= tiledShare*page.area() && overlapped(placed, k) < layeredShare
 }
 
 // overlapped returns the share of an image that others overlap, counting each of them.
