@@ -42,6 +42,7 @@ func (f *damageFlags) check(masks *maskFlags) error {
 		return usageError{err}
 	}
 	masks.Transparent = masks.Transparent && !f.infrared
+	masks.infrared = f.infrared
 	return nil
 }
 

@@ -63,7 +63,7 @@ those that are transparent or have the nodata value that the file declares.`,
 
 // layout names the repaired images, and their masks.
 func (o *inpaintOptions) layout(args, inputs []string) (l batch.Layout, err error) {
-	l = batch.Layout{Folder: o.output, Layers: []string{""}, Certain: true, MaskFolder: o.maskOutput}
+	l = batch.Layout{Folder: o.output, Layers: []string{""}, Certain: true, Bilevel: true, MaskFolder: o.maskOutput}
 	if o.output == "" { // the input's own name may be taken, by the input
 		l.Folder, l.Layers[0] = ".", "repaired"
 	} else if l.File, err = oneFile("-o", o.output, args, inputs); err != nil {
@@ -105,7 +105,7 @@ func (a *app) inpaint(ctx context.Context, args []string, o *inpaintOptions) err
 	if err := o.damage.check(&o.masks); err != nil {
 		return err
 	}
-	inputs, err := batch.Expand(args, imgio.IsImageName)
+	inputs, err := a.listInputs(args, o.batch, o.masks, o.output, o.maskOutput)
 	if err != nil {
 		return err
 	}
