@@ -22,7 +22,7 @@ func noise(width, height int, seed uint64) plane.Plane {
 func near(a, b float32) bool { return math.Abs(float64(a-b)) <= 1e-3*math.Abs(float64(b)) }
 
 // Conjugate gradients need both of these.
-func TestPriorIsSymmetricAndGatheringIsTheAdjointOfSlopes(t *testing.T) {
+func TestPriorIsSymmetricAndTheGradientHasItsAdjoint(t *testing.T) {
 	q, a, b := NewPrior(noise(37, 29, 1), plane.Plane{}, 45, 40), noise(45, 40, 2), noise(45, 40, 3)
 	qa, qb := plane.Like(a), plane.Like(b)
 	q.apply(qa, a)
@@ -31,8 +31,8 @@ func TestPriorIsSymmetricAndGatheringIsTheAdjointOfSlopes(t *testing.T) {
 		t.Errorf("a'Qb is %v and b'Qa is %v", ab, ba)
 	}
 	direct := plane.Mean(plane.GradientOf(a).Dot(plane.GradientOf(b)).Pix)
-	if gathered := plane.Mean(plane.Product(plane.GradientOf(a).Adjoint(), b).Pix); !near(gathered, direct) {
-		t.Errorf("got %v, want %v", gathered, direct)
+	if byAdjoint := plane.Mean(plane.Product(plane.GradientOf(a).Adjoint(), b).Pix); !near(byAdjoint, direct) {
+		t.Errorf("got %v, want %v", byAdjoint, direct)
 	}
 }
 

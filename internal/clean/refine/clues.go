@@ -44,16 +44,16 @@ func (s Split) Clues() Clues {
 		plan.Filter(out, p, r)
 		return plane.Resized(out, s.Picture.Width, s.Picture.Height)
 	}
-	for i, slope := range [...]float32{0.25, 1.2} {
-		wiener := plan.Response(s.wiener(slope * unit))
+	for i, gradient := range [...]float32{0.25, 1.2} {
+		wiener := plan.Response(s.wiener(gradient * unit))
 		c[4+2*i] = softened(filtered(picture, wiener), 4/unit)
 		c[5+2*i] = softened(plane.Sum(s.Texture, -1, filtered(texture, wiener)), 4/unit)
 	}
 	return c
 }
 
-// wiener returns the texture's share of each frequency, beside a picture whose steps from pixel to pixel have a given size.
-func (s Split) wiener(slope float32) patches.Plane {
+// wiener returns the texture's share of each frequency, beside a picture whose gradients have a given size.
+func (s Split) wiener(gradient float32) patches.Plane {
 	step := func(i, n int) float32 { return float32(2 - 2*math.Cos(2*math.Pi*float64(i)/float64(n))) }
 	gains, across := plane.Clone(s.Spectrum), make([]float32, s.Spectrum.Width)
 	for x := range across {
@@ -63,7 +63,7 @@ func (s Split) wiener(slope float32) patches.Plane {
 		down, row := step(y, gains.Height), plane.Row(gains, y)
 		for x, power := range row {
 			power *= across[x] + down
-			row[x] = power / (power + slope*slope)
+			row[x] = power / (power + gradient*gradient)
 		}
 	}
 	return gains

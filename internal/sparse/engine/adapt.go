@@ -18,12 +18,12 @@ const (
 
 // adapt moves the blocks of the host towards the patches of its present
 // layer. A texture's blocks gain next to nothing from that, and are left alone.
-func (e *Engine) adapt(ctx context.Context, doubt float32) error {
+func (e *Engine) adapt(ctx context.Context, errorShare float32) error {
 	spots := e.soundSpots()
 	if len(spots) == 0 {
 		return nil
 	}
-	k, picker, samples := e.recipe.Host, e.newPicker(doubt), kernel.NewMat(len(spots), e.dim())
+	k, picker, samples := e.recipe.Host, e.newPicker(errorShare), kernel.NewMat(len(spots), e.dim())
 	picker.readLayer(samples, k, spots)
 	p := e.Parts[k]
 	adapted, err := p.original.Adapted(ctx, picker.classifiers[k], samples, adaptPrior, e.Threads)

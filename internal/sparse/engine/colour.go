@@ -18,7 +18,7 @@ const (
 	// leastChroma is the same for a gray source, which the image may still tint unevenly.
 	leastChroma = 0.02
 	// The one pass over the chromas trusts the finished luma.
-	chromaDoubt = 0.05
+	chromaError = 0.05
 )
 
 // The axes of plane.Component that are split together.
@@ -38,7 +38,7 @@ func (e *Engine) splitChromas(ctx context.Context) (means [2]float32, err error)
 		means[i], tints[i] = e.startChroma(axis)
 	}
 	e.Meter.Step(0.9)
-	err = e.newSplit(e.chromaTerms(), chromas).sweep(ctx, e.spots(e.Pixels(e.schedule.chromaStride), 0), e.newPicker(chromaDoubt))
+	err = e.newSplit(e.chromaTerms(), chromas).sweep(ctx, e.spots(e.Pixels(e.schedule.chromaStride), 0), e.newPicker(chromaError))
 	for i, axis := range chromas {
 		for _, f := range e.Frames {
 			for k, tint := range tints[i] {
@@ -78,7 +78,7 @@ func (e *Engine) startChroma(axis int) (float32, []float32) {
 }
 
 func (e *Engine) chromaTerms() terms {
-	t := terms{aboutZero: make([][]lazy[gmm.Block], len(e.Parts)), shade: freeShade, noise: e.NoiseVariance, guide: e.guideDoubt * (pictureChroma * pictureChroma)}
+	t := terms{aboutZero: make([][]lazy[gmm.Block], len(e.Parts)), shade: freeShade, noise: e.NoiseVariance, guide: e.guideVariance * (pictureChroma * pictureChroma)}
 	if t.pair = e.pair(); t.pair != nil {
 		t.pair = t.pair.AboutZero()
 	}

@@ -42,12 +42,12 @@ type Engine struct {
 	Activity      Activity
 	Meter         *progress.Meter
 
-	recipe       Recipe
-	schedule     plan
-	flat         []float32 // a patch whose product with another is that one's mean
-	mean, spread float64
-	dictionary   *hilasso.Dictionary // of Parts, once it is needed
-	guideDoubt   float32
+	recipe        Recipe
+	schedule      plan
+	flat          []float32 // a patch whose product with another is that one's mean
+	mean, spread  float64
+	dictionary    *hilasso.Dictionary // of Parts, once it is needed
+	guideVariance float32
 }
 
 // Activity holds the sparse codes of a sample of the patches. It converts to separate.Activity.

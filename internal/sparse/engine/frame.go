@@ -41,15 +41,15 @@ func (f *Frame) on(axis int) *component {
 }
 
 // read sets y to the patch at a corner, with the guide laid over its holes, and reports whether the guide
-// gave any pixel. If there is a guide, doubts is set to doubt for those pixels and to zero for the others.
-func (c *component) read(y, doubts []float32, corner image.Point, side int, doubt float32) (guided bool) {
+// gave any pixel. If there is a guide, variances is set to variance for those pixels and to zero for the others.
+func (c *component) read(y, variances []float32, corner image.Point, side int, variance float32) (guided bool) {
 	if c.y.Read(y, corner, side); c.guide.Pix == nil {
 		return false
 	}
-	c.guide.Read(doubts, corner, side)
-	for i, v := range doubts {
-		if doubts[i] = 0; !plane.Missing(v) {
-			y[i], doubts[i], guided = v, doubt, true
+	c.guide.Read(variances, corner, side)
+	for i, v := range variances {
+		if variances[i] = 0; !plane.Missing(v) {
+			y[i], variances[i], guided = v, variance, true
 		}
 	}
 	return guided

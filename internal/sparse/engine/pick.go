@@ -46,12 +46,12 @@ func (e *Engine) loadBlocks(ctx context.Context) error {
 	return nil
 }
 
-// newPicker returns a picker that allows for an error in the layers of doubt
+// newPicker returns a picker that allows for an error in the layers of errorShare
 // times that of a linear filter.
-func (e *Engine) newPicker(doubt float32) *picker {
+func (e *Engine) newPicker(errorShare float32) *picker {
 	p := &picker{Engine: e, workers: make([]pickWorker, parallel.Workers(e.Threads)), layers: func(f *Frame) []patches.Plane { return f.layers }}
 	for _, part := range e.Parts {
-		p.classifiers = append(p.classifiers, part.outline.Classifier(part.linearError, doubt, e.schedule.approximate, e.Threads))
+		p.classifiers = append(p.classifiers, part.outline.Classifier(part.linearError, errorShare, e.schedule.approximate, e.Threads))
 	}
 	for i := range p.workers {
 		p.workers[i] = pickWorker{patches: kernel.NewMat(pickChunk, e.dim()), labels: make([]int32, pickChunk)}

@@ -5,10 +5,10 @@ import "math"
 // pass is one sweep of the refit.
 type pass struct {
 	stride int // between patches, in twelfths of their side
-	// doubt is the error that the present layers are taken to have, as a share
+	// errorShare is the error variance that the present layers are taken to have, as a share
 	// of what a linear filter would leave. Too little locks early mistakes in;
 	// too much picks bland blocks.
-	doubt float32
+	errorShare float32
 	// keep is the weight of the present layers in the new ones. Late passes err
 	// in different places, so their mean beats the last of them.
 	keep  float32
@@ -48,8 +48,8 @@ var (
 )
 
 const (
-	// The doubt of the first and of the last pass; those between fall evenly in ratio.
-	firstDoubt, lastDoubt = 0.25, 0.06
+	// The errorShare of the first and of the last pass; those between fall evenly in ratio.
+	firstError, lastError = 0.25, 0.06
 	// firstStride is enough for the first pass, which only readies the layers for picking.
 	firstStride = 6
 	// keepShare is the keep of a blended pass.
@@ -61,7 +61,7 @@ const (
 )
 
 func (e *Engine) plan() plan {
-	spent, doubt := e.recipe.efforts.at(e.Quality), firstDoubt*e.recipe.doubt
+	spent, errorShare := e.recipe.efforts.at(e.Quality), firstError*e.recipe.errorFactor
 	if !e.Refits() {
 		spent = codingAlone.at(e.Quality)
 	}
@@ -70,7 +70,7 @@ func (e *Engine) plan() plan {
 		spent.passes -= spent.passes / 4
 	}
 	for i := range spent.passes {
-		next := pass{stride: stride, doubt: float32(doubt), gauge: 0 < i && i <= gaugedPasses, adapt: i > 0 && e.recipe.Adapts}
+		next := pass{stride: stride, errorShare: float32(errorShare), gauge: 0 < i && i <= gaugedPasses, adapt: i > 0 && e.recipe.Adapts}
 		if i == 0 {
 			next.stride = max(stride, min(spent.coding, firstStride))
 		}
@@ -78,7 +78,7 @@ func (e *Engine) plan() plan {
 			next.keep = keepShare
 		}
 		p.passes = append(p.passes, next)
-		doubt *= math.Pow(lastDoubt/firstDoubt, 1/float64(spent.passes-1))
+		errorShare *= math.Pow(lastError/firstError, 1/float64(spent.passes-1))
 	}
 	return p
 }

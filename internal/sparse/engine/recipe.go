@@ -12,9 +12,9 @@ type Recipe struct {
 	// Toneless leaves all brightness to the host, so that the other layers lie around zero.
 	Toneless bool
 
-	ladder  ladder // of the parts that vary
-	efforts efforts
-	doubt   float64 // the factor on each pass's doubt
+	ladder      ladder // of the parts that vary
+	efforts     efforts
+	errorFactor float64 // on each pass's errorShare
 }
 
 // efforts is what each quality spends.
@@ -37,13 +37,15 @@ var (
 )
 
 // Textures is the recipe for textures laid over each other.
-func Textures() Recipe { return Recipe{Host: -1, ladder: presence, efforts: separating, doubt: 1} }
+func Textures() Recipe {
+	return Recipe{Host: -1, ladder: presence, efforts: separating, errorFactor: 1}
+}
 
 // Digits is the recipe for sources and images that are one patch large. With no
-// neighbours to go by, it doubts its layers more, and blends every pass.
+// neighbours to go by, it allows for a larger error in its layers, and blends every pass.
 func Digits() Recipe {
 	r := Textures()
-	r.Bounded, r.doubt = true, 2
+	r.Bounded, r.errorFactor = true, 2
 	for _, e := range []*effort{&r.efforts.fast, &r.efforts.normal, &r.efforts.best} {
 		e.blended = e.passes
 	}
@@ -52,7 +54,7 @@ func Digits() Recipe {
 
 // OnPicture is the recipe for textures that lie on a picture, which is part number host.
 func OnPicture(host int) Recipe {
-	return Recipe{Host: host, Adapts: true, ladder: gradation, efforts: lifting, doubt: 1}
+	return Recipe{Host: host, Adapts: true, ladder: gradation, efforts: lifting, errorFactor: 1}
 }
 
 // PictureAlone is the recipe for a picture that is the only part. It has only itself to learn from, which takes more rounds.

@@ -42,11 +42,11 @@ func everywhere(spot) bool { return true }
 // prepare brings blocks and strengths up to date as far as a pass asks, and returns its picker.
 func (e *Engine) prepare(ctx context.Context, p pass) (*picker, error) {
 	if p.adapt {
-		if err := e.adapt(ctx, p.doubt); err != nil {
+		if err := e.adapt(ctx, p.errorShare); err != nil {
 			return nil, err
 		}
 	}
-	picker := e.newPicker(p.doubt)
+	picker := e.newPicker(p.errorShare)
 	if p.gauge {
 		return picker, e.gauge(ctx, picker)
 	}

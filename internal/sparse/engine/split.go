@@ -33,7 +33,7 @@ const (
 var freeShade = float32(math.Inf(1))
 
 func (e *Engine) lumaTerms() terms {
-	t := terms{shade: steadyShade, noise: e.NoiseVariance, guide: e.guideDoubt}
+	t := terms{shade: steadyShade, noise: e.NoiseVariance, guide: e.guideVariance}
 	for _, p := range e.Parts {
 		t.blocks, t.gains = append(t.blocks, p.mixture.Blocks), append(t.gains, p.Gain)
 		if p.Generic || p.Aligned || p.Varies {
@@ -83,15 +83,15 @@ const mostOpen = 0.55
 
 type splitWorker struct {
 	*gmm.Splitter
-	filler           *gmm.Filler
-	fills            bool // whether the filler is prepared for the patch, and not the Splitter
-	scratch          gmm.Scratch
-	y, doubt, shares []float32
-	pairs            gmm.PairSplitter
-	draws            []gmm.Draw
-	rows             kernel.Mat // the patches of a group
-	terms            []gmm.Term
-	last             []gmm.Term // what the Splitter is prepared for, if that was a complete patch
+	filler               *gmm.Filler
+	fills                bool // whether the filler is prepared for the patch, and not the Splitter
+	scratch              gmm.Scratch
+	y, variances, shares []float32
+	pairs                gmm.PairSplitter
+	draws                []gmm.Draw
+	rows                 kernel.Mat // the patches of a group
+	terms                []gmm.Term
+	last                 []gmm.Term // what the Splitter is prepared for, if that was a complete patch
 }
 
 // split is Split of whichever was prepared, on w.y.
@@ -106,7 +106,7 @@ func (e *Engine) newSplit(t terms, axes []int) *split {
 	s := &split{Engine: e, terms: t, axes: axes}
 	for range parallel.Workers(e.Threads) {
 		s.workers = append(s.workers, &splitWorker{
-			Splitter: gmm.NewSplitter(e.dim()), filler: gmm.NewFiller(e.dim()), y: make([]float32, e.dim()), doubt: make([]float32, e.dim()),
+			Splitter: gmm.NewSplitter(e.dim()), filler: gmm.NewFiller(e.dim()), y: make([]float32, e.dim()), variances: make([]float32, e.dim()),
 			terms: make([]gmm.Term, len(e.Parts)), shares: make([]float32, len(e.Parts)*e.dim()),
 		})
 	}
@@ -171,7 +171,7 @@ func (s *split) splitPatch(w *splitWorker, strip *strip, labels []int32, i int) 
 	strip.weights[i] = s.observe(w, at, labels)
 	for n, axis := range s.axes {
 		if n > 0 {
-			at.on(axis).read(w.y, w.doubt, at.at, s.Side, s.terms.guide)
+			at.on(axis).read(w.y, w.variances, at.at, s.Side, s.terms.guide)
 		}
 		layers := s.layersOf(strip, i, n)
 		s.takeOff(w.y, layers)
@@ -203,14 +203,14 @@ func (s *split) observe(w *splitWorker, at spot, labels []int32) float32 {
 	c, sum, missing := at.on(s.axes[0]), s.terms.sum(w.terms, at, labels), at.Holes.Within(at.at, s.Side)
 	if missing == 0 {
 		c.y.Read(w.y, at.at, s.Side)
-	} else if c.read(w.y, w.doubt, at.at, s.Side, s.terms.guide) {
-		sum.Doubt = w.doubt
+	} else if c.read(w.y, w.variances, at.at, s.Side, s.terms.guide) {
+		sum.Variances = w.variances
 	}
 	seen := s.dim()
 	switch w.fills = s.precisions != nil && float32(missing) <= mostOpen*float32(s.dim()); {
 	case w.fills:
 		p := s.precisions[labels[0]].get(func() *gmm.Precision { return gmm.NewPrecision(sum.Terms[0], sum.Noise, &w.scratch) })
-		seen = w.filler.Prepare(p, w.y, sum.Doubt)
+		seen = w.filler.Prepare(p, w.y, sum.Variances)
 	case missing > 0:
 		seen, w.last = w.Prepare(sum, w.y), w.last[:0]
 	case !slices.Equal(w.last, sum.Terms):

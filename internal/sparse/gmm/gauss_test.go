@@ -42,9 +42,9 @@ func TestSplitAndEvidenceMatchTheTextbookFormulas(t *testing.T) {
 			b := randomBlock(random, dim)
 			sum.Terms = append(sum.Terms, Term{&b, rapid.SampledFrom([]float32{0, 0.5, 2}).Draw(t, "gain")})
 		}
-		doubt := make([]float32, dim)
-		if rapid.Bool().Draw(t, "doubt") {
-			doubt[random.IntN(dim)], sum.Doubt = 3, doubt
+		variances := make([]float32, dim)
+		if rapid.Bool().Draw(t, "variances") {
+			variances[random.IntN(dim)], sum.Variances = 3, variances
 		}
 		y, missing := normals(random, 1, dim).Data, rapid.SampledFrom([]float64{0, 0.6}).Draw(t, "missing")
 		var known []int
@@ -69,7 +69,7 @@ func TestSplitAndEvidenceMatchTheTextbookFormulas(t *testing.T) {
 					v += term.Gain * term.Gain * term.Block.Cov.Row(i)[j]
 				}
 				if i == j {
-					v += sum.Noise + doubt[i]
+					v += sum.Noise + variances[i]
 				}
 				cov.SetSym(a, b, float64(v))
 			}

@@ -57,7 +57,7 @@ func invert(dst, u kernel.Mat) {
 // Filler gives what a Splitter gives for a Sum that has a Precision. It is work space for one goroutine.
 type Filler struct {
 	of               *Precision
-	open             []int32   // the entries that are missing or in doubt
+	open             []int32   // the entries that are missing or noisier than the rest
 	trust            []float32 // the precision of each one's own value
 	u                kernel.Mat
 	factors, r, pull []float32
@@ -68,15 +68,15 @@ func NewFiller(dim int) *Filler {
 	return &Filler{factors: kernel.NewMat(dim, padded(dim)).Data, r: kernel.NewMat(1, dim).Data, pull: kernel.NewMat(1, dim).Data}
 }
 
-// Prepare readies f for patches that lack the same entries as y, and returns how many it has. Doubt is as in Sum.
-func (f *Filler) Prepare(p *Precision, y, doubt []float32) int {
+// Prepare readies f for patches that lack the same entries as y, and returns how many it has. Variances is as in Sum.
+func (f *Filler) Prepare(p *Precision, y, variances []float32) int {
 	f.of, f.open, f.trust = p, f.open[:0], f.trust[:0]
 	seen := len(y)
 	for i, v := range y {
 		if math.IsNaN(float64(v)) {
 			f.open, f.trust, seen = append(f.open, int32(i)), append(f.trust, 0), seen-1
-		} else if doubt != nil && doubt[i] > 0 {
-			f.open, f.trust = append(f.open, int32(i)), append(f.trust, 1/doubt[i])
+		} else if variances != nil && variances[i] > 0 {
+			f.open, f.trust = append(f.open, int32(i)), append(f.trust, 1/variances[i])
 		}
 	}
 	n := len(f.open)

@@ -17,9 +17,9 @@ func TestAFillerAgreesWithASplitter(t *testing.T) {
 			Terms: []Term{{&b, rapid.SampledFrom([]float32{0.2, 1}).Draw(t, "gain")}}, Shade: float32(math.Inf(1)),
 			Noise: rapid.SampledFrom([]float32{0, 0.1}).Draw(t, "noise"),
 		}
-		if rapid.Bool().Draw(t, "doubt") {
-			sum.Doubt = make([]float32, dim)
-			sum.Doubt[1+random.IntN(dim-1)] = 0.3
+		if rapid.Bool().Draw(t, "variances") {
+			sum.Variances = make([]float32, dim)
+			sum.Variances[1+random.IntN(dim-1)] = 0.3
 		}
 		y, missing := normals(random, 1, dim).Data, rapid.SampledFrom([]float64{0, 0.1, 0.6}).Draw(t, "missing")
 		for i := range y {
@@ -28,7 +28,7 @@ func TestAFillerAgreesWithASplitter(t *testing.T) {
 			}
 		}
 		s, f, want, got := NewSplitter(dim), NewFiller(dim), make([]float32, dim), make([]float32, dim)
-		if seen, known := f.Prepare(NewPrecision(sum.Terms[0], sum.Noise, new(Scratch)), y, sum.Doubt), s.Prepare(sum, y); seen != known {
+		if seen, known := f.Prepare(NewPrecision(sum.Terms[0], sum.Noise, new(Scratch)), y, sum.Variances), s.Prepare(sum, y); seen != known {
 			t.Fatalf("%d entries are known, want %d", seen, known)
 		}
 		if shade, due := f.Split(got, y), s.Split(want, y); !near(shade, float64(due), 2e-3) {

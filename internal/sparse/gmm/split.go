@@ -15,10 +15,10 @@ type Term struct {
 // Sum describes how a patch came about: as its terms, plus one constant, the
 // shade, plus independent noise at each entry.
 type Sum struct {
-	Terms []Term
-	Shade float32   // the variance of the shade, which may be zero or infinite
-	Noise float32   // the variance of the noise
-	Doubt []float32 // further variance for each entry, or nil
+	Terms     []Term
+	Shade     float32   // the variance of the shade, which may be zero or infinite
+	Noise     float32   // the variance of the noise
+	Variances []float32 // further error variance for each entry, or nil
 }
 
 // Splitter takes the exact conditional mean of the terms of a Sum, given the
@@ -103,9 +103,9 @@ func (s *Splitter) fillCovariance() {
 		copy(s.u.Data, sum)
 	}
 	addDiagonal(s.u, s.sum.Noise/s.unit)
-	if s.sum.Doubt != nil {
+	if s.sum.Variances != nil {
 		for i, at := range s.known {
-			s.u.Data[i*s.u.Stride+i] += s.sum.Doubt[at] / s.unit
+			s.u.Data[i*s.u.Stride+i] += s.sum.Variances[at] / s.unit
 		}
 	}
 }
@@ -155,7 +155,7 @@ func (s *Splitter) Split(dst, y []float32) (shade float32) {
 		s.weights[at] = s.residual[i] / s.unit
 	}
 	// With every entry known, the last term is what the others leave.
-	byDifference := len(s.known) == dim && s.sum.Doubt == nil
+	byDifference := len(s.known) == dim && s.sum.Variances == nil
 	for i, t := range s.sum.Terms {
 		out := dst[i*dim : (i+1)*dim]
 		switch {

@@ -10,8 +10,8 @@ import (
 	"chilasso/patches"
 )
 
-// coarseDoubt is the variance of a coarse fill's error. More lets the blocks overrule it.
-const coarseDoubt = 0.3
+// coarseVariance is the variance of a coarse fill's error. More lets the blocks overrule it.
+const coarseVariance = 0.3
 
 // FromCoarse guides the deep holes of a started engine by filling them at half the size, with a generic source alone.
 func FromCoarse(ctx context.Context, e *engine.Engine, picture *dictlearn.Source) error {
@@ -34,7 +34,7 @@ func FromCoarseBy(ctx context.Context, e *engine.Engine, picture *dictlearn.Sour
 			small := plane.Component(coarse, axis)
 			plane.Standardize(small, mean, e.Unit())
 			return spread(small, f, depths[i], e.Pixels(rimReach))
-		}, coarseDoubt)
+		}, coarseVariance)
 	}
 	return nil
 }

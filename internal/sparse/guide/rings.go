@@ -20,8 +20,8 @@ const (
 	// deepestRing is how far, in patch sides, a texture is carried into a hole. By
 	// then it has lost its phase, and each further ring costs sweeps of the image.
 	deepestRing = 4
-	// ringDoubt is the variance of a ring's error. More lets the blocks overrule it.
-	ringDoubt = 0.02
+	// ringVariance is the variance of a ring's error. More lets the blocks overrule it.
+	ringVariance = 0.02
 )
 
 // InRings guides the deep holes of a started engine by working inward. The patches that
@@ -35,7 +35,7 @@ func InRings(ctx context.Context, e *engine.Engine) error {
 	for i, f := range e.Frames {
 		if depths[i] != nil {
 			guides[i] = empty(f)
-			e.Guide(f, guides[i], ringDoubt)
+			e.Guide(f, guides[i], ringVariance)
 		}
 	}
 	whole := e.Meter

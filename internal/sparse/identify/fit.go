@@ -61,10 +61,10 @@ func fitSpectrum(t *target, sources []*flexSpectrum) *spectrumFit {
 	}
 	room := fitRooms.Get().(*fitRoom)
 	defer fitRooms.Put(room)
-	slopes, turned := room.matrices(unknowns, bins)
+	jacobian, turned := room.matrices(unknowns, bins)
 	for round := 1; ; round++ {
 		f.evaluate()
-		curvature, gradient := f.linearise(slopes, turned)
+		curvature, gradient := f.linearise(jacobian, turned)
 		factor := factored(curvature)
 		step := append([]float32(nil), gradient...)
 		solve(factor, step)
@@ -150,30 +150,30 @@ func (f *spectrumFit) score(factor kernel.Mat) {
 }
 
 // linearise returns the Gauss-Newton system. Its arguments are work space.
-func (f *spectrumFit) linearise(slopes, turned kernel.Mat) (curvature kernel.Mat, gradient []float32) {
+func (f *spectrumFit) linearise(jacobian, turned kernel.Mat) (curvature kernel.Mat, gradient []float32) {
 	bins := len(f.total)
 	root, residual, share := make([]float32, bins), make([]float32, bins), make([]float32, bins)
 	for b, weight := range f.weight {
 		root[b] = plane.Sqrt(weight)
 		residual[b] = root[b] * f.residual[b]
 	}
-	slopes.Clear()
+	jacobian.Clear()
 	for k, s := range f.sources {
 		for b, part := range f.parts.Row(k) {
 			share[b] = root[b] * part / f.total[b]
 		}
 		for m, coefficient := range f.coefficients[k] {
-			slope := slopes.Row(len(gradient))
-			kernel.AddProduct(slope, share, s.modes.Row(m))
+			derivative := jacobian.Row(len(gradient))
+			kernel.AddProduct(derivative, share, s.modes.Row(m))
 			if m == 0 {
 				coefficient = 0 // no gain is more likely than another
 			}
-			gradient = append(gradient, kernel.Dot(slope, residual)-coefficient)
+			gradient = append(gradient, kernel.Dot(derivative, residual)-coefficient)
 		}
 	}
-	curvature = kernel.NewMat(slopes.Rows, slopes.Rows)
-	kernel.Transpose(turned, slopes)
-	kernel.Mul(curvature, slopes, turned)
+	curvature = kernel.NewMat(jacobian.Rows, jacobian.Rows)
+	kernel.Transpose(turned, jacobian)
+	kernel.Mul(curvature, jacobian, turned)
 	for i := range curvature.Rows {
 		curvature.Row(i)[i]++
 	}

@@ -24,7 +24,7 @@ func (j *textureJudge) localLevels(fit *spectrumFit) (levels, errors kernel.Mat)
 func windowLevels(power []float32, floor float32, fit *spectrumFit) (levels, deviations []float32) {
 	const rounds, faintest = 3, 0.05
 	n := len(fit.sources)
-	slopes, root, excess := kernel.NewMat(n, len(power)), make([]float32, len(power)), make([]float32, len(power))
+	jacobian, root, excess := kernel.NewMat(n, len(power)), make([]float32, len(power)), make([]float32, len(power))
 	gram := kernel.NewMat(n, n)
 	levels, deviations = make([]float32, n), make([]float32, n)
 	for k := range levels {
@@ -40,12 +40,12 @@ func windowLevels(power []float32, floor float32, fit *spectrumFit) (levels, dev
 			root[b] = 1 / (root[b] + floor)
 			excess[b] = (power[b] - floor) * root[b]
 		}
-		slopes.Clear()
+		jacobian.Clear()
 		for k := range n {
-			kernel.AddProduct(slopes.Row(k), fit.parts.Row(k), root)
-			levels[k] = kernel.Dot(slopes.Row(k), excess)
+			kernel.AddProduct(jacobian.Row(k), fit.parts.Row(k), root)
+			levels[k] = kernel.Dot(jacobian.Row(k), excess)
 			for l := range k + 1 {
-				gram.Row(l)[k] = kernel.Dot(slopes.Row(k), slopes.Row(l))
+				gram.Row(l)[k] = kernel.Dot(jacobian.Row(k), jacobian.Row(l))
 			}
 		}
 		factor = factored(gram)

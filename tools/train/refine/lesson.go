@@ -12,16 +12,16 @@ const pieceSide = 96
 
 // lesson is a lift as the network learns from it.
 type lesson struct {
-	clues  refine.Clues
-	owed   Plane   // in the unit of the network's output
-	weight float32 // one over the mean square of that, so that each lift counts by the decibels gained
+	clues    refine.Clues
+	residual Plane   // in the unit of the network's output
+	weight   float32 // one over the mean square of that, so that each lift counts by the decibels gained
 }
 
 func lessonsOf(lifts []lift, err error) (all []*lesson, _ error) {
 	for _, l := range lifts {
-		owed := l.Error.Pix
-		kernel.Combine(owed, 1/refine.Step, owed, 0, owed)
-		all = append(all, &lesson{l.Clues(), l.Error, float32(len(owed)) / kernel.Dot(owed, owed)})
+		residual := l.Error.Pix
+		kernel.Combine(residual, 1/refine.Step, residual, 0, residual)
+		all = append(all, &lesson{l.Clues(), l.Error, float32(len(residual)) / kernel.Dot(residual, residual)})
 	}
 	return all, err
 }
@@ -65,12 +65,12 @@ func (e example) Load(input *nn.Tensor) {
 }
 
 // Loss returns the squared error that the output leaves, over that of the whole lift without it.
-func (e example) Loss(output, slope *nn.Tensor) (sum float64) {
+func (e example) Loss(output, gradient *nn.Tensor) (sum float64) {
 	share := e.weight / (pieceSide * pieceSide)
 	for y := range pieceSide {
-		to := slope.Row(y)
+		to := gradient.Row(y)
 		for x, v := range output.Row(y) {
-			v -= e.sign * e.owed.Pix[e.first+y*e.down+x*e.across]
+			v -= e.sign * e.residual.Pix[e.first+y*e.down+x*e.across]
 			to[x], sum = 2*share*v, sum+float64(share*v*v)
 		}
 	}

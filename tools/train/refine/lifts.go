@@ -55,7 +55,7 @@ func newStudio(photographs []training.Photograph) (*studio, error) {
 		s.pictures = append(s.pictures, []Plane{plane.Component(samples.Leaves(400, 400, 1, seed), 0)})
 	}
 	for _, name := range samples.Names() {
-		m, err := samples.Texture(name, sheetSide, sheetSide, 0)
+		m, err := samples.Texture(name, textureSide, textureSide, 0)
 		if err != nil {
 			return nil, err
 		}
@@ -65,24 +65,24 @@ func newStudio(photographs []training.Photograph) (*studio, error) {
 }
 
 func (s *studio) mill(seed uint64) mill {
-	return mill{training.NewDice(seed), fft.New(sheetSide, sheetSide), s.swatches}
+	return mill{training.NewDice(seed), fft.New(textureSide, textureSide), s.swatches}
 }
 
 // lifts learns the texture of a seed from its upper half, and lifts its lower half off some pictures.
 // Scans that would not reach the network are left out.
 func (s *studio) lifts(ctx context.Context, seed uint64) (all []lift, err error) {
 	m := s.mill(seed)
-	sheet, options := plane.Images([]Plane{m.texture()})[0], engine.Options{Threads: 1}
-	sample := plane.Window(sheet, image.Rect(0, 0, sheetSide, m.Count(100, sheetSide-scanSide)))
+	whole, options := plane.Images([]Plane{m.texture()})[0], engine.Options{Threads: 1}
+	sample := plane.Window(whole, image.Rect(0, 0, textureSide, m.Count(100, textureSide-scanSide)))
 	shown := []*imgio.Image{sample}
 	texture, err := weave.Learn(ctx, shown, weave.ScaleOf(shown), options)
 	if err != nil {
 		return nil, err
 	}
 	for i := range scansOfEach {
-		corner := image.Pt(i*(sheetSide-scanSide)/(scansOfEach-1), sheetSide-scanSide)
+		corner := image.Pt(i*(textureSide-scanSide)/(scansOfEach-1), textureSide-scanSide)
 		picture := s.picture(m.Dice)
-		scan := overlaid(m.Dice, picture, plane.Window(sheet, image.Rect(0, 0, scanSide, scanSide).Add(corner)).Pix)
+		scan := overlaid(m.Dice, picture, plane.Window(whole, image.Rect(0, 0, scanSide, scanSide).Add(corner)).Pix)
 		split, err := texture.ByPatches(ctx, scan, Plane{}, options)
 		if err != nil {
 			return nil, err

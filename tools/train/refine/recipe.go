@@ -1,4 +1,4 @@
-// Package refine learns the weights of the polish. It lifts generated textures off free
+// Package refine learns the weights of the residual network. It lifts generated textures off free
 // photographs that Debian ships, and learns from the mistakes.
 package refine
 

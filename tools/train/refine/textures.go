@@ -15,8 +15,8 @@ import (
 // The numbers in this file are sizes in pixels, shares of a texture's contrast and chances.
 // They were chosen by eye, to span what paper, cloth, wood, skin and stone show.
 
-// sheetSide is the width and height of a generated texture.
-const sheetSide = 512
+// textureSide is the width and height of a generated texture.
+const textureSide = 512
 
 type Plane = patches.Plane
 
@@ -57,9 +57,9 @@ func standard(p Plane) Plane {
 }
 
 func drawn(value func(at complex128, i int) float64) Plane {
-	p := patches.NewPlane(sheetSide, sheetSide)
+	p := patches.NewPlane(textureSide, textureSide)
 	for i := range p.Pix {
-		p.Pix[i] = float32(value(complex(float64(i%sheetSide), float64(i/sheetSide)), i))
+		p.Pix[i] = float32(value(complex(float64(i%textureSide), float64(i/textureSide)), i))
 	}
 	return p
 }
@@ -75,7 +75,7 @@ func (m mill) heading() complex128 {
 // filtered returns Gaussian noise of spread one, with a given amplitude at each frequency.
 func (m mill) filtered(amplitude func(f complex128) float64) Plane {
 	gains := drawn(func(at complex128, _ int) float64 {
-		return amplitude(complex(fft.Frequency(int(real(at)), sheetSide), fft.Frequency(int(imag(at)), sheetSide)))
+		return amplitude(complex(fft.Frequency(int(real(at)), textureSide), fft.Frequency(int(imag(at)), textureSide)))
 	})
 	p := drawn(func(complex128, int) float64 { return m.NormFloat64() })
 	m.plan.Filter(p, p, m.plan.Response(gains))
@@ -162,18 +162,18 @@ func (m mill) litter() Plane {
 	if m.Chance(0.55) {
 		width, stretch = m.Scale(0.6, 3.5), m.Scale(4, 40)
 	}
-	p, along, scatter := patches.NewPlane(sheetSide, sheetSide), m.heading(), m.Scale(0.1, 5)
+	p, along, scatter := patches.NewPlane(textureSide, textureSide), m.heading(), m.Scale(0.1, 5)
 	variety, dome := m.Scale(0.1, 0.7), m.Between(0, 1.5)
-	for range int(m.Scale(0.1, 1) * sheetSide * sheetSide / (width * width * stretch)) {
-		centre, turn := complex(m.Between(0, sheetSide), m.Between(0, sheetSide)), along*cmplx.Rect(1, m.Spread(scatter))
+	for range int(m.Scale(0.1, 1) * textureSide * textureSide / (width * width * stretch)) {
+		centre, turn := complex(m.Between(0, textureSide), m.Between(0, textureSide)), along*cmplx.Rect(1, m.Spread(scatter))
 		half, tone := width*m.Scale(0.6, 1.4), 1+m.Spread(variety)
 		reach := func(part float64) float64 { return half*(1+stretch*math.Abs(part)) + 1 }
 		dx, dy := reach(real(turn)), reach(imag(turn))
-		for y := max(0, int(imag(centre)-dy)); y < min(sheetSide, int(imag(centre)+dy)+1); y++ {
-			for x := max(0, int(real(centre)-dx)); x < min(sheetSide, int(real(centre)+dx)+1); x++ {
+		for y := max(0, int(imag(centre)-dy)); y < min(textureSide, int(imag(centre)+dy)+1); y++ {
+			for x := max(0, int(real(centre)-dx)); x < min(textureSide, int(real(centre)+dx)+1); x++ {
 				at := (complex(float64(x), float64(y)) - centre) * cmplx.Conj(turn)
 				if r := math.Sqrt(real(at)*real(at)/(stretch*stretch)+imag(at)*imag(at)) / half; r < 1+0.5/half {
-					to := &p.Pix[y*sheetSide+x]
+					to := &p.Pix[y*textureSide+x]
 					*to += float32(min(1, (1-r)*half+0.5)) * (float32(tone-dome*r*r) - *to)
 				}
 			}
