@@ -2,6 +2,7 @@ package ruling
 
 import (
 	"math"
+	"slices"
 
 	"chilasso/internal/clean/frame"
 	"chilasso/internal/plane"
@@ -67,6 +68,17 @@ func (b *band) cut(p *page, steep bool, l *line, radius float32) bool {
 	return len(b.columns) >= shortestBand
 }
 
+// hide marks some columns as unknown, and returns how many are known.
+func (b *band) hide(hidden []bool) (known int) {
+	for x := range b.columns {
+		c := &b.columns[x]
+		if c.known = c.known && (hidden == nil || !hidden[x]); c.known {
+			known++
+		}
+	}
+	return known
+}
+
 // sides returns a plane's values along the two sides of the band.
 func (b *band) sides(p plane.Plane) (sides [2][]float32) {
 	for k := range sides {
@@ -78,6 +90,28 @@ func (b *band) sides(p plane.Plane) (sides [2][]float32) {
 		}
 	}
 	return sides
+}
+
+// paper returns the sides without the writing on them: what is far darker than the lighter part of its stretch gives way to that.
+func (b *band) paper(sides [2][]float32) (paper [2][]float32) {
+	run := max(32, int(10*b.radius))
+	for k, side := range sides {
+		var steps, levels []float32
+		for x := 2; x < len(side); x += 3 {
+			steps = append(steps, plane.Abs(side[x]-side[x-2]))
+		}
+		for x := 0; x < len(side); x += run {
+			levels = append(levels, plane.Quantile(side[max(0, min(x, len(side)-run)):min(len(side), x+run)], 0.2))
+		}
+		noise := 2*plane.Quantile(steps, 0.25) + frame.NoiseFloor
+		paper[k] = slices.Clone(side)
+		for x, v := range side {
+			if level := between(levels, (float32(x)+0.5)/float32(run)-0.5); v > level+4*noise {
+				paper[k][x] = level + noise
+			}
+		}
+	}
+	return paper
 }
 
 // excess returns what each pixel of the band has beyond the straight line between the sides.
@@ -108,7 +142,7 @@ func (b *band) doubt(sides [2][]float32) []float32 {
 		}
 	}
 	out = blurred(out, 1+float64(gap)/2)
-	least := frame.NoiseFloor*frame.NoiseFloor + plane.Quantile(out, 0.3)/2
+	least := frame.NoiseFloor*frame.NoiseFloor + plane.Quantile(out, 0.15)
 	for x := range out {
 		if out[x] += least; !b.columns[x].known {
 			out[x] = unknownDoubt

@@ -40,6 +40,39 @@ func (p *page) erase(f family) {
 				}
 			}
 		}
+		b.sweep(d, paper, func(x int, offset float32) bool { return offset > top[x]-ragged-2 && offset < bottom[x]+ragged+2 })
+	}
+}
+
+// sweep clears the specks of ink that lie wholly near the line: the crumbs of its ragged edges.
+func (b *band) sweep(d plane.Plane, paper float32, near func(x int, offset float32) bool) {
+	within := map[int32]bool{}
+	for x, c := range b.columns {
+		for i := c.lo; i < c.hi; i++ {
+			if d.Pix[b.index[i]] != paper && near(x, b.offset[i]) {
+				within[b.index[i]] = true
+			}
+		}
+	}
+	seen, w := map[int32]bool{}, int32(d.Width)
+	for _, start := range b.index {
+		if !within[start] || seen[start] {
+			continue
+		}
+		speck, loose := []int32{start}, true
+		seen[start] = true
+		for k := 0; k < len(speck); k++ {
+			for _, step := range []int32{-w - 1, -w, 1 - w, -1, 1, w - 1, w, w + 1} {
+				if i := speck[k] + step; i >= 0 && int(i) < len(d.Pix) && d.Pix[i] != paper && !seen[i] {
+					if loose = loose && within[i]; within[i] {
+						seen[i], speck = true, append(speck, i)
+					}
+				}
+			}
+		}
+		for k := 0; loose && k < len(speck); k++ {
+			d.Pix[speck[k]] = paper
+		}
 	}
 }
 

@@ -24,7 +24,7 @@ type lineFit struct {
 }
 
 // liftLines takes the fitted lines of a family off the page, and returns their densities.
-func (p *page) liftLines(ctx context.Context, f family) (layer []plane.Plane, err error) {
+func (p *page) liftLines(ctx context.Context, f family, covered [][]bool) (layer []plane.Plane, err error) {
 	for _, d := range p.density {
 		layer = append(layer, plane.Like(d))
 	}
@@ -36,9 +36,16 @@ func (p *page) liftLines(ctx context.Context, f family) (layer []plane.Plane, er
 		if !b.cut(p, f.steep, &f.lines[i], 0) {
 			continue
 		}
+		if b.hide(covered[i]) < max(shortestBand, len(b.columns)/10) {
+			continue
+		}
 		sides := b.sides(p.density[0])
-		excess := b.excess(p.density[0], sides)
-		fit := fitLine(&b, excess, b.doubt(sides))
+		paper := b.paper(sides)
+		excess, doubt := b.excess(p.density[0], paper), b.doubt(paper)
+		for x := range doubt {
+			doubt[x] += (square(sides[0][x]-paper[0][x]) + square(sides[1][x]-paper[1][x])) / 8
+		}
+		fit := fitLine(&b, excess, doubt)
 		if fit == nil {
 			continue
 		}
@@ -60,11 +67,13 @@ func fitLine(b *band, excess, doubt []float32) *lineFit {
 	n, ones := len(b.columns), []float32{1}
 	f := &lineFit{b, newProfile(b.radius), slices.Repeat(ones, n), make([]float32, n), slices.Repeat(ones, n), make([]float32, len(excess))}
 	// At first, writing shows as change along the line.
-	mass := make([]float32, n)
+	mass, open := make([]float32, n), []float32{}
 	for x, c := range b.columns {
-		mass[x] = plane.Mean(excess[c.lo:c.hi])
+		if mass[x] = plane.Mean(excess[c.lo:c.hi]); c.known {
+			open = append(open, mass[x])
+		}
 	}
-	usual := plane.Quantile(mass, 0.4)
+	usual := plane.Quantile(open, 0.2)
 	for x, c := range b.columns {
 		for i := c.lo; i < c.hi; i++ {
 			f.weight[i] = 1 / (doubt[x] + square(mass[x]-usual) + square(usual)/16)
@@ -76,10 +85,10 @@ func fitLine(b *band, excess, doubt []float32) *lineFit {
 			miss[i] = excess[i] - v
 		}
 		energy := b.energy(miss)
-		least := plane.Quantile(energy, 0.5)
+		least := min(plane.Quantile(energy, 0.25), square(slices.Max(f.profile.knots)/10))
 		for x, c := range b.columns {
 			for i := c.lo; i < c.hi; i++ {
-				f.weight[i] = 1 / (doubt[x] + least + energy[x])
+				f.weight[i] = 1 / (doubt[x] + least + energy[x]/2 + square(max(0, miss[i]))) // writing only adds
 			}
 		}
 		f.fitCourse(miss)

@@ -72,14 +72,16 @@ func (b *band) bridges(sides [2][]float32) []float32 {
 }
 
 // mend takes off what the fit leaves of a line's own unevenness, where no writing lies on it, and then closes the strokes that cross.
-func (p *page) mend(ctx context.Context, f family, layer []plane.Plane) error {
+func (p *page) mend(ctx context.Context, f family, covered [][]bool, layer []plane.Plane) error {
 	var b band
 	for i := range f.lines {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 		if b.cut(p, f.steep, &f.lines[i], 0) {
+			b.hide(covered[i])
 			p.even(&b, layer[0])
+			p.spareCovered(&b, covered[i], layer)
 		}
 	}
 	p.giveBack(f, layer, (*band).bridges)

@@ -64,23 +64,27 @@ func Propose(ctx context.Context, scan *imgio.Image, area image.Rectangle, unit 
 	}
 	factor := min(int(math.Ceil(math.Sqrt(float64(area.Dx())*float64(area.Dy())/tracedPixels))), min(area.Dx(), area.Dy())/leastSide)
 	luma := frame.ReducedLuma(scan, area, factor, unit)
-	m := &Model{area: area, scale: scaleOf(luma)}
+	m := &Model{area: area, scale: scaleOf(luma, scan.Channels > 1)}
 	for i, v := range luma.Pix {
 		luma.Pix[i] = m.scale.density(v)
 	}
 	flows := flowsOf(luma)
+	// The gaps between dark lines are light lines, so light ones need a dark ground and the better case.
+	signs := []float32{1}
+	if m.scale.darkGround {
+		signs = append(signs, -1)
+	}
 	found := make([][2]family, len(flows))
-	err := parallel.For(ctx, threads, len(flows), func(_, i int) { found[i] = trace(luma, flows[i]) })
+	err := parallel.For(ctx, threads, len(flows), func(_, i int) { found[i] = trace(luma, flows[i], signs) })
 	if err != nil {
 		return nil, err
 	}
-	// The gaps between dark lines are light lines, so light ones need a dark ground and the better case.
 	var scores [2]float32
 	for _, f := range found {
 		scores[0], scores[1] = scores[0]+f[0].score, scores[1]+f[1].score
 	}
 	polarity := 0
-	if m.scale.darkGround && scores[1] > 1.3*scores[0] {
+	if scores[1] > 1.3*scores[0] {
 		polarity, m.scale.sign = 1, -1
 	}
 	for _, f := range found {
@@ -144,10 +148,11 @@ func (m *Model) Lift(ctx context.Context, f *frame.Frame, at image.Point) (*fram
 		}
 		return p.frame(), ctx.Err()
 	}
-	layers := make([][]plane.Plane, len(m.families))
+	layers, covered := make([][]plane.Plane, len(m.families)), make([][][]bool, len(m.families))
 	for i, fam := range m.families {
 		var err error
-		if layers[i], err = p.liftLines(ctx, fam); err != nil {
+		covered[i] = p.covered(fam)
+		if layers[i], err = p.liftLines(ctx, fam, covered[i]); err != nil {
 			return nil, err
 		}
 	}
@@ -158,7 +163,7 @@ func (m *Model) Lift(ctx context.Context, f *frame.Frame, at image.Point) (*fram
 		p.liftHalo(fam, layers[i][0])
 	}
 	for i, fam := range m.families {
-		if err := p.mend(ctx, fam, layers[i]); err != nil {
+		if err := p.mend(ctx, fam, covered[i], layers[i]); err != nil {
 			return nil, err
 		}
 	}

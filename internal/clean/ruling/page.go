@@ -19,7 +19,7 @@ type densityScale struct {
 	darkGround bool
 }
 
-func scaleOf(luma plane.Plane) densityScale {
+func scaleOf(luma plane.Plane, colour bool) densityScale {
 	known := make([]float32, 0, 4000)
 	for i := range min(cap(known), len(luma.Pix)) {
 		if v := luma.Pix[int(math.Mod(float64(i)*math.Phi, 1)*float64(len(luma.Pix)))]; !plane.Missing(v) {
@@ -29,7 +29,11 @@ func scaleOf(luma plane.Plane) densityScale {
 	low, middle, high := plane.Quantile(known, 0.005), plane.Quantile(known, 0.5), plane.Quantile(known, 0.995)
 	s := densityScale{black: min(0, low), sign: 1, darkGround: middle-low < high-middle}
 	// Flare keeps the density of black finite; solid black needs more, or its noise would swamp the rest.
-	s.black -= max(0.02*(high-s.black), 0.2*(high-s.black)-(low-s.black), 10*frame.NoiseFloor)
+	flare := float32(0.02)
+	if colour { // a strong ink is solid black in one channel
+		flare = 0.12
+	}
+	s.black -= max(flare*(high-s.black), 0.2*(high-s.black)-(low-s.black), 10*frame.NoiseFloor)
 	s.white = max(high, s.black+0.1) - s.black
 	return s
 }
@@ -89,17 +93,14 @@ func newPage(f *frame.Frame, at image.Point, scale densityScale) *page {
 // frame returns the window as it is now. Pixels whose density is unchanged keep their values bit for bit, and none
 // leaves the range of the window: clipped paper stays clipped.
 func (p *page) frame() *frame.Frame {
-	change := p.values.Like()
+	change, lifted := p.values.Like(), make([]plane.Plane, len(p.density))
+	for k, d := range p.density {
+		lifted[k] = plane.Minus(p.scanned[k], d)
+	}
 	for c := range p.values.Channels {
 		values := p.values.Plane(c)
 		low, high := slices.Min(values), slices.Max(values)
-		lifted := plane.Minus(p.scanned[0], p.density[0])
-		for k := 1; k < len(p.density); k++ {
-			if share := [3][3]float32{{1: 1}, {2: 1}, {1: -1, 2: -1}}[c][k]; share != 0 {
-				kernel.Axpy(lifted.Pix, share, plane.Minus(p.scanned[k], p.density[k]).Pix)
-			}
-		}
-		for i, d := range lifted.Pix {
+		for i, d := range channelOf(lifted, c).Pix {
 			if d != 0 {
 				v := (values[i]-p.scale.black)*float32(math.Exp(float64(p.scale.sign*d/p.scale.white))) + p.scale.black
 				change.Plane(c)[i] = max(low, min(high, v)) - values[i]
@@ -111,4 +112,15 @@ func (p *page) frame() *frame.Frame {
 		out.Planes = append(out.Planes, plane.Sum(p.source.Planes[i], 1, plane.Component(change, axis)))
 	}
 	return out
+}
+
+// channelOf returns one channel of planes that are laid out as a page's densities are.
+func channelOf(planes []plane.Plane, c int) plane.Plane {
+	switch {
+	case len(planes) == 1:
+		return planes[0]
+	case c < 2:
+		return plane.Sum(planes[0], 1, planes[c+1])
+	}
+	return plane.Minus(plane.Minus(planes[0], planes[1]), planes[2])
 }

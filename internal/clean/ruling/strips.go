@@ -11,8 +11,9 @@ import (
 const (
 	// stripWidth is the length, in pixels, over which a line is taken to follow the flow.
 	stripWidth = 16
-	// alignReach is the distance across the lines over which they are taken to stray from the flow together.
-	alignReach = 48
+	// Lines stray from the flow together, over these distances across them. The shorter follows creases, and is
+	// led astray by a stroke that runs along a line.
+	stiffReach, looseReach = 200, 48
 )
 
 // strips is a plane straightened along a flow, and summed along the lines in strips. Row k of each plane is strip k,
@@ -23,7 +24,7 @@ type strips struct {
 	// rise sums the weighted steps to the next curve, and weight their weights: one over the variance along the curve.
 	// Writing varies along the curve and ruling does not, so the gaps in the writing decide.
 	rise, weight plane.Plane
-	length       int // of the plane, along the lines
+	across       plane.Plane // the plane itself, with a row for each place along the lines
 }
 
 // curves integrates a flow from the middle strip, for all curves that meet the plane.
@@ -70,7 +71,7 @@ func between(values []float32, at float32) float32 {
 // straighten sums a plane along a flow. The plane's rows are the columns of the family: each runs across the lines.
 func straighten(across plane.Plane, f *flow) *strips {
 	count := (across.Height + stripWidth - 1) / stripWidth
-	s := &strips{y: curves(f, count), length: across.Height}
+	s := &strips{y: curves(f, count), across: across}
 	straight, ys := plane.Filled(s.y.Width, across.Height, plane.NaN), make([]float32, s.y.Width)
 	for x := range across.Height {
 		place := (float32(x)+0.5)/stripWidth - 0.5
@@ -116,13 +117,13 @@ func (s *strips) signature(k int) plane.Plane {
 }
 
 // align moves each strip across the lines to match those before it, from the middle outwards, and then to match all.
-func (s *strips) align() {
+func (s *strips) align(reach float64) {
 	const memory = 0.75 // of the template, from strip to strip
 	count := s.y.Height
 	for _, way := range []int{-1, 1} {
 		template, shift := s.signature(count/2), plane.Filled(s.y.Width, 1, 0)
 		for k := count/2 + way; k >= 0 && k < count; k += way {
-			s.match(k, template, shift)
+			s.match(k, template, shift, reach)
 			template = plane.Combined(memory, template, 1-memory, s.signature(k))
 		}
 	}
@@ -132,24 +133,33 @@ func (s *strips) align() {
 		kernel.Axpy(all.Pix, 1/float32(count), own[k].Pix)
 	}
 	for k := range own {
-		s.match(k, plane.Combined(1, all, -1/float32(count), own[k]), plane.Like(all))
+		s.match(k, plane.Combined(1, all, -1/float32(count), own[k]), plane.Like(all), reach)
 	}
 }
 
 // match refines a shift so that a strip fits a template, by the method of Lucas and Kanade, and moves the strip by it.
-func (s *strips) match(k int, template, shift plane.Plane) {
-	const stiffness, most = 0.15, 1 // the prior's precision; pixels a round
+func (s *strips) match(k int, template, shift plane.Plane, reach float64) {
+	const stiffness, most, cell = 0.15, 1, 24 // the prior's precision; pixels a round; curves that are pooled
 	signature, slope, moved := s.signature(k), plane.Like(template), plane.Like(template)
 	for v := 1; v < len(slope.Pix)-1; v++ {
 		slope.Pix[v] = (template.Pix[v+1] - template.Pix[v-1]) / 2
 	}
-	curvature := plane.BlurAxes(plane.Product(slope, slope), alignReach, 0, plane.Mirror)
+	around := func(p plane.Plane) []float32 {
+		means := plane.Pooled(p, cell, 1)
+		plane.Scale(means.Pix, 1.0/cell)
+		return blurred(means.Pix, reach/cell)
+	}
+	curvature := around(plane.Product(slope, slope))
 	for range 3 {
 		for v, d := range shift.Pix {
 			moved.Pix[v] = -between(signature.Pix, float32(v)+d) * slope.Pix[v]
 		}
-		for v, pull := range plane.BlurAxes(moved, alignReach, 0, plane.Mirror).Pix {
-			shift.Pix[v] += max(-most, min(most, 0.6*pull/(curvature.Pix[v]+stiffness)))
+		steps := around(moved)
+		for i, pull := range steps {
+			steps[i] = max(-most, min(most, 0.6*pull/(curvature[i]+stiffness)))
+		}
+		for v := range shift.Pix {
+			shift.Pix[v] += between(steps, (float32(v)+0.5)/cell-0.5)
 		}
 	}
 	for _, p := range []plane.Plane{s.y, s.rise, s.weight} {

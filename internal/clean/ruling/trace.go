@@ -2,7 +2,6 @@ package ruling
 
 import (
 	"math"
-	"slices"
 
 	"chilasso/internal/plane"
 )
@@ -14,8 +13,6 @@ const (
 	leastSureness = 4
 	// A line must be seen in leastSeen of its strips. The bodies of text and the edges in a picture come and go.
 	leastSeen = 0.7
-	// A line that crosses wholeShare of the plane needs no fellows. Shorter ones, down to leastShare, need so many.
-	wholeShare, leastShare, fewestFellows = 0.8, 0.3, 5
 )
 
 // peak is a line in straightened strips.
@@ -24,24 +21,27 @@ type peak struct {
 	from, to          int // strips
 	// share is the part of its curve's way through the plane that it covers.
 	share, sureness float32
+	uneven          bool
 }
 
-// trace returns the dark and the light lines of a plane of densities that follow a flow, or else the nearest axis:
+// trace returns, for each sign, the lines of a plane of densities that follow a flow, or else the nearest axis:
 // a few streaks among writing are too little to find a flow by.
-func trace(density plane.Plane, f flow) (best [2]family) {
+func trace(density plane.Plane, f flow, signs []float32) (best [2]family) {
 	if !f.steep {
 		density = plane.Transposed(density)
 	}
 	consider := func(s *strips, favour float32) {
-		for polarity, sign := range []float32{1, -1} {
+		for polarity, sign := range signs {
 			if found := s.family(s.peaks(sign), f.steep); favour*found.score > best[polarity].score {
 				best[polarity] = found
 			}
 		}
 	}
 	s := straighten(density, &f)
-	s.align()
+	s.align(stiffReach)
 	consider(s, 1)
+	s.align(looseReach)
+	consider(s, 0.97)
 	if len(best[0].lines) < fewestFellows {
 		consider(straighten(density, &flow{width: f.width, height: f.height}), 1.1)
 	}
@@ -72,16 +72,25 @@ func (s *strips) profile(sign float32) []float32 {
 // peaks returns the lines of one sign.
 func (s *strips) peaks(sign float32) (all []peak) {
 	p := s.profile(sign)
+	var doubtful []peak
 	for v := 1; v < len(p)-1; v++ {
 		if p[v] <= p[v-1] || p[v] < p[v+1] {
 			continue
 		}
-		if k, ok := shapeAt(p, v); ok && s.follow(&k, sign) {
+		if k, ok := shapeAt(p, v); ok && s.follow(&k, sign) && s.printed(&k, sign) {
 			all = append(all, k)
+		} else if ok {
+			doubtful = append(doubtful, k)
 		}
 	}
-	all = withFellows(all)
+	all = withGapsFilled(withFellows(all), doubtful)
+	var radii []float32
+	for _, k := range all {
+		radii = append(radii, k.radius)
+	}
+	usual := plane.Quantile(radii, 0.5)
 	for i := range all {
+		all[i].radius = max(all[i].radius, usual) // writing beside a line makes its peak look narrow
 		for _, j := range []int{i - 1, i + 1} {
 			if j >= 0 && j < len(all) {
 				all[i].radius = min(all[i].radius, max(1.5, plane.Abs(all[j].at-all[i].at)/2))
@@ -171,27 +180,13 @@ func (s *strips) follow(k *peak, sign float32) bool {
 	return k.share >= leastShare && k.sureness >= min(leastSureness, 2*plane.Sqrt(float32(n))) && present >= leastSeen*informed
 }
 
-// withFellows drops the lines that stop short, unless they are many and alike: a stroke of a drawing is long and straight too.
-func withFellows(all []peak) []peak {
-	return slices.DeleteFunc(slices.Clone(all), func(k peak) bool {
-		fellows := 0
-		for _, o := range all {
-			shared := min(k.to, o.to) - max(k.from, o.from)
-			if 10*shared >= 7*max(k.to-k.from, o.to-o.from) && o.depth < 2*k.depth && k.depth < 2*o.depth {
-				fellows++
-			}
-		}
-		return k.share < wholeShare && fellows < fewestFellows
-	})
-}
-
 // family turns peaks into curves.
 func (s *strips) family(peaks []peak, steep bool) family {
 	f := family{steep: steep}
 	var gaps, slopes []float32
 	for i, k := range peaks {
 		l := line{first: (stripWidth - 1) / 2.0, step: stripWidth, depth: k.depth}
-		l.from, l.to = max(0, k.from-1)*stripWidth, min(s.length, (k.to+1)*stripWidth)
+		l.from, l.to = max(0, k.from-1)*stripWidth, min(s.across.Height, (k.to+1)*stripWidth)
 		path := plane.Filled(s.y.Height, 1, 0)
 		for strip := range path.Pix {
 			y := plane.Row(s.y, strip)
