@@ -33,7 +33,7 @@ func lift(t *testing.T, lift func(*imgio.Image, []bool) ([]bool, error), m *imgi
 
 func TestShadowsAreDividedOutAndNothingElseChanges(t *testing.T) {
 	frames := made(6, func(k int) *imgio.Image { return times(sky(k), shadows) })
-	dust := findDust(t, frames, nil)
+	dust := findDust(t, append(frames, without(sky(0), func(_, _ int) bool { return true })), nil)
 	got, specks := lift(t, dust.Lift, frames[2], nil)
 	if left := distance(got, sky(2), nil) / distance(frames[2], sky(2), nil); !(left < 0.15) || dust.Shadows != 2 || slices.Contains(specks, true) {
 		t.Errorf("%d shadows and %d specks leave %.3f of the error", dust.Shadows, dust.Specks, left)

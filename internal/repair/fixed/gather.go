@@ -31,19 +31,22 @@ func gather(n int, read Reader, report func(float64)) (*common, error) {
 			return nil, err
 		}
 		p, signed := logarithm(m)
+		if known, _, _ := plane.Stats(p); known == 0 {
+			continue
+		}
 		first.add(gradients(p), nil)
-		if plane.Span(p); k == 0 {
+		if plane.Span(p); c.coarse == nil {
 			mean, c.variance = plane.Like(p), plane.Like(p)
 		}
 		for i, v := range p.Pix {
 			step := v - mean.Pix[i]
-			mean.Pix[i] += step / float32(k+1)
+			mean.Pix[i] += step / float32(len(c.coarse)+1)
 			c.variance.Pix[i] += step * (v - mean.Pix[i]) / float32(n)
 		}
 		c.coarse, c.signed = append(c.coarse, plane.Averaged(p, changeCell(p))), c.signed || signed
 		report(float64(k+1) / float64(2*n))
 	}
-	if changeOf(c.coarse, plane.Like(mean)).tooLittle(0) {
+	if len(c.coarse) < LeastFrames || changeOf(c.coarse, plane.Like(mean)).tooLittle(0) {
 		return nil, ErrTooAlike
 	}
 	expected := first.mean()
