@@ -61,6 +61,48 @@ func (s *DamageSettings) options(m *imgio.Image) (o damage.Options, err error) {
 	return o, errors.Join(s.Check(), plane.Check(m, 1))
 }
 
+// Mark is one piece of damage.
+type Mark struct {
+	// Pixels are its places, each at y*Width+x.
+	Pixels []int
+	// Doubtful is set if it may well be part of the picture. The more of the picture
+	// a mistake would cost, the surer the search must be to leave this unset.
+	Doubtful bool
+
+	excess []float32 // see damage.Mark
+}
+
+// Translucent reports whether the picture shows through the mark, as it does under
+// the shadow of sensor dust or a faint scratch. Such a mark is lifted, and not filled.
+func (k Mark) Translucent() bool { return k.excess != nil }
+
+// Remove takes the mark out of the image in which it was found. It lifts a
+// translucent one, and makes the pixels of any other missing, for [Repair] to fill.
+func (k Mark) Remove(m *imgio.Image) {
+	for c := range m.Channels {
+		channel := m.Plane(c)
+		for n, i := range k.Pixels {
+			if k.Translucent() {
+				channel[i] -= k.excess[c*len(k.Pixels)+n]
+			} else {
+				channel[i] = plane.NaN
+			}
+		}
+	}
+}
+
+// FindMarks returns the connected parts of FindDamage's mask.
+func FindMarks(ctx context.Context, m *imgio.Image, s *DamageSettings) (marks []Mark, err error) {
+	mask, err := FindDamage(ctx, m, s)
+	if err != nil {
+		return nil, err
+	}
+	for _, pixels := range damage.Parts(mask, m.Width) {
+		marks = append(marks, Mark{Pixels: pixels})
+	}
+	return marks, nil
+}
+
 // FindDamage returns the mask of the dust, hairs, scratches, cracks and dead
 // pixels in a photograph. A mask has an element for each pixel, at y*Width+x,
 // which is true for damage. Pixels that are missing already are not marked.

@@ -108,3 +108,9 @@ func spareMissing(mask []bool, m *imgio.Image) {
 		mask[i] = mask[i] && !missing
 	}
 }
+
+// Parts returns the pixels of each connected part of a mask.
+func Parts(mask []bool, width int) (all [][]int) {
+	eachMark(mask, width, func(pixels []int) { all = append(all, slices.Clone(pixels)) })
+	return all
+}
