@@ -3,6 +3,7 @@ package temporal
 import (
 	"image"
 	"math"
+	"slices"
 
 	"chilasso/imgio"
 	"chilasso/internal/plane"
@@ -21,11 +22,23 @@ const (
 type shift struct{ x, y float64 }
 
 // view is a frame as alignment sees it.
-type view struct{ fine, coarse plane.Plane }
+type view struct {
+	fine, coarse plane.Plane
+	points       []image.Point // at which the whole frame is compared
+}
 
 func viewOf(m *imgio.Image) view {
 	luma := plane.Component(m, 0)
-	return view{structure(luma), structure(plane.Shrink(luma, coarseFactor, 0.5))}
+	v := view{fine: structure(luma), coarse: structure(plane.Shrink(luma, coarseFactor, 0.5))}
+	v.points = pointsIn(luma, boundsOf(luma), framePoints)
+	// Beside a hole the filters see only one side, and the other frame's see both.
+	const reach = 8
+	near := plane.FindHoles(luma)
+	far := slices.DeleteFunc(slices.Clone(v.points), func(p image.Point) bool { return near.Within(p.Sub(image.Pt(reach, reach)), 2*reach+1) > 0 })
+	if len(far) > framePoints/4 {
+		v.points = far
+	}
+	return v
 }
 
 // matcher compares two planes at some points.
@@ -90,7 +103,7 @@ func (m matcher) refined(near shift, reach int, fallback shift, gain float64) sh
 func align(own, other view) (shift, moments) {
 	coarse := matcher{own.coarse, other.coarse, pointsIn(own.coarse, boundsOf(own.coarse), framePoints/2)}
 	near := coarse.best(shift{}, min(coarseReach, min(own.coarse.Width, own.coarse.Height)/4), 1)
-	fine := matcher{own.fine, other.fine, pointsIn(own.fine, boundsOf(own.fine), framePoints)}
+	fine := matcher{own.fine, other.fine, own.points}
 	by := fine.refined(shift{near.x * coarseFactor, near.y * coarseFactor}, coarseFactor-1, shift{}, frameGain)
 	return by, fine.at(by)
 }
