@@ -29,6 +29,8 @@ type DamageSettings struct {
 	Sensitivity *float64
 	// Shade limits the search to light or to dark damage. Infrared knows no shade.
 	Shade Shade
+	// Protect, if not nil, is the mask of the pixels that are never marked.
+	Protect []bool
 	// Threads limits the goroutines; 0 means one for each processor. It changes no result.
 	Threads int
 	// Progress, if not nil, is told the share that is done. Its calls do not overlap.
@@ -59,6 +61,13 @@ func (s *DamageSettings) options(m *imgio.Image) (o damage.Options, err error) {
 		}
 	}
 	return o, errors.Join(s.Check(), plane.Check(m, 1))
+}
+
+func checkProtect(mask []bool, m *imgio.Image) error {
+	if mask != nil && len(mask) != m.Width*m.Height {
+		return fmt.Errorf("the protecting mask has %d elements, but the image has %dx%d pixels", len(mask), m.Width, m.Height)
+	}
+	return nil
 }
 
 // Mark is one piece of damage.
@@ -112,7 +121,13 @@ func FindDamage(ctx context.Context, m *imgio.Image, s *DamageSettings) ([]bool,
 	if err != nil {
 		return nil, err
 	}
-	return damage.Find(ctx, m, o)
+	mask, err := damage.Find(ctx, m, o)
+	if s != nil && err == nil {
+		if err = checkProtect(s.Protect, m); err == nil {
+			damage.Subtract(mask, s.Protect)
+		}
+	}
+	return mask, err
 }
 
 // ErrNoInfrared is wrapped by the error for a scan whose infrared channel is

@@ -17,7 +17,7 @@ import (
 func (s Settings) firstFill(ctx context.Context, e *engine.Engine, fullSize bool) error {
 	const closeStride, wideStride = 4, 6 // twelfths of a patch side
 	switch narrow := e.AroundHoles && wellSeen(e.Frames[0]); {
-	case !s.refits() || s.denoises() || s.Quality == separate.Best || !narrow && s.Fill != Textured:
+	case !s.refits() || s.denoises() || s.Quality == separate.Best || !narrow && s.Fill != Textured && !s.large:
 		return e.Estimate(ctx)
 	case narrow && fullSize && !s.thrifty && s.Quality != separate.Fast:
 		return e.Draft(ctx, closeStride, 3, true)
@@ -37,13 +37,13 @@ func wellSeen(f *engine.Frame) bool {
 	return float64(blind) <= mostBlind*float64(f.Holes.Count)
 }
 
-// effortOf returns what a quality spends on similar patches.
-func effortOf(quality separate.Quality) nonlocal.Effort {
-	switch quality {
-	case separate.Fast:
-		return nonlocal.Effort{Grouping: nonlocal.Grouping{Side: 8, Stride: 6, Reach: 14, Members: 32}, Searches: 2, Rounds: 3}
-	case separate.Best:
+// effort returns what is spent on similar patches.
+func (s Settings) effort() nonlocal.Effort {
+	switch {
+	case s.Quality == separate.Best:
 		return nonlocal.Effort{Grouping: nonlocal.Grouping{Side: 8, Stride: 4, Reach: 20, Members: 48}, Searches: 12, Rounds: 3}
+	case s.Quality == separate.Fast || s.large:
+		return nonlocal.Effort{Grouping: nonlocal.Grouping{Side: 8, Stride: 6, Reach: 14, Members: 32}, Searches: 2, Rounds: 3}
 	}
 	return nonlocal.Effort{Grouping: nonlocal.Grouping{Side: 8, Stride: 6, Reach: 20, Members: 48}, Searches: 4, Rounds: 3}
 }

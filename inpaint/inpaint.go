@@ -11,6 +11,7 @@ import (
 	"chilasso/dictlearn"
 	"chilasso/imgio"
 	"chilasso/internal/plane"
+	"chilasso/internal/repair/boundary"
 	"chilasso/internal/repair/exemplar"
 	"chilasso/internal/repair/holes"
 	"chilasso/internal/sys/progress"
@@ -55,7 +56,8 @@ func Repair(ctx context.Context, m *imgio.Image, model *dictlearn.Model, s Setti
 	if err := s.checkWith(m, model); err != nil {
 		return nil, err
 	}
-	found := holes.Find(m)
+	found, restore := hideProtected(m, s.Protect)
+	defer restore()
 	if len(found.Holes) == 1 && found.Holes[0].Area() == m.Width*m.Height {
 		return nil, errors.New("every pixel is missing, so there is nothing to go by; check the mask, which may need inverting")
 	}
@@ -70,6 +72,9 @@ func Repair(ctx context.Context, m *imgio.Image, model *dictlearn.Model, s Setti
 		return nil, err
 	}
 	if meter.Step(1); s.Fill == Textured {
+		if err := boundary.Carry(ctx, m, found, s.Threads); err != nil {
+			return nil, err
+		}
 		if err := exemplar.Add(ctx, m, found, s.Threads, meter.Within); err != nil {
 			return nil, err
 		}

@@ -31,7 +31,10 @@ type Settings struct {
 	// MaxHole, if not zero, leaves the holes that are wider than so many pixels. The width of a hole is
 	// the diameter of the largest disc that fits into it, so a scratch is narrow however long it is.
 	MaxHole int
+	// Protect, if not nil, is the mask of the pixels that stay as they are, even missing ones. No fill learns from them.
+	Protect []bool
 
+	large   bool // see isLarge
 	thrifty bool // there is so much damage that the first fill of narrow holes gets less work
 }
 
@@ -60,7 +63,10 @@ func (s Settings) checkWith(m *imgio.Image, model *dictlearn.Model) error {
 	if err := s.CheckModel(model); err != nil {
 		return err
 	}
-	return plane.Check(m, 1)
+	if err := plane.Check(m, 1); err != nil {
+		return err
+	}
+	return checkProtect(s.Protect, m)
 }
 
 func (s Settings) denoises() bool { return s.Noise != nil && *s.Noise > 0 }

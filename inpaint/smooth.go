@@ -52,13 +52,18 @@ func aroundHoles(ctx context.Context, m *imgio.Image, found *holes.Map, s Settin
 	var patterns periodic.Layer
 	if s.refits() {
 		var err error
+		if s.large = s.isLarge(found); s.large && !m.IsFloat() { // measurements deserve the model everywhere
+			if found, err = fillPlain(ctx, m, found, s.Threads); err != nil {
+				return nil, err
+			}
+		}
 		if patterns, err = periodic.Find(ctx, m, found, s.Threads); err != nil {
 			return nil, err
 		}
 	}
 	sheets := atlas.Plan(found)
-	s.thrifty = atlas.Many(sheets)
-	var first *Result // describes the fill
+	s.thrifty = s.large || atlas.Many(sheets)
+	first := new(Result) // describes the fill
 	err := atlas.Each(ctx, sheets, s.Threads, s.Progress, func(sh *atlas.Sheet, threads int, progress func(float64)) error {
 		s := s
 		s.Threads, s.Progress = threads, progress
@@ -88,7 +93,7 @@ func fillSheet(ctx context.Context, damaged *imgio.Image, s Settings) (*Result, 
 		return r, err
 	}
 	meter.Step(1)
-	return r, nonlocal.Refine(ctx, r.Image, narrowParts(plane.Channel(damaged, 0)), effortOf(s.Quality), s.Threads, meter.Within)
+	return r, nonlocal.Refine(ctx, r.Image, narrowParts(plane.Channel(damaged, 0)), s.effort(), s.Threads, meter.Within)
 }
 
 // narrowParts marks the missing pixels of p, except for those of wide holes, whose fill similar patches would only blur further.

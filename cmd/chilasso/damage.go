@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"image/color"
 	"math"
 	"slices"
 
@@ -24,6 +25,9 @@ type damageRecord struct {
 type foundDamage struct {
 	Marks  int `json:"marks"`
 	Pixels int `json:"pixels"`
+	// Lifted marks are translucent ones, and doubtful ones were left. Neither are among the others.
+	Lifted   int `json:"lifted_marks,omitempty"`
+	Doubtful int `json:"doubtful_marks,omitempty"`
 }
 
 func (f *damageFlags) newRecord() (r damageRecord) {
@@ -39,6 +43,12 @@ func (f *damageFlags) newRecord() (r damageRecord) {
 func (r damageRecord) facts() (facts []string) {
 	if r.Found != nil {
 		facts = append(facts, count(r.Found.Marks, "mark")+" of damage found")
+		if r.Found.Lifted > 0 {
+			facts = append(facts, count(r.Found.Lifted, "translucent mark")+" lifted")
+		}
+		if r.Found.Doubtful > 0 {
+			facts = append(facts, count(r.Found.Doubtful, "doubtful mark")+" left")
+		}
 	}
 	if r.Grown != nil {
 		facts = append(facts, "the mask grew by "+count(*r.Grown, "pixel"))
@@ -46,10 +56,24 @@ func (r damageRecord) facts() (facts []string) {
 	return facts
 }
 
+// noteFindings says what to do about marks that were left, or if there were none at all.
+func (w *fileRepair) noteFindings() {
+	switch r := w.record; {
+	case r.Found.Doubtful > 0:
+		w.notef("%s: %s may be part of the picture; --report shows them, and --fill-doubtful repairs them too, as a cracked print may need",
+			r.Input, count(r.Found.Doubtful, "mark"))
+	case r.Missing == 0 && r.Found.Lifted == 0 && w.settings.Noise == nil:
+		w.notef("%s: no damage was found, so the output is a copy; a higher --sensitivity finds fainter marks", r.Input)
+	}
+}
+
 // readDamaged returns image i with the pixels missing that the flags mark, and those that the searches add.
 func (w *fileRepair) readDamaged(ctx context.Context, i int, progress func(float64)) (damaged, *erasure, error) {
 	d, err := w.file.readUnmarked(ctx, i)
 	if err != nil || w.passesOn(i) {
+		return d, nil, err
+	}
+	if w.protected, err = w.protect.of(ctx, w.file, d.Image); err != nil {
 		return d, nil, err
 	}
 	seen := d.Image
@@ -62,26 +86,29 @@ func (w *fileRepair) readDamaged(ctx context.Context, i int, progress func(float
 	if !w.damage.searches() {
 		return d, nil, w.checkRim(ctx, d)
 	}
-	mask, err := w.search(ctx, d, seen, progress)
+	e := &erasure{}
+	mask, err := w.search(ctx, d, seen, e, progress)
 	if err != nil {
 		return d, nil, about(d.name(), err)
 	}
-	e := erase(d.Image, mask)
+	damage.Subtract(mask, w.protected)
+	e.erase(d.Image, mask)
 	d.missing += len(e.pixels)
 	return d, e, nil
 }
 
-// search returns the missing pixels of d together with the damage that shows in seen.
-func (w *fileRepair) search(ctx context.Context, d damaged, seen *imgio.Image, progress func(float64)) ([]bool, error) {
+// search returns the missing pixels of d together with the damage that shows in seen. It notes the marks that are not to be filled in e.
+func (w *fileRepair) search(ctx context.Context, d damaged, seen *imgio.Image, e *erasure, progress func(float64)) ([]bool, error) {
 	mask, settings := damage.Missing(d.Image), w.damage.settings()
-	settings.Threads = w.settings.Threads
+	settings.Threads, settings.Protect = w.settings.Threads, w.protected
 	if w.damage.finds() {
 		settings.Progress = progress
-		found, err := w.find(ctx, d, seen, settings)
+		found, err := w.find(ctx, d, seen, e, settings)
 		if err != nil {
 			return nil, err
 		}
 		found = damage.Widen(found, d.Width, w.masks.Dilate)
+		damage.Subtract(found, w.protected)
 		marks, pixels := inpaint.CountMarks(found, d.Width)
 		w.record.Found.Marks, w.record.Found.Pixels = w.record.Found.Marks+marks, w.record.Found.Pixels+pixels
 		damage.Unite(mask, found)
@@ -100,21 +127,33 @@ func (w *fileRepair) search(ctx context.Context, d damaged, seen *imgio.Image, p
 	return grown, err
 }
 
-func (w *fileRepair) find(ctx context.Context, d damaged, seen *imgio.Image, settings *inpaint.DamageSettings) (found []bool, err error) {
+func (w *fileRepair) find(ctx context.Context, d damaged, seen *imgio.Image, e *erasure, settings *inpaint.DamageSettings) (found []bool, err error) {
 	found = make([]bool, d.pixels())
 	if w.damage.infrared {
 		if found, err = w.findInInfrared(ctx, d, settings); err != nil {
 			return nil, err
 		}
 	}
-	if w.damage.find {
-		visible, err := inpaint.FindDamage(ctx, seen, settings)
-		if err != nil {
-			return nil, err
-		}
-		damage.Unite(found, visible)
+	if !w.damage.find {
+		return found, nil
 	}
-	return found, nil
+	marks, err := inpaint.FindMarks(ctx, seen, settings)
+	for _, mark := range marks {
+		switch {
+		case mark.Doubtful && !w.damage.takeDoubtful:
+			w.record.Found.Doubtful++
+			e.doubtful = append(e.doubtful, mark.Pixels...)
+		case mark.Translucent():
+			w.record.Found.Lifted++
+			e.lifted = append(e.lifted, mark.Pixels...)
+			mark.Remove(d.Image)
+		default:
+			for _, i := range mark.Pixels {
+				found[i] = true
+			}
+		}
+	}
+	return found, err
 }
 
 // checkRim warns of a painted mask that leaves damage standing around it.
@@ -133,10 +172,11 @@ func (w *fileRepair) checkRim(ctx context.Context, d damaged) error {
 type erasure struct {
 	pixels []int
 	values []float32 // of each pixel, its channels
+	// The search also marked these pixels, and left or lifted them.
+	doubtful, lifted []int
 }
 
-func erase(m *imgio.Image, mask []bool) *erasure {
-	e := &erasure{}
+func (e *erasure) erase(m *imgio.Image, mask []bool) {
 	for i, marked := range mask {
 		if marked && !math.IsNaN(float64(m.Pix[i])) {
 			e.pixels = append(e.pixels, i)
@@ -146,7 +186,6 @@ func erase(m *imgio.Image, mask []bool) *erasure {
 		}
 	}
 	inpaint.Erase(m, mask)
-	return e
 }
 
 // undo gives the pixels that are still missing their values back. A nil erasure does nothing.
@@ -165,13 +204,24 @@ func (e *erasure) undo(m *imgio.Image) {
 
 // addScan follows the section of a repair with the scan as it was, so that the marks can be judged.
 func (r *reportPage) addScan(marked damaged, e *erasure) {
-	if e == nil || len(e.pixels) == 0 || len(r.rows) > mostPictured {
+	if e == nil || len(e.pixels)+len(e.doubtful)+len(e.lifted) == 0 || len(r.rows) > mostPictured {
 		return
 	}
 	scan := *marked.Image
 	scan.Pix = slices.Clone(scan.Pix)
 	e.undo(&scan)
 	r.page.Subheading("What was taken for damage")
-	r.page.Text(fmt.Sprintf("The search marked %s. To correct its marks, edit the file from --mask-out and give it as --mask.", count(len(e.pixels), "pixel")))
-	r.page.BeforeAfter(report.Layer{Name: "marks in red", Image: marked.Image}, report.Layer{Name: "before the search", Image: &scan})
+	r.page.Text(fmt.Sprintf("The search marked %s to be filled. To correct its marks, edit the file from --mask-out and give it as --mask.", count(len(e.pixels), "pixel")))
+	legend := "filled in red"
+	if e.lifted != nil {
+		legend += ", lifted in blue"
+	}
+	if e.doubtful != nil {
+		legend += ", doubtful in yellow"
+		r.page.Text("The doubtful marks were left. --fill-doubtful repairs them too, and --protect keeps it from those that are picture.")
+	}
+	r.page.Marked(legend, report.Layer{Name: "before the fill", Image: &scan},
+		report.Marking{Pixels: e.lifted, Colour: color.NRGBA{B: 255, G: 140, A: 255}},
+		report.Marking{Pixels: e.doubtful, Colour: color.NRGBA{R: 255, G: 215, A: 255}},
+		report.Marking{Pixels: e.pixels, Colour: color.NRGBA{R: 255, A: 255}})
 }

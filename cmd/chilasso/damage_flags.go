@@ -13,6 +13,7 @@ import (
 // damageFlags are the ways of having damage searched for.
 type damageFlags struct {
 	find, infrared, grow bool
+	takeDoubtful         bool
 	sensitivity          amount
 	shade                choice
 }
@@ -21,6 +22,7 @@ type damageFlags struct {
 func (f *damageFlags) add(cmd *cobra.Command, masks *maskFlags) {
 	flags := cmd.Flags()
 	flags.BoolVar(&f.find, "find-damage", false, "find dust, hairs, scratches and cracks, and fill them too")
+	flags.BoolVar(&f.takeDoubtful, "fill-doubtful", false, "also repair the marks that may be part of the picture, as a badly cracked print needs")
 	flags.BoolVar(&f.infrared, "infrared", false, "find them in the infrared channel of a film scan")
 	flags.Var(&f.sensitivity, "sensitivity", "find only the surest damage at 0, and the faintest at 1 (default 0.5)")
 	f.shade.value = string(inpaint.AnyShade)
@@ -35,6 +37,8 @@ func (f *damageFlags) check(masks *maskFlags) error {
 	switch {
 	case f.sensitivity.value != nil && !f.searches():
 		return usagef("--sensitivity needs --find-damage, --infrared or --dilate auto")
+	case f.takeDoubtful && !f.find:
+		return usagef("--fill-doubtful needs --find-damage")
 	case f.shade.value != string(inpaint.AnyShade) && !f.find && !f.grow:
 		return usagef("--shade needs --find-damage or --dilate auto")
 	}

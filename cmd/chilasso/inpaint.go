@@ -4,6 +4,7 @@ import (
 	"context"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -17,6 +18,7 @@ type inpaintOptions struct {
 	model                      modelFlags
 	masks                      maskFlags
 	damage                     damageFlags
+	protect                    protectFlag
 	batch                      batchFlags
 	fill                       choice
 	keepMargin                 bool
@@ -32,9 +34,10 @@ func (a *app) inpaintCommand() *cobra.Command {
 		Long: `Inpaint fills in dust, scratches, lettering and holes, and leaves the other pixels
 exactly as they are. It needs no model: it learns from the image.
 
---find-damage finds dust and scratches by itself. Missing too are the pixels that
---mask or --nodata marks, those that are NaN, and, if neither flag is given,
-those that are transparent or have the nodata value that the file declares.`,
+--find-damage finds dust and scratches by itself, and leaves what it is in doubt
+of. Missing too are the pixels that --mask or --nodata marks, those that are NaN,
+and, if neither flag is given, those that are transparent or have the nodata
+value that the file declares.`,
 		Example: `  chilasso inpaint scan.tif --find-damage
   chilasso inpaint photo.png --mask holes.png --fill textured -o fixed.png
   chilasso inpaint elevation.tif --keep-margin -o filled.tif
@@ -47,13 +50,14 @@ those that are transparent or have the nodata value that the file declares.`,
 	o.masks.add(cmd)
 	o.masks.Transparent = true
 	o.damage.add(cmd, &o.masks)
-	inSection(cmd, damageSection, "find-damage", "infrared", "sensitivity", "shade")
+	inSection(cmd, damageSection, "find-damage", "fill-doubtful", "infrared", "sensitivity", "shade")
 	o.fill.value = string(inpaint.Smooth)
 	o.fill.add(cmd, "fill", "fill with the most likely values, or add made-up grain and pattern", words(inpaint.Smooth, inpaint.Textured)...)
 	cmd.Flags().BoolVar(&o.keepMargin, "keep-margin", false, "leave the missing pixels that are connected to the image's border")
 	cmd.Flags().Var(positive{&o.maxHole}, "max-hole", "leave the holes that are wider than N pixels")
 	cmd.Flags().StringVar(&o.maskOutput, "mask-out", "", "also write the mask that was used, to this `FILE-OR-DIR`")
-	inSection(cmd, missingSection, "keep-margin", "max-hole", "mask-out")
+	o.protect.add(cmd)
+	inSection(cmd, missingSection, "protect", "keep-margin", "max-hole", "mask-out")
 	a.addStrip(cmd)
 	o.model.add(cmd, "; remove it from the known pixels too")
 	addReport(cmd, &o.report)
@@ -102,6 +106,9 @@ func (a *app) inpaint(ctx context.Context, args []string, o *inpaintOptions) err
 	if err := o.masks.check(); err != nil {
 		return err
 	}
+	if err := o.protect.check(); err != nil {
+		return err
+	}
 	if err := o.damage.check(&o.masks); err != nil {
 		return err
 	}
@@ -118,7 +125,7 @@ func (a *app) inpaint(ctx context.Context, args []string, o *inpaintOptions) err
 	if r.loaded, r.settings.Settings, err = a.loadForImages(&o.model); err != nil {
 		return err
 	}
-	if r.plan, err = a.newPlan(l, inputs, o.batch, append(o.masks.files(), o.model.path), o.report); err != nil {
+	if r.plan, err = a.newPlan(l, inputs, o.batch, slices.Concat(o.masks.files(), o.protect.files(), []string{o.model.path}), o.report); err != nil {
 		return err
 	}
 	r.page = a.newReportPage(o.report, "Inpainting", o.model.path, r.settings.Settings)

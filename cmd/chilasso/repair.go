@@ -31,6 +31,7 @@ type fileRepair struct {
 	outputs      *batch.Outputs
 	choice       *separate.Choice // of the model's sources, once it is made
 	record       repairRecord
+	protected    []bool // of the present image; may be nil
 	likelyNodata string // see the function
 	advice       string // on a smooth fill that was wide enough to show
 }
@@ -112,6 +113,7 @@ func (w *fileRepair) fillImage(ctx context.Context, d damaged, found *erasure, p
 		before.Image = d.Clone()
 	}
 	settings := w.settings
+	settings.Protect = w.protected
 	if settings.Progress = progress; w.choice != nil {
 		settings.Settings = settled(settings.Settings, w.choice)
 	}
@@ -147,8 +149,8 @@ func (w *fileRepair) adviceOnWide(d damaged) string {
 
 func (w *fileRepair) announce() error {
 	r := w.record
-	if r.Missing == 0 && w.settings.Noise == nil && w.damage.finds() {
-		w.notef("%s: no damage was found, so the output is a copy; a higher --sensitivity finds fainter marks", r.Input)
+	if w.damage.finds() {
+		w.noteFindings()
 	} else if r.Missing == 0 && w.settings.Noise == nil {
 		advice := "--find-damage looks for dust and scratches, or mark them with --mask or --nodata"
 		if w.masks.given() {

@@ -34,12 +34,7 @@ func (p *Page) BeforeAfter(before, after Layer) {
 			Picture{before.Name, tone.Preview(before.Image, region, shrink)},
 			Picture{after.Name, afterTone.Preview(after.Image, region, shrink)})
 	}
-	shrink := shrinkFor(before.Image, sliderSide)
-	if slide(bounds(before.Image), shrink); shrink > 1 {
-		region := detail(before.Image)
-		p.Text(fmt.Sprintf("At full size, from %d,%d:", region.Min.X, region.Min.Y))
-		slide(region, 1)
-	}
+	p.slideWithDetail(before.Image, slide)
 }
 
 // Layers adds a gallery of images, each at its own full contrast.

@@ -114,3 +114,10 @@ func Parts(mask []bool, width int) (all [][]int) {
 	eachMark(mask, width, func(pixels []int) { all = append(all, slices.Clone(pixels)) })
 	return all
 }
+
+// Subtract takes another mask, which may be nil, out of the first.
+func Subtract(mask, other []bool) {
+	for i, marked := range other {
+		mask[i] = mask[i] && !marked
+	}
+}

@@ -29,6 +29,11 @@ func Find(m *imgio.Image) *Map {
 			}
 		}
 	}
+	return h.survey()
+}
+
+// survey measures and joins the pixels whose steps are not zero, and returns h.
+func (h *Map) survey() *Map {
 	runs := h.runs()
 	h.measure(runs)
 	h.Holes = h.join(runs)
@@ -59,6 +64,21 @@ func (h *Map) Leave(unwanted func(Hole) bool) (left []Hole) {
 	}
 	h.Holes = kept
 	return left
+}
+
+// Without returns a map of what is left once some pieces of the holes are known.
+func (h *Map) Without(pieces []Hole) *Map {
+	rest := &Map{Width: h.Width, Height: h.Height, steps: make([]uint16, len(h.steps))}
+	set := func(all []Hole, steps uint16) {
+		for _, hole := range all {
+			for x, y := range hole.Pixels() {
+				rest.steps[y*h.Width+x] = steps
+			}
+		}
+	}
+	set(h.Holes, math.MaxUint16)
+	set(pieces, 0)
+	return rest.survey()
 }
 
 // measure sets the distances, in one sweep forward and one back.
