@@ -3,6 +3,7 @@ package series
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"chilasso/dictlearn"
 	"chilasso/imgio"
@@ -38,6 +39,9 @@ func (f *Filler) Repair(ctx context.Context, m *imgio.Image, others Frames, mode
 	if err := own.check(m); err != nil {
 		return nil, err
 	}
+	if err := checkProtect(s.Protect, m); err != nil {
+		return nil, err
+	}
 	read := func(i int) (*imgio.Image, error) { return others.read(ctx, i, &own) }
 	r := &Result{}
 	if lost(m) {
@@ -51,11 +55,12 @@ func (f *Filler) Repair(ctx context.Context, m *imgio.Image, others Frames, mode
 		} else if r.Borrowed == 0 {
 			return nil, ErrLost
 		}
+		inpaint.Erase(m, s.Protect)
 		others = Frames{}
 	}
 	var found *holes.Map
 	if others.Len > 0 || s.Fill == inpaint.Textured {
-		found = holes.Find(m)
+		found = holesOf(m, s.Protect)
 	}
 	alone, err := inpaint.Repair(ctx, m, model, s)
 	if err != nil {
@@ -75,6 +80,20 @@ func (f *Filler) Repair(ctx context.Context, m *imgio.Image, others Frames, mode
 		f.steady.Apply(m, found)
 	}
 	return r, nil
+}
+
+// holesOf maps the missing pixels of m that are not protected.
+func holesOf(m *imgio.Image, protect []bool) *holes.Map {
+	if !slices.Contains(protect, true) {
+		return holes.Find(m)
+	}
+	luma := plane.Component(m, 0)
+	for i, protected := range protect {
+		if protected {
+			luma.Pix[i] = 0
+		}
+	}
+	return holes.Find(plane.Images([]plane.Plane{luma})[0])
 }
 
 // lost reports whether every pixel of a frame is missing.

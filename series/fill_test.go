@@ -70,6 +70,12 @@ func TestUselessFramesChangeNothing(t *testing.T) {
 	if !slices.Equal(r.Image.Pix, alone.Image.Pix) || r.Borrowed != 0 {
 		t.Errorf("the fill moved by %.4f, and %d pixels are borrowed", distance(r.Image, alone.Image, cloud), r.Borrowed)
 	}
+	guarded := fast
+	guarded.Protect = make([]bool, side*side)
+	guarded.Protect[64*side+64] = true
+	if r := fill(t, &series.Filler{}, truth, guarded, truth); !plane.Missing(at(r.Image, 64, 64)) || r.Borrowed != alone.Filled-1 {
+		t.Errorf("with one pixel protected, %d of %d are borrowed", r.Borrowed, alone.Filled)
+	}
 	narrow := fast
 	narrow.MaxHole = 5
 	if r := fill(t, &series.Filler{}, truth, narrow, truth); !plane.Missing(at(r.Image, 64, 64)) {

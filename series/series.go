@@ -69,8 +69,8 @@ func sparing(m *imgio.Image, protect []bool, lift func(*imgio.Image), specks []b
 		lift(m)
 		return specks, nil
 	}
-	if len(protect) != len(specks) {
-		return nil, fmt.Errorf("the mask to protect has %d elements, and the frame %d pixels", len(protect), len(specks))
+	if err := checkProtect(protect, m); err != nil {
+		return nil, err
 	}
 	before := slices.Clone(m.Pix)
 	lift(m)
@@ -80,4 +80,11 @@ func sparing(m *imgio.Image, protect []bool, lift func(*imgio.Image), specks []b
 		}
 	}
 	return specks, nil
+}
+
+func checkProtect(protect []bool, m *imgio.Image) error {
+	if protect != nil && len(protect) != m.Width*m.Height {
+		return fmt.Errorf("the mask to protect has %d elements, but the frame has %dx%d pixels", len(protect), m.Width, m.Height)
+	}
+	return nil
 }

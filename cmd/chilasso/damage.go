@@ -62,7 +62,7 @@ func (w *fileRepair) noteFindings() {
 	case r.Found.Doubtful > 0:
 		w.notef("%s: %s may be part of the picture; --report shows them, and --fill-doubtful repairs them too, as a cracked print may need",
 			r.Input, count(r.Found.Doubtful, "mark"))
-	case r.Missing == 0 && r.Found.Lifted == 0 && w.settings.Noise == nil:
+	case r.Missing == 0 && r.Found.Lifted == 0 && !r.lifted() && w.settings.Noise == nil:
 		w.notef("%s: no damage was found, so the output is a copy; a higher --sensitivity finds fainter marks", r.Input)
 	}
 }
@@ -136,6 +136,9 @@ func (w *fileRepair) find(ctx context.Context, d damaged, seen *imgio.Image, e *
 	}
 	if !w.damage.find {
 		return found, nil
+	}
+	if err := w.liftFixed(ctx, d, seen, found, *settings); err != nil {
+		return nil, err
 	}
 	marks, err := inpaint.FindMarks(ctx, seen, settings)
 	for _, mark := range marks {

@@ -19,6 +19,7 @@ type inpaintOptions struct {
 	masks                      maskFlags
 	damage                     damageFlags
 	protect                    protectFlag
+	series                     seriesFlags
 	batch                      batchFlags
 	fill                       choice
 	keepMargin                 bool
@@ -58,6 +59,7 @@ value that the file declares.`,
 	cmd.Flags().StringVar(&o.maskOutput, "mask-out", "", "also write the mask that was used, to this `FILE-OR-DIR`")
 	o.protect.add(cmd)
 	inSection(cmd, missingSection, "protect", "keep-margin", "max-hole", "mask-out")
+	o.series.add(cmd)
 	a.addStrip(cmd)
 	o.model.add(cmd, "; remove it from the known pixels too")
 	addReport(cmd, &o.report)
@@ -126,6 +128,9 @@ func (a *app) inpaint(ctx context.Context, args []string, o *inpaintOptions) err
 		return err
 	}
 	if r.plan, err = a.newPlan(l, inputs, o.batch, slices.Concat(o.masks.files(), o.protect.files(), []string{o.model.path}), o.report); err != nil {
+		return err
+	}
+	if err := r.joinInputs(ctx, inputs); err != nil {
 		return err
 	}
 	r.page = a.newReportPage(o.report, "Inpainting", o.model.path, r.settings.Settings)

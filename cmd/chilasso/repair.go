@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
 	"chilasso/dictlearn"
@@ -31,6 +32,7 @@ type fileRepair struct {
 	outputs      *batch.Outputs
 	choice       *separate.Choice // of the model's sources, once it is made
 	record       repairRecord
+	frames       *frameWork
 	protected    []bool // of the present image; may be nil
 	likelyNodata string // see the function
 	advice       string // on a smooth fill that was wide enough to show
@@ -42,6 +44,7 @@ type repairRecord struct {
 	Output string `json:"output"`
 	tally
 	damageRecord
+	seriesRecord
 	Share   float64       `json:"missing_share"`
 	Left    int           `json:"left_pixels,omitempty"`
 	Widest  int           `json:"widest_hole,omitempty"`
@@ -57,6 +60,10 @@ func (r *repair) repairFile(ctx context.Context, f *inputFile, progress func(flo
 		return err
 	}
 	defer w.outputs.Discard()
+	if err := w.joinFrames(); err != nil {
+		return err
+	}
+	defer w.frames.close()
 	if r.loaded != nil && f.Len() > 1 {
 		if w.choice, err = f.choose(ctx, r.loaded, r.settings.Settings, nil); err != nil {
 			return err
@@ -96,7 +103,7 @@ func (w *fileRepair) repairImage(ctx context.Context, i int, progress func(float
 			return err
 		}
 	}
-	if d.blank() {
+	if w.passesOver(d) {
 		w.record.Left += d.missing
 	} else if err := w.fillImage(ctx, d, found, progress); err != nil {
 		return err
@@ -117,7 +124,7 @@ func (w *fileRepair) fillImage(ctx context.Context, d damaged, found *erasure, p
 	if settings.Progress = progress; w.choice != nil {
 		settings.Settings = settled(settings.Settings, w.choice)
 	}
-	result, err := inpaint.Repair(ctx, d.Image, w.loaded, settings)
+	result, err := w.fillFrame(ctx, d, settings)
 	if err != nil {
 		return about(d.name(), err)
 	}
@@ -167,7 +174,7 @@ func (w *fileRepair) announce() error {
 	if w.choice != nil {
 		r.Sources = newVerdict(r.Input, r.tally, w.choice).Sources
 	}
-	facts := append(append(r.shape(), r.facts()...), r.describeMissing())
+	facts := slices.Concat(r.shape(), r.facts(), []string{r.describeMissing()}, r.seriesFacts())
 	if r.Left > 0 {
 		facts = append(facts, fmt.Sprintf("%d of them left unfilled", r.Left))
 	}
