@@ -116,10 +116,10 @@ func fitsSample(m *Image) raster.Sample {
 	for bits < s.Bits || bits < 32 && s.Kind == raster.Float {
 		bits *= 2
 	}
-	switch {
-	case s.Kind == raster.Float:
+	switch s.Kind {
+	case raster.Float:
 		return raster.Real(bits)
-	case s.Kind == raster.Signed:
+	case raster.Signed:
 		return raster.Int(bits)
 	}
 	s.Bits = bits

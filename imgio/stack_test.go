@@ -24,7 +24,7 @@ var mixedStack = tiffOf(
 
 func TestEveryPageAndBandComesBack(t *testing.T) {
 	file, warnings := converted(t, mixedStack, "a.tif")
-	rastertest.Warns(t, warnings, "")
+	rastertest.Warns(t, warnings, "thumbnails")
 	for _, s := range []*Stack{opened(t, mixedStack), opened(t, file)} {
 		if page, band := s.Place(2); s.Pages() != 2 || s.Len() != 3 || page != 1 || band != 1 || s.Header(2).Channels != 1 {
 			t.Fatalf("got %d images in %d pages, the last being band %d of page %d", s.Len(), s.Pages(), band, page)

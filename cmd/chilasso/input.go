@@ -54,8 +54,8 @@ func (f *inputFile) prepare(ctx context.Context) error {
 	if f.masks.infrared && f.app.inputs.infrared[f.path] == "" {
 		f.UseInfrared()
 	}
-	if err := checkMemory(f.Stack); err != nil {
-		return about(f.path, err)
+	if err := f.checkMemory(1); err != nil {
+		return err
 	}
 	err := f.masks.CheckMask(ctx, f.Stack)
 	if err != nil && f.isPDF() {

@@ -26,6 +26,9 @@ type splitter struct {
 
 // separateFile writes the layers of every page and band of a file, and prints what was found.
 func (s *separation) separateFile(ctx context.Context, f *inputFile, progress func(float64)) error {
+	if err := f.checkMemory(len(pictureAndTexture)); err != nil {
+		return err
+	}
 	outputs, err := f.newOutputs(s.plan.Paths(f.path)...)
 	if err != nil {
 		return err

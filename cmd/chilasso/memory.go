@@ -29,23 +29,23 @@ func tuneCollector(h imgio.Header, images int) {
 	}
 }
 
-// What cleaning or repairing a page takes, in bytes: the image and one more like it, masks, and the tiles' work space.
+// What the work on a page takes, in bytes: each image of its size that is held, masks, and the tiles' work space.
 const (
-	bytesPerSample = 8
-	bytesPerPixel  = 8
-	workSpace      = 128 << 20
+	bytesPerSample = 4
+	bytesPerPixel  = 7
+	workSpace      = 64 << 20
 )
 
-// checkMemory refuses a file whose largest image cannot be worked on. Where there
-// is little to spare, it has the collector keep the heap within the room that there is.
-func checkMemory(stack *imgio.Stack) error {
+// checkMemory refuses a file if there is no room to work on its largest image, with so many like it held at once.
+// Where there is little to spare, it has the collector keep the heap within the room that there is.
+func (f *inputFile) checkMemory(held int) error {
 	var need int64
-	for i := range stack.Len() {
-		h := stack.Header(i)
-		need = max(need, int64(h.Width)*int64(h.Height)*int64(bytesPerPixel+bytesPerSample*h.Channels))
+	for i := range f.Len() {
+		h := f.Header(i)
+		need = max(need, workSpace+int64(h.Width)*int64(h.Height)*int64(bytesPerPixel+held*bytesPerSample*h.Channels))
 	}
-	if room, _ := memory.Room(); os.Getenv("GOMEMLIMIT") == "" && need+workSpace > room/4 {
+	if room, _ := memory.Room(); os.Getenv("GOMEMLIMIT") == "" && need > room/4 {
 		debug.SetMemoryLimit(max(room-room/8, workSpace))
 	}
-	return memory.Check(need + workSpace)
+	return about(f.path, memory.Check(need))
 }

@@ -2,7 +2,6 @@ package pdf
 
 import (
 	"bytes"
-	"fmt"
 	"io"
 	"maps"
 	"slices"
@@ -45,8 +44,8 @@ func (r *Rewriter) follow(ref types.IndirectRef) int {
 	return r.numbers[old]
 }
 
-func (r *Rewriter) warn(format string, args ...any) {
-	if warning := fmt.Sprintf(format, args...); !slices.Contains(r.warnings, warning) {
+func (r *Rewriter) warn(warning string) {
+	if !slices.Contains(r.warnings, warning) {
 		r.warnings = append(r.warnings, warning)
 	}
 }

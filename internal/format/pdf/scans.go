@@ -128,13 +128,16 @@ func spell(pages []int) string {
 		return fmt.Sprint("page ", pages[0]+1)
 	}
 	var runs []string
-	for first, last := 0, 0; first < len(pages); first = last + 1 {
-		for last = first; last+1 < len(pages) && pages[last+1] == pages[last]+1; {
-			last++
+	for len(pages) > 0 {
+		n := 1
+		for n < len(pages) && pages[n] == pages[0]+n {
+			n++
 		}
-		if runs = append(runs, strconv.Itoa(pages[first]+1)); last > first {
-			runs[len(runs)-1] += fmt.Sprint("-", pages[last]+1)
+		run := strconv.Itoa(pages[0] + 1)
+		if n > 1 {
+			run += fmt.Sprint("-", pages[0]+n)
 		}
+		runs, pages = append(runs, run), pages[n:]
 	}
 	return "pages " + strings.Join(runs, ", ")
 }

@@ -1,20 +1,19 @@
 // Package preview removes the small copies of a picture that hide in its metadata, and would show what was painted out.
 //
-// Each maker has its own place for them, so they are found by what they are: JPEG and PNG streams, as bytes or in base64.
+// Each maker has its own place for them, so they are found by what they are: JPEG and PNG streams,
+// as bytes or in base64, and long smooth runs of bytes.
 package preview
 
 import (
 	"bytes"
 	"encoding/binary"
+	"math"
 	"regexp"
 	"slices"
 	"strings"
 
 	"chilasso/internal/format/raster"
 )
-
-// maxNote is more than the settings of any camera take. A larger block may hold a picture that is not compressed.
-const maxNote = 64 << 10
 
 const (
 	tagMakerNote = 0x927c
@@ -59,8 +58,8 @@ func scrubTags(m *raster.Metadata, tags []raster.Tag) (kept []raster.Tag) {
 			t.Data, found = Blank(t.Data)
 		}
 		switch {
-		case t.ID == tagMakerNote && len(t.Data)-bytes.Count(t.Data, []byte{0}) > maxNote:
-			m.Lose("so large a maker note")
+		case t.ID == tagMakerNote && holdsPixels(t.Data):
+			m.Lose("a maker note that seems to hold a picture")
 			continue
 		case found && t.ID == tagMakerNote:
 			m.Lose("the preview in the maker note")
@@ -122,4 +121,31 @@ func pictureLength(data []byte) int {
 		at += 2 + int(binary.BigEndian.Uint16(data[at+2:]))
 	}
 	return 0
+}
+
+// holdsPixels reports whether data seems to hold a picture that is not compressed: for as long as the smallest
+// thumbnail, each byte is near that of the pixel before. Settings are full of zeros, and ciphers jump about.
+func holdsPixels(data []byte) bool {
+	const piece, leastPieces = 512, 9 // 80 x 60 pixels of gray
+	const widestPixel, mostStep, mostZeros = 4, 32, piece / 4
+	run := 0
+	for part := range slices.Chunk(data, piece) {
+		least := math.MaxInt
+		for size := 1; size <= widestPixel; size++ {
+			steps := 0
+			for i := size; i < len(part); i++ {
+				steps += int(max(part[i], part[i-size]) - min(part[i], part[i-size]))
+			}
+			least = min(least, steps)
+		}
+		switch {
+		case least > mostStep*len(part) || bytes.Count(part, []byte{0}) > mostZeros:
+			run = 0
+		case least > 0: // padding, or a blank sky, neither counts nor ends it
+			if run++; run == leastPieces {
+				return true
+			}
+		}
+	}
+	return false
 }

@@ -7,6 +7,7 @@ import (
 	"image"
 	"image/jpeg"
 	"image/png"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -42,7 +43,7 @@ func TestPicturesAreFoundInEveryKindOfBlock(t *testing.T) {
 			Tags: []raster.Tag{
 				{ID: 1, Fields: []raster.Tag{{ID: tagMakerNote, Type: 7, Data: picture}}},
 				{ID: 2, Type: typeASCII, Data: []byte("<a>" + spelled + "</a>")},
-				{ID: 3, Fields: []raster.Tag{{ID: tagMakerNote, Type: 7, Data: bytes.Repeat([]byte{9}, 160*160*3)}}},
+				{ID: 3, Fields: []raster.Tag{{ID: tagMakerNote, Type: 7, Data: bytes.Repeat([]byte{200, 9, 90, 204, 12, 91, 199, 7, 85}, 1600)}}},
 			},
 			Photoshop: picture, Chunks: []raster.Chunk{{Name: "prVw", Data: picture}, {Name: "keEp"}},
 			Text: []raster.Text{{Value: spelled}, {Value: hex.EncodeToString(picture)}, {Value: "kept"}},
@@ -51,6 +52,16 @@ func TestPicturesAreFoundInEveryKindOfBlock(t *testing.T) {
 		left := slices.Max(slices.Concat(m.Tags[0].Fields[0].Data, m.Photoshop))
 		if left != 0 || len(m.Tags) != 2 || m.Tags[1].Text() != "<a></a>" || len(m.Chunks) != 1 || len(m.Text) != 1 || len(m.Lost) != 6 {
 			t.Errorf("left are %.30v, and lost %s", m, strings.Join(m.Lost, "; "))
+		}
+	}
+}
+
+func TestSettingsAreNotTakenForPixels(t *testing.T) {
+	cipher := make([]byte, 30_000)
+	_, _ = rand.NewChaCha8([32]byte{}).Read(cipher)
+	for _, note := range [][]byte{cipher, bytes.Repeat([]byte{0xff}, 30_000), bytes.Repeat([]byte{1, 0, 7, 0, 0, 0}, 5000)} {
+		if holdsPixels(note) {
+			t.Errorf("%.12q was", note)
 		}
 	}
 }

@@ -22,6 +22,7 @@ type chain struct {
 	offsets  []int64
 	imageJ   bool
 	dng      *ifd.Directory // the first, if the file is a linear DNG
+	reduced  bool           // some directories were left out as reduced copies
 	warnings []string
 }
 
@@ -94,6 +95,7 @@ func (c *chain) walk() error {
 		}
 		at = d.Next
 	}
+	c.reduced = first != nil && (preview != nil || first.Has(tagSubdirectories))
 	switch c.warnings = append(c.warnings, notes...); {
 	case first == nil && preview == nil:
 		return raster.Malformed("the TIFF has no image")

@@ -56,7 +56,9 @@ func (c *chain) open(offset int64, described bool) (*page, *raster.File, error) 
 	if f.Orientation = p.Int(ifd.TagOrientation, 0); p.linear {
 		c.describeDNG(p, f, described)
 	} else if described {
-		p.readMetadata(f)
+		if p.readMetadata(f); c.reduced {
+			f.Lose("the input's overviews or thumbnails")
+		}
 	}
 	return p, f, nil
 }
