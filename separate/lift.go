@@ -8,6 +8,7 @@ import (
 	"chilasso/dictlearn"
 	"chilasso/imgio"
 	"chilasso/internal/clean/survey"
+	"chilasso/internal/sparse/engine"
 	"chilasso/patches"
 )
 
@@ -26,15 +27,19 @@ func Lift(ctx context.Context, scan *imgio.Image, texture *Texture, s Settings) 
 		return nil, err
 	}
 	side := liftTile * min(texture.Scale(), 3)
-	survey, err := texture.survey(ctx, scan, workArea(scan, side, s), s)
+	v, err := texture.survey(ctx, scan, workArea(scan, side, s), s)
 	if err != nil {
 		return nil, err
 	}
-	if survey != nil {
-		return survey.Clean(ctx, scan, s)
+	if v != nil {
+		return v.Clean(ctx, scan, s)
 	}
-	r, err := inTiles(ctx, scan, side, s, func(ctx context.Context, window *imgio.Image, _ image.Point, s Settings) (*Result, error) {
-		return texture.liftWindow(ctx, window, patches.Plane{}, s)
+	r, err := inTiles(ctx, scan, side, s, func(ctx context.Context, w window, s Settings) (*split, error) {
+		open := w.unprotected()
+		if !anyKnown(open) {
+			return asPicture(ctx, w.Image, s)
+		}
+		return fromWeave(texture.model.Lift(ctx, open, patches.Plane{}, s.options()))
 	})
 	if err == nil && texture.warning != "" {
 		r.Warnings = append(r.Warnings, texture.warning)
@@ -53,35 +58,14 @@ func (t *Texture) survey(ctx context.Context, scan *imgio.Image, area image.Rect
 	if !s.refits() || min(area.Dx(), area.Dy()) < leastSurveyed {
 		return nil, nil
 	}
-	found, err := survey.Find(ctx, scan, survey.Search{Area: area, Shown: t.samples, Threads: s.Threads})
+	found, err := survey.Find(ctx, unprotected(scan, s), survey.Search{Area: area, Shown: t.samples, Options: engine.Options{Threads: s.Threads}})
 	if err != nil {
 		return nil, err
 	}
 	if whole, err := found.AccountsFor(ctx, t.samples); err != nil || !whole {
 		return nil, err
 	}
-	s.Progress = nil
-	return learnRemainder(ctx, found, s)
-}
-
-// liftWindow and lift are splitWindow and splitPatches for callers that take a Result.
-func (t *Texture) liftWindow(ctx context.Context, window *imgio.Image, strength patches.Plane, s Settings) (*Result, error) {
-	return resultOf(t.splitWindow(ctx, window, strength, s))
-}
-
-func (t *Texture) lift(ctx context.Context, window *imgio.Image, strength patches.Plane, s Settings) (*Result, error) {
-	return resultOf(t.splitPatches(ctx, window, strength, s))
-}
-
-// splitWindow takes the texture off a window of floats, with the patch model, the Gaussian field and the residual network.
-// If strength has pixels, it is the texture's contrast at each over that of its samples; else that is estimated.
-func (t *Texture) splitWindow(ctx context.Context, window *imgio.Image, strength patches.Plane, s Settings) (*split, error) {
-	return fromWeave(t.model.Lift(ctx, window, strength, s.options()))
-}
-
-// splitPatches is splitWindow with the patch model alone, for what a long-range fit has left.
-func (t *Texture) splitPatches(ctx context.Context, window *imgio.Image, strength patches.Plane, s Settings) (*split, error) {
-	return fromWeave(t.model.ByPatches(ctx, window, strength, s.options()))
+	return &Survey{found}, nil
 }
 
 func modelOf(source *dictlearn.Source) *dictlearn.Model {

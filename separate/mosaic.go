@@ -1,9 +1,9 @@
 package separate
 
 import (
-	"image"
 	"slices"
 
+	"chilasso/dictlearn"
 	"chilasso/imgio"
 	"chilasso/internal/plane"
 	"chilasso/internal/plane/tiles"
@@ -14,8 +14,8 @@ import (
 // the scan, so where they are zero it is the scan bit for bit.
 type mosaic struct {
 	Settings
-	scan   *imgio.Image // the part of it that is wanted
-	result Result
+	scan *imgio.Image // the part of it that is wanted
+	sum  split        // of the tiles, but for their images
 	// Noise is nil unless its level is given, and fill, the picture, unless the scan has holes.
 	texture, noise, fill *imgio.Image
 }
@@ -39,35 +39,31 @@ func newMosaic(scan *imgio.Image, s Settings) *mosaic {
 	return m
 }
 
-// add takes in the result of a tile that makes up a share of the scan.
-func (m *mosaic) add(t tiles.Tile, r *Result, share float64) {
-	origin := image.Point{}
-	if !m.Region.Empty() {
-		origin = m.Region.Min
+// add takes in the layers of a tile that makes up a share of the scan.
+func (m *mosaic) add(t tiles.Tile, p *split, share float64) {
+	for _, pair := range [][2]*imgio.Image{{m.texture, p.texture}, {m.fill, p.picture}, {m.noise, p.noise}} {
+		if pair[0] != nil && pair[1] != nil {
+			t.Add(pair[0], m.Region.Min, pair[1])
+		}
 	}
-	if t.Add(m.texture, origin, r.Layers[0][1]); m.fill != nil {
-		t.Add(m.fill, origin, r.Layers[0][0])
+	sum := &m.sum
+	if sum.activity.Codes == nil {
+		sum.activity = p.activity
 	}
-	if r.Remainders != nil {
-		t.Add(m.noise, origin, r.Remainders[0])
+	if p.coverage > 0 || sum.coverage == 0 {
+		sum.coverage += share * p.coverage
+		sum.gain += (p.gain - sum.gain) * (share*p.coverage + 1e-12) / (sum.coverage + 1e-12)
 	}
-	sum := &m.result
-	if sum.Sources == nil {
-		sum.Sources, sum.Clarity = []Found{r.Sources[0], {Name: TextureName}}, 1
-	}
-	if sum.Activity.Codes == nil {
-		sum.Activity = r.Activity
-	}
-	if own, all := r.Sources[1], &sum.Sources[1]; own.Coverage > 0 || all.Coverage == 0 {
-		all.Coverage += share * own.Coverage
-		all.Gain += (own.Gain - all.Gain) * (share*own.Coverage + 1e-12) / (all.Coverage + 1e-12)
-	}
-	sum.Noise, sum.Scale = max(sum.Noise, r.Noise), max(sum.Scale, r.Scale)
+	sum.noiseLevel, sum.scale = max(sum.noiseLevel, p.noiseLevel), max(sum.scale, p.scale)
 }
 
 // finish returns the result. It uses the mosaic up.
 func (m *mosaic) finish() *Result {
-	r, picture, amount := &m.result, m.scan, float32(1)
+	picture, amount, sum := m.scan, float32(1), m.sum
+	r := &Result{
+		Choice:   Choice{Sources: []Found{{dictlearn.PictureName, 1, 1}, {TextureName, sum.gain, sum.coverage}}, Noise: sum.noiseLevel, Clarity: 1},
+		Activity: sum.activity, Scale: max(1, sum.scale),
+	}
 	if !m.InPlace {
 		picture = picture.Clone()
 	}
@@ -85,8 +81,8 @@ func (m *mosaic) finish() *Result {
 			}
 		}
 	}
-	if gain := r.Sources[1].Gain; m.Normalize && gain > 0 {
-		amount = float32(1 / gain)
+	if m.Normalize && sum.gain > 0 {
+		amount = float32(1 / sum.gain)
 	}
 	r.Layers = [][]*imgio.Image{{picture, asLayer(m.texture, amount)}}
 	if m.Progress != nil {

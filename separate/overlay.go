@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"chilasso/internal/clean/survey"
+	"chilasso/internal/clean/overlay"
 )
 
 // OverlayKind is a kind of thing that printing, paper or an instrument lays over a picture.
@@ -14,10 +14,10 @@ type OverlayKind int
 
 // The kinds of overlay.
 const (
-	Screen  = OverlayKind(survey.Screen)  // the dots of a halftone or a screentone; each ink has its own
-	Pattern = OverlayKind(survey.Pattern) // anything else that repeats: weave, embossing, ruling
-	Stripes = OverlayKind(survey.Stripes) // rows, columns or streaks at any angle, with no period
-	Grain   = OverlayKind(survey.Grain)   // a texture with no period and no direction
+	Screen  = OverlayKind(overlay.Screen)  // the dots of a halftone or a screentone; each ink has its own
+	Pattern = OverlayKind(overlay.Pattern) // anything else that repeats: weave, embossing, ruling, moire
+	Stripes = OverlayKind(overlay.Stripes) // rows, columns or streaks at any angle, with no period
+	Grain   = OverlayKind(overlay.Grain)   // a texture with no period and no direction
 )
 
 var kindNames = []string{Screen: "screen", Pattern: "pattern", Stripes: "stripes", Grain: "grain"}
@@ -47,13 +47,16 @@ func errUnknownKind(name string) error {
 // Overlay is something found to lie over a picture.
 type Overlay struct {
 	Kind OverlayKind
-	// Period is the distance between its rows of dots or its lines, in pixels. It is zero for stripes and grain.
+	// Period is the distance between its rows of dots or its lines, in pixels. It is zero if there is none, as for stripes and grain.
 	Period float64
 	// Angle is the direction of those rows or lines, or of the stripes, in degrees anticlockwise from the
 	// horizontal: below 90 if they cross at right angles, and else below 180. It is zero for grain.
 	Angle float64
+	// Confidence is the probability, from 0 to 1, that an overlay of this sort lies on the scan.
+	Confidence float64
 
-	noun string // says more than the kind does
+	noun       string // says more than the kind does
+	unmeasured bool   // it is only suspected
 }
 
 // Describe says what the overlay is in plain words. Given the scan's dots per inch, which may
@@ -65,7 +68,7 @@ func (o Overlay) Describe(dpi float64) string {
 	}
 	angle := math.Mod(math.Round(o.Angle), 180)
 	switch {
-	case o.Kind == Grain, o.Kind == Stripes && math.Mod(o.Angle, 90) == 0 && o.noun != "": // the noun names rows or columns
+	case o.unmeasured, o.Kind != Stripes && o.Period == 0, o.Kind == Stripes && math.Mod(o.Angle, 90) == 0 && o.noun != "": // the noun names rows or columns
 		return words
 	case o.Kind == Stripes:
 		return fmt.Sprintf("%s at %.0f degrees", words, angle)

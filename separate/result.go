@@ -41,6 +41,8 @@ type Result struct {
 	Scale int
 	// Overlays lists what Clean took off, or what Lift found its texture to be.
 	Overlays []Overlay
+	// Possible lists what Clean suspected, and left.
+	Possible []Overlay
 	// Warnings says in plain words why the layers may be poor, and what would help.
 	Warnings []string
 }

@@ -69,6 +69,9 @@ type Settings struct {
 	Find []OverlayKind
 	// Amount, if not nil, is the share of the texture, from 0 to 1, that Lift and Clean take off.
 	Amount *float64
+	// Protect, if not nil, has an entry for the pixel at (x, y) at y*Width+x. Lift and Clean learn nothing
+	// from those that are true, and return them bit for bit.
+	Protect []bool
 	// Region, unless it is zero, is the part of the scan whose layers Lift and Clean return, as for a preview.
 	// Of a large scan they then work on little else, so the pixels are close to the whole result's but not equal.
 	Region image.Rectangle

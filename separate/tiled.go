@@ -21,8 +21,8 @@ const (
 	overlapShare = 14
 )
 
-// windowLifter splits a window of floats, whose corner lies at a point of the scan, into a picture and a texture around zero.
-type windowLifter func(ctx context.Context, window *imgio.Image, at image.Point, s Settings) (*Result, error)
+// windowLifter splits a window into a picture and a texture. It may use the window up.
+type windowLifter func(ctx context.Context, w window, s Settings) (*split, error)
 
 // checkScan reports what Lift and Clean cannot work with.
 func checkScan(scan *imgio.Image, s Settings) error {
@@ -31,6 +31,9 @@ func checkScan(scan *imgio.Image, s Settings) error {
 	}
 	if s.Region != (image.Rectangle{}) && (s.Region.Empty() || !s.Region.In(plane.Bounds(scan))) {
 		return fmt.Errorf("the region %v is empty or leaves the image; keep it within %v", s.Region, plane.Bounds(scan))
+	}
+	if s.Protect != nil && len(s.Protect) != scan.Width*scan.Height {
+		return fmt.Errorf("the protecting mask has %d pixels, and the image %d; give one of the image's size", len(s.Protect), scan.Width*scan.Height)
 	}
 	if !anyKnown(scan) {
 		return errors.New("every pixel is missing, so there is nothing to go by; check the mask, which may need inverting")
@@ -67,24 +70,34 @@ func workArea(scan *imgio.Image, side int, s Settings) image.Rectangle {
 // inTiles lifts a scan window by window, and returns the finished layers.
 func inTiles(ctx context.Context, scan *imgio.Image, side int, s Settings, lift windowLifter) (*Result, error) {
 	area, sum := workArea(scan, side, s), newMosaic(scan, s)
+	work := func(ctx context.Context, r image.Rectangle, s Settings) (*split, error) {
+		w := windowOf(scan, r, s)
+		if !anyKnown(w.Image) {
+			return blank(ctx, w.Image, scan, s)
+		}
+		p, err := lift(ctx, w, s)
+		if err == nil {
+			w.setProtected(p.texture, 0)
+			w.setProtected(p.noise, 0)
+		}
+		return p, err
+	}
 	if area.Dx()*area.Dy() <= wholePixels {
-		r, err := lift(ctx, plane.Window(scan, area), area.Min, s)
+		p, err := work(ctx, area, s)
 		if err != nil {
 			return nil, err
 		}
-		sum.add(tiles.Whole(area), r, 1)
+		sum.add(tiles.Whole(area), p, 1)
 		return sum.finish(), nil
 	}
 	all, meter := tiles.Cut(area, side, side/overlapShare), &progress.Meter{Report: s.Progress}
 	meter.Step(1)
-	err := tiles.Each(ctx, all, s.Threads, func(ctx context.Context, t tiles.Tile, threads int) (*Result, error) {
-		own, window := s, plane.Window(scan, t.Rectangle)
-		if own.Threads, own.Progress = threads, nil; !anyKnown(window) {
-			return blank(ctx, window, scan, own)
-		}
-		return lift(ctx, window, t.Min, own)
-	}, func(i int, r *Result) {
-		sum.add(all[i], r, 1/float64(len(all)))
+	err := tiles.Each(ctx, all, s.Threads, func(ctx context.Context, t tiles.Tile, threads int) (*split, error) {
+		own := s
+		own.Threads, own.Progress = threads, nil
+		return work(ctx, t.Rectangle, own)
+	}, func(i int, p *split) {
+		sum.add(all[i], p, 1/float64(len(all)))
 		meter.Within(float64(i+1) / float64(len(all)))
 	})
 	if err != nil {
@@ -94,7 +107,7 @@ func inTiles(ctx context.Context, scan *imgio.Image, side int, s Settings, lift 
 }
 
 // blank returns the layers of a window in which nothing is known: the scan's mean colour, and no texture.
-func blank(ctx context.Context, window, scan *imgio.Image, s Settings) (*Result, error) {
+func blank(ctx context.Context, window, scan *imgio.Image, s Settings) (*split, error) {
 	const every = 97 // pixels
 	for c := range scan.Channels {
 		var sum, n float64

@@ -11,8 +11,8 @@ import (
 	"chilasso/internal/sys/kernel"
 )
 
-// CoarsePeriod is the period from which a lattice's low harmonics lie among the picture's broad shapes.
-const CoarsePeriod = 20
+// coarsePeriod is the period from which a lattice's low harmonics lie among the picture's broad shapes.
+const coarsePeriod = 20
 
 // Periodic is a screen or a pattern as it lies on one sheet: a profile, repeated on a lattice that drifts.
 type Periodic struct {
@@ -78,7 +78,7 @@ func (p *Periodic) Refit(picture *frame.Frame, terms kernel.Mat, reach float64, 
 		weighted := d.Times(trust)
 		unexplained[c], noise[c] = weighted.Adjoint(), plane.Mean(weighted.Dot(d).Pix)/2
 	}
-	if p.Period() > CoarsePeriod {
+	if p.Period() > coarsePeriod {
 		p.doubt(p.Lattice, spectrum.Periodogram(unexplained[p.component], 0.1))
 	}
 	before, old := slices.Clone(p.Layer), slices.Clone(p.coefficients)

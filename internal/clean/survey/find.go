@@ -3,121 +3,151 @@ package survey
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"image"
-	"math"
 	"slices"
 
 	"chilasso/imgio"
+	"chilasso/internal/clean/classify"
 	"chilasso/internal/clean/frame"
-	"chilasso/internal/clean/weave"
+	"chilasso/internal/clean/overlay"
+	"chilasso/internal/plane"
+	"chilasso/internal/sparse/engine"
+)
+
+const (
+	// sure is the probability from which a class is lifted unasked. It lies above one half, since harm is worse than an overlay left.
+	sure = 0.7
+	// suspected is the probability from which a class is named as possible.
+	suspected = 0.15
+	// probeSide is that of the window in which a class is judged again, once another overlay is off.
+	probeSide = 400
 )
 
 // Search says what to look for, and where.
 type Search struct {
 	// Kinds, unless it is empty, limits the search to kinds that are taken as present.
-	Kinds []Kind
+	Kinds []overlay.Kind
 	// Area, unless it is empty, is the part of the scan to look at.
 	Area image.Rectangle
-	// Shown, unless it is empty, limits the search to screens, patterns and stripes that one of these shows.
-	Shown   []*Sample
-	Threads int
-}
-
-func (s Search) wants(k Kind) bool { return len(s.Kinds) == 0 || s.insists(k) }
-
-func (s Search) insists(k Kind) bool { return slices.Contains(s.Kinds, k) }
-
-// sampled reports whether an overlay is one that the user pointed at, if they did.
-func (s Search) sampled(o Overlay) bool {
-	return len(s.Shown) == 0 || slices.ContainsFunc(s.Shown, func(sample *Sample) bool { return sample.shows(o) })
-}
-
-const (
-	// surveyRounds is enough of a fit to see what an overlay leaves.
-	surveyRounds = 3
-	// fittingPeriod is the period, in pixels, up to which a patch sees enough of an overlay.
-	fittingPeriod = 13
-)
-
-// finder is a survey in the making.
-type finder struct {
-	Search
-	*Survey
-	scan    *imgio.Image
-	windows []*window
-	// desperate is set once a kind that must be there has not been found on the evidence.
-	desperate bool
+	// Shown, unless it is empty, limits the search to long-range overlays that one of these shows.
+	Shown []*Sample
+	engine.Options
 }
 
 // Find surveys a scan, some of whose pixels must be known.
 func Find(ctx context.Context, scan *imgio.Image, search Search) (*Survey, error) {
-	f := &finder{Search: search, Survey: &Survey{unit: frame.UnitOf(scan), Scale: 1}, scan: scan}
-	for _, step := range []func(context.Context) error{f.scout, f.findPlainStripes, f.findPeriodic, f.findLone, f.findStripes, f.findGrain, f.takeSamples} {
-		if err := step(ctx); err != nil {
-			return nil, err
-		}
-		if len(f.windows) == 0 { // the scan is blank
-			break
-		}
-	}
-	return f.Survey, nil
-}
-
-// stripped returns a window with the overlays found so far taken off.
-func (f *finder) stripped(ctx context.Context, w *window) (*Fit, error) {
-	if w.fit == nil {
-		m := w.cut(f.scan)
-		w.fit = &Fit{survey: f.Survey, window: m, rest: frame.New(m, f.unit)}
-	}
-	for len(w.fit.layers) < len(f.Overlays) {
-		if err := w.fit.extend(ctx, w.Min, surveyRounds); err != nil {
-			return nil, err
-		}
-	}
-	return w.fit, nil
-}
-
-// ranked returns the windows in rising order of a measure.
-func (f *finder) ranked(by func(*window) float64) []*window {
-	return slices.SortedStableFunc(slices.Values(f.windows), func(a, b *window) int { return cmp.Compare(by(a), by(b)) })
-}
-
-// findGrain reports grain if even the plainest parts of the scan are far from plain.
-func (f *finder) findGrain(ctx context.Context) error {
-	if !f.wants(Grain) || f.Fine() {
-		return nil
-	}
-	fit, err := f.stripped(ctx, f.ranked(func(w *window) float64 { return w.floor })[len(f.windows)/8])
+	site := overlay.Site{Scan: scan, Area: cmp.Or(search.Area, plane.Bounds(scan)), Unit: frame.UnitOf(scan), LongRange: search.Shown != nil, Options: search.Options}
+	verdict, err := classify.Judge(ctx, scan, site.Area, site.Unit, search.Threads)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	if scale, grainy := weave.GrainScale(fit.rest); grainy || f.insists(Grain) {
-		f.Overlays, f.Scale = append(f.Overlays, Overlay{Kind: Grain, Noun: "grain", rough: true}), scale
+	s := &Survey{}
+	for _, class := range classes {
+		s.Candidates = append(s.Candidates, candidateOf(class, verdict))
+	}
+	switch {
+	case search.Kinds != nil:
+		err = s.insist(ctx, site, search.Kinds)
+	case hasGaps(&site):
+		s.Warnings = append(s.Warnings, gapsWarning)
+		for i := range s.Candidates {
+			s.Candidates[i].Outcome = Absent
+		}
+	default:
+		err = s.decide(ctx, site, search.Shown)
+	}
+	return s, err
+}
+
+// decide takes the classes that are sure, and then those that become so once the others are off.
+func (s *Survey) decide(ctx context.Context, site overlay.Site, shown []*Sample) error {
+	band := func(c Candidate) int { return map[bool]int{false: 1}[c.Confidence >= sure] }
+	slices.SortStableFunc(s.Candidates, func(a, b Candidate) int { return band(a) - band(b) })
+	for i := range s.Candidates {
+		c := &s.Candidates[i]
+		if c.Outcome == Absent || s.repeats(c) {
+			c.Outcome = Absent
+			continue
+		}
+		if site.Spots = c.Spots; site.Earlier != nil {
+			if err := c.judgeAgain(ctx, &site); err != nil {
+				return err
+			}
+		}
+		if c.Confidence < sure && (shown == nil || c.Outcome == Absent) {
+			continue
+		}
+		if err := c.fit(ctx, &site, shown); err != nil {
+			return err
+		}
 	}
 	return nil
 }
 
-// takeSamples gathers what the overlays leave for the patch model.
-func (f *finder) takeSamples(ctx context.Context) error {
-	i := slices.IndexFunc(f.Overlays, func(o Overlay) bool { return o.rough })
-	if i < 0 {
-		return nil
+// repeats reports whether a candidate would learn what one that is found has learned.
+func (s *Survey) repeats(c *Candidate) bool {
+	for other := range s.found {
+		if c.patches && other.patches {
+			return true
+		}
 	}
-	o, w := f.Overlays[i], f.ranked(func(w *window) float64 { return w.floor })[len(f.windows)/8]
-	if o.Kind == Screen {
-		w = f.ranked(func(w *window) float64 { return -w.height(o.lattice) })[0]
-	}
-	fit, err := f.stripped(ctx, w)
+	return false
+}
+
+// judgeAgain sets the confidence from a window without the earlier overlays, which may have hidden this one or passed for it.
+func (c *Candidate) judgeAgain(ctx context.Context, site *overlay.Site) error {
+	w, err := site.Window(ctx, site.Clearest(probeSide))
 	if err != nil {
 		return err
 	}
-	f.Scale = max(f.Scale, min(int(math.Ceil(o.Period/fittingPeriod)), min(w.Dx(), w.Dy())/(3*frame.PieceCell*frame.PieceCells)))
-	f.Samples, f.law = fit.sample(f.Scale, o.Kind == Screen)
-	if !(f.law.detail > 0) {
-		f.Samples = nil
+	verdict, err := classify.Judge(ctx, w.Image, plane.Bounds(w.Image), site.Unit, site.Threads)
+	if err != nil {
+		return err
 	}
-	if f.Samples == nil {
-		f.Overlays = slices.DeleteFunc(f.Overlays, func(o Overlay) bool { return o.Kind == Grain || o.loose })
+	c.Evidence = append(c.Evidence, fmt.Sprintf("its probability is %.2f in the scan, and %.2f once the overlays before it are off", c.Confidence, verdict.Probability[c.Class.Class]))
+	if c.Confidence = verdict.Probability[c.Class.Class]; c.Confidence < suspected {
+		c.Outcome = Absent
+	}
+	return nil
+}
+
+// fit has the candidate's model proposed, and adds it to the site's.
+func (c *Candidate) fit(ctx context.Context, site *overlay.Site, shown []*Sample) (err error) {
+	site.Spots, site.Insisted = c.Spots, c.Confidence < sure
+	if c.Model, err = c.propose(ctx, site); err != nil {
+		return err
+	}
+	if c.Model != nil && shown != nil && !slices.ContainsFunc(shown, func(sample *Sample) bool { return sample.shows(c) }) {
+		c.Model = nil
+	}
+	if c.Outcome = Unfitted; c.Model != nil {
+		c.Outcome, site.Earlier = Found, append(site.Earlier, c.Model)
+	}
+	return nil
+}
+
+// insist takes some kinds as present: every class of each that is sure, or else the likeliest whose model finds anything.
+func (s *Survey) insist(ctx context.Context, site overlay.Site, kinds []overlay.Kind) error {
+	rank := func(c Candidate) int {
+		return slices.IndexFunc(classes, func(first Class) bool { return first.Kind == c.Kind })
+	}
+	// The classes of a kind are tried together, at the place of the last of them.
+	slices.SortStableFunc(s.Candidates, func(a, b Candidate) int { return cmp.Or(rank(a)-rank(b), cmp.Compare(b.Confidence, a.Confidence)) })
+	served := map[overlay.Kind]bool{}
+	for i := range s.Candidates {
+		if c := &s.Candidates[i]; slices.Contains(kinds, c.Kind) && (!served[c.Kind] || c.Confidence >= sure) {
+			if err := c.fit(ctx, &site, nil); err != nil {
+				return err
+			}
+			served[c.Kind] = served[c.Kind] || c.Model != nil
+		}
+	}
+	for _, c := range s.Candidates {
+		if c.Outcome == Unfitted && !served[c.Kind] {
+			s.Warnings = append(s.Warnings, fmt.Sprintf("%s was asked for, but the scan is blank or too small wherever it was looked for, or shows no trace of it", c.Noun))
+			served[c.Kind] = true
+		}
 	}
 	return nil
 }

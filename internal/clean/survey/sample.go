@@ -2,14 +2,15 @@ package survey
 
 import (
 	"context"
-	"image"
 	"math"
 	"slices"
 
 	"chilasso/imgio"
 	"chilasso/internal/clean/frame"
 	"chilasso/internal/clean/lattice"
+	"chilasso/internal/clean/overlay"
 	"chilasso/internal/clean/spectrum"
+	"chilasso/internal/clean/weave"
 	"chilasso/internal/plane"
 )
 
@@ -33,18 +34,30 @@ func NewSample(m *imgio.Image) *Sample {
 	return s
 }
 
-// shows reports whether an overlay is in the sample, or too coarse for it to tell.
-func (s *Sample) shows(o Overlay) bool {
-	sp := s.spectrum
-	if o.Kind == Stripes {
-		var height, n float64
-		for f := 0.05; f < 0.35; f, n = f+sp.Bin, n+1 {
-			height += math.Log(sp.HighestNear(o.stripes.Across.Times(f), sp.Bin/2).Ratio + 0.3)
+// shows reports whether a part of a candidate's model is in the sample, or too coarse for it to tell.
+func (s *Sample) shows(c *Candidate) bool {
+	return slices.ContainsFunc(c.Model.Parts(), func(p overlay.Part) bool {
+		sin, cos := math.Sincos(p.Angle * math.Pi / 180)
+		sp, across := s.spectrum, spectrum.Vec{X: sin, Y: cos}
+		if c.Kind == overlay.Stripes {
+			var height, n float64
+			for f := 0.05; f < 0.35; f, n = f+sp.Bin, n+1 {
+				height += math.Log(sp.HighestNear(across.Times(f), sp.Bin/2).Ratio + 0.3)
+			}
+			return height > 0.8*n
 		}
-		return o.stripes.Lone != nil || height > 0.8*n
-	}
-	f := o.lattice.At(o.lattice.Guides[0])
-	return s.tooSmallFor(o) || sp.HighestNear(f, sp.Reach(f)).Ratio > lattice.CombLevel
+		if p.Period == 0 || s.tooSmallFor(p) {
+			return true
+		}
+		for harmonic := range 3 {
+			for _, way := range []spectrum.Vec{across, across.Turned()} {
+				if f := way.Times(float64(harmonic+1) / p.Period); sp.HighestNear(f, sp.Reach(f)).Ratio > lattice.CombLevel {
+					return true
+				}
+			}
+		}
+		return false
+	})
 }
 
 // mostLeft is the share of a sample's detail that a survey's overlays may leave, and still be all there is to it.
@@ -52,31 +65,29 @@ const mostLeft = 0.04
 
 // AccountsFor reports whether the overlays are a better description of a texture than its samples are.
 //
-// A sample shows a screen at one tone only, and not which lines are striped. Of anything else it is
+// A sample shows a screen at one tone only, and not which lines are ruled or striped. Of anything else it is
 // the better description, unless the overlays leave next to nothing of it, or it holds a picture.
 func (s *Survey) AccountsFor(ctx context.Context, samples []*Sample) (bool, error) {
-	if slices.ContainsFunc(s.Overlays, func(o Overlay) bool { return o.Kind == Screen || o.stripes.Lines }) {
-		return true, nil
+	found := slices.Collect(s.found)
+	if len(found) == 0 || slices.ContainsFunc(samples, (*Sample).Pictorial) {
+		return len(found) > 0, nil
 	}
-	if len(s.Overlays) == 0 || len(samples) == 0 || slices.ContainsFunc(samples, (*Sample).Pictorial) {
-		return len(s.Overlays) > 0, nil
+	sample := samples[0]
+	for _, c := range found {
+		if !c.patches || slices.ContainsFunc(c.Model.Parts(), func(p overlay.Part) bool { return sample.tooSmallFor(p) && weave.ScaleFor(p.Period) > 1 }) {
+			return true, nil
+		}
 	}
-	if s.Fine() {
-		return false, nil
-	}
-	sample, own := samples[0], *s
-	own.unit = sample.unit
-	if slices.ContainsFunc(s.Overlays, func(o Overlay) bool { return sample.tooSmallFor(o) && o.Period > fittingPeriod }) {
-		return true, nil
-	}
-	fit, err := own.Fit(ctx, sample.Image, image.Point{})
+	w := overlay.Window{Image: sample.Image}
+	layer, err := s.Lift(ctx, w)
 	if err != nil {
 		return false, err
 	}
-	return plane.Mean(fit.rest.Detail(1).Pix) < mostLeft*plane.Mean(frame.New(sample.Image, own.unit).Detail(1).Pix), nil
+	detail := func(m *imgio.Image) float32 { return plane.Mean(frame.New(m, sample.unit).Detail(1).Pix) }
+	return detail(w.Less(layer).Image) < mostLeft*detail(sample.Image), nil
 }
 
-func (s *Sample) tooSmallFor(o Overlay) bool { return o.Period*s.spectrum.Bin > 0.3 }
+func (s *Sample) tooSmallFor(p overlay.Part) bool { return p.Period*s.spectrum.Bin > 0.3 }
 
 // Pictorial reports whether a sample seems to hold more picture than texture: edges in one part of it, or shapes that do not repeat.
 func (s *Sample) Pictorial() bool { return s.pictorial }

@@ -1,55 +1,14 @@
-package survey
+package weave
 
 import (
 	"cmp"
 	"image"
 	"slices"
 
-	"chilasso/imgio"
 	"chilasso/internal/clean/frame"
 	"chilasso/internal/plane"
 	"chilasso/internal/sys/kernel"
 )
-
-// sample returns the plainest pieces of a fit's remainder, and the law of its strength.
-func (f *Fit) sample(scale int, ofScreens bool) (samples []*imgio.Image, law strengthLaw) {
-	cell, detail := frame.PieceCell*scale, f.rest.Detail(scale)
-	usable := plane.Filled(detail.Width, detail.Height, 1)
-	if ofScreens {
-		energy := f.energy(cell)
-		law.layer = frame.TypicalOfNonzero(energy.Pix)
-		for i, v := range energy.Pix {
-			if v < law.layer/3 {
-				usable.Pix[i] = 0
-			}
-		}
-		law.followTone(f.rest, cell, f.period(), energy)
-	} else {
-		law.base, law.slope = toneLaw(plane.Averaged(f.rest.Planes[0], cell), detail)
-	}
-	strength, rest := f.expected(law, cell), f.Rest()
-	flat := plane.Quantile(detail.Pix, 0.25) / 10
-	for i, v := range detail.Pix {
-		if v < flat {
-			usable.Pix[i] = 0
-		}
-	}
-	pieces := plainPieces(f.rest, scale, strength, usable)
-	for _, piece := range pieces {
-		var own, energy float32
-		for i := range frame.PieceCells * frame.PieceCells {
-			at := (piece.Y+i/frame.PieceCells)*detail.Width + piece.X + i%frame.PieceCells
-			own, energy = own+strength.Pix[at]/(frame.PieceCells*frame.PieceCells), energy+detail.Pix[at]/(frame.PieceCells*frame.PieceCells)
-		}
-		m := plane.Window(rest, image.Rectangle{piece.Mul(cell), piece.Add(image.Pt(frame.PieceCells, frame.PieceCells)).Mul(cell)})
-		for c := range m.Channels {
-			plane.Centre(m.Plane(c))
-		}
-		kernel.Combine(m.Pix, 1/own, m.Pix, 0, m.Pix)
-		samples, law.detail = append(samples, m), law.detail+energy/(own*own)/float32(len(pieces))
-	}
-	return samples, law
-}
 
 // plainPieces returns the first cells of the pieces that hold least, at every size of detail, for their strength.
 func plainPieces(s *frame.Frame, scale int, strength, usable plane.Plane) (chosen []image.Point) {

@@ -1,0 +1,88 @@
+package lattice
+
+import (
+	"context"
+	"slices"
+
+	"chilasso/internal/clean/frame"
+	"chilasso/internal/clean/spectrum"
+)
+
+const (
+	// The search of a window ends when so many lattices have been tried.
+	mostTried = 4
+	// A lattice is taken if it covers so much of the window; a further one needs more. A fence or a scarf has far less.
+	leastCoverage, secondCoverage = 0.45, 0.7
+	// A further lattice must have this share of the first one's amplitude, or it is what that one's fit left.
+	secondShare = 0.2
+	// Cloth wanders by more than wovenWander periods. Past looseWander no profile fits it.
+	wovenWander, looseWander = 0.006, 0.02
+)
+
+// Pattern is a lattice that a trial fit has shown to lie on a frame.
+type Pattern struct {
+	Lattice
+	Noun string
+	// Rough is set if its profile leaves something for the patch model, and Loose if it should leave all.
+	Rough, Loose bool
+	Evidence     Evidence
+}
+
+func newPattern(l Lattice, e Evidence) Pattern {
+	p := Pattern{Lattice: l, Noun: "a pattern", Evidence: e}
+	switch thin := e.Dots < 0.35 || e.Dots < 0.6 && l.Period() > coarsePeriod; {
+	case l.Flat() && thin:
+		p.Noun = "lines"
+	case thin:
+		p.Noun = "a grid"
+	case l.Flat() && !e.Grainy:
+		p.Noun = "ribs"
+	case e.Grainy || e.Wander > looseWander:
+		p.Noun, p.Rough, p.Loose = "a weave", true, true
+	case e.Wander > wovenWander:
+		p.Noun, p.Rough = "a weave", true
+	}
+	return p
+}
+
+// Patterns returns the lattices that cover a frame, from its highest peaks. If none does, it returns the one that comes nearest apart.
+func Patterns(ctx context.Context, f *frame.Frame) (found []Pattern, nearest *Pattern, err error) {
+	sp, combed := spectrum.Of(f), false
+	var seen []Lattice
+	for peaks, tried := sp.Peaks(spectrum.OverFloor), 0; tried < mostTried; {
+		var l Lattice
+		if peaks = unexplained(sp, peaks, seen); len(peaks) > 0 {
+			l, peaks = LatticeOf(sp, peaks), peaks[1:]
+		} else if comb, ok := Comb(sp); ok && !combed {
+			l, combed = comb, true
+		} else {
+			break
+		}
+		again := slices.ContainsFunc(seen, func(old Lattice) bool {
+			guide := l.At(l.Guides[0])
+			return old.Holds(guide, 2.5*sp.Reach(guide)) && (l.Flat() || !old.Flat())
+		})
+		if seen = append(seen, l); again {
+			continue
+		}
+		tried++
+		e, rest, err := Weigh(ctx, f, sp, l)
+		if err != nil {
+			return nil, nil, err
+		}
+		p := newPattern(l, e)
+		if e.Coverage < leastCoverage || found != nil && (e.Coverage < secondCoverage || e.Amplitude < secondShare*found[0].Evidence.Amplitude) {
+			if nearest == nil || e.Coverage > nearest.Evidence.Coverage {
+				nearest = &p
+			}
+			continue
+		}
+		if found = append(found, p); p.Rough {
+			break
+		}
+		f = rest // its high harmonics, and its beats with the picture, are gone with it
+		sp = spectrum.Of(f)
+		peaks = sp.Peaks(spectrum.OverFloor)
+	}
+	return found, nearest, ctx.Err()
+}
