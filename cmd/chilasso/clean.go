@@ -16,6 +16,7 @@ import (
 type cleanFlags struct {
 	find, keep overlayList
 	amount     amount
+	explain    bool
 }
 
 func (f *cleanFlags) add(cmd *cobra.Command) {
@@ -24,7 +25,8 @@ func (f *cleanFlags) add(cmd *cobra.Command) {
 	f.keep.takesNumbers = true
 	flags.Var(&f.keep, "keep", "leave these `OVERLAYS` in the picture: kinds, or numbers as printed")
 	flags.Var(&f.amount, "amount", "take off only this `SHARE` of the texture, from 0 to 1 (default 1)")
-	inSection(cmd, overlaySection, "find", "keep")
+	flags.BoolVar(&f.explain, "explain", false, "print each candidate with its evidence and verdict; --report then maps where each lies")
+	inSection(cmd, overlaySection, "find", "keep", "explain")
 	suggest(cmd, "find", kindNames...)
 	suggest(cmd, "keep", kindNames...)
 }
@@ -40,6 +42,8 @@ const (
 func (s *separation) cleaner(f *inputFile) *splitter {
 	surveys := batch.Share[*separate.Survey](f.Stack)
 	c := &splitter{layers: pictureAndTexture, overlays: []foundOverlay{}}
+	var noted findings
+	c.amend = func(v *verdict) { s.tell(&noted, v) }
 	c.split = func(ctx context.Context, d damaged, progress func(float64)) (*separate.Result, error) {
 		settings, surveying := s.settings, 0.0
 		survey, err := surveys.For(d.index, func(series iter.Seq[int]) (*separate.Survey, error) {
@@ -48,9 +52,13 @@ func (s *separation) cleaner(f *inputFile) *splitter {
 			if err != nil {
 				return nil, err
 			}
+			s.note(&noted, survey, f, d)
 			return s.lessKept(survey, f, d, &c.overlays), nil
 		})
 		if err != nil {
+			return nil, err
+		}
+		if settings.Protect, err = s.protect.of(ctx, f, d.Image); err != nil {
 			return nil, err
 		}
 		settings.Progress = span(progress, surveying, 1)
@@ -65,6 +73,9 @@ func (s *separation) survey(ctx context.Context, f *inputFile, series iter.Seq[i
 	settings, tried := s.settings, 0
 	settings.Progress = progress
 	err = f.visit(ctx, series, &held, func(d damaged) (more bool, err error) {
+		if settings.Protect, err = s.protect.of(ctx, f, d.Image); err != nil {
+			return false, err
+		}
 		if survey, err = separate.FindOverlays(ctx, d.Image, settings); err != nil {
 			return false, about(d.name(), err)
 		}
@@ -93,7 +104,9 @@ func (s *separation) adviseOn(v verdict) {
 	if v.Overlays == nil {
 		return
 	}
-	if len(v.Overlays) == 0 && !s.clean.find.given() {
+	if len(v.Possible) > 0 && !s.clean.find.given() {
+		s.hint("what is only possible stays in the picture; --find " + strings.Join(kindsOf(append(slices.Clone(v.Overlays), v.Possible[0])), ",") + " lifts it, and --explain shows the evidence")
+	} else if len(v.Overlays) == 0 && !s.clean.find.given() {
 		s.hint("if you see an overlay, name its kind with --find (" + list(kindNames, "or") + "), or show a plain part of it with --swatch X,Y,W,H")
 	}
 	for _, n := range s.clean.keep.numbers {

@@ -71,13 +71,14 @@ func (*regions) Type() string   { return "X,Y,W,H" }
 // lifter takes a texture off one scan after another.
 type lifter struct {
 	settings separate.Settings
+	protect  protectFlag
 	swatches regions
 	samples  []*imgio.Image
 	texture  *separate.Texture // learned once, unless each scan has swatches of its own
 }
 
-func (a *app) newLifter(ctx context.Context, f *liftFlags, settings separate.Settings) (*lifter, error) {
-	l := &lifter{settings: settings, swatches: f.swatches}
+func (a *app) newLifter(ctx context.Context, f *liftFlags, protect protectFlag, settings separate.Settings) (*lifter, error) {
+	l := &lifter{settings: settings, protect: protect, swatches: f.swatches}
 	for _, path := range f.samples {
 		sample, err := a.readSample(ctx, path, maskFlags{Missing: imgio.Missing{Declared: true}})
 		if err != nil {
@@ -126,6 +127,9 @@ func (l *lifter) splitter(f *inputFile) *splitter {
 		}
 		if texture == nil {
 			return unchanged(d.Image), nil
+		}
+		if settings.Protect, err = l.protect.of(ctx, f, d.Image); err != nil {
+			return nil, err
 		}
 		settings.Progress = span(progress, learning, 1)
 		result, err := separate.Lift(ctx, d.Image, texture, settings)

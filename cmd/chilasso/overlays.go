@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -42,19 +43,20 @@ func (l *overlayList) given() bool { return len(l.kinds)+len(l.numbers) > 0 }
 
 // foundOverlay is an overlay in the JSON line of separate.
 type foundOverlay struct {
-	Kind   string   `json:"kind"`
-	Period float64  `json:"period,omitempty"`
-	Angle  *float64 `json:"angle,omitempty"`
-	Page   int      `json:"page,omitempty"` // the first that has it, unless that is the file's first
-	Band   int      `json:"band,omitempty"` // in a file of several
-	Kept   bool     `json:"kept,omitempty"`
-	words  string
+	Kind       string   `json:"kind"`
+	Period     float64  `json:"period,omitempty"`
+	Angle      *float64 `json:"angle,omitempty"`
+	Confidence float64  `json:"confidence"`
+	Page       int      `json:"page,omitempty"` // the first that has it, unless that is the file's first
+	Band       int      `json:"band,omitempty"` // in a file of several
+	Kept       bool     `json:"kept,omitempty"`
+	words      string
 }
 
 // newFoundOverlay describes an overlay of the series of f that starts with d.
 func newFoundOverlay(o separate.Overlay, f *inputFile, d damaged) foundOverlay {
-	found := foundOverlay{Kind: o.Kind.String(), Period: rounded(o.Period), words: o.Describe(d.DPI())}
-	if o.Kind != separate.Grain {
+	found := foundOverlay{Kind: o.Kind.String(), Period: rounded(o.Period), Confidence: math.Round(1000*o.Confidence) / 1000, words: o.Describe(d.DPI())}
+	if o.Kind == separate.Stripes || o.Period > 0 {
 		found.Angle = new(rounded(o.Angle))
 	}
 	page, band := f.Place(d.index)
@@ -64,6 +66,13 @@ func newFoundOverlay(o separate.Overlay, f *inputFile, d damaged) foundOverlay {
 	if f.Len() > f.Pages() {
 		found.Band = band + 1
 	}
+	return found
+}
+
+// newSuspect describes an overlay that nothing has measured.
+func newSuspect(o separate.Overlay, f *inputFile, d damaged) foundOverlay {
+	found := newFoundOverlay(o, f, d)
+	found.Angle = nil
 	return found
 }
 

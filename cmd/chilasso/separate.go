@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"path/filepath"
 	"slices"
@@ -18,6 +19,7 @@ type separateOptions struct {
 	clean               cleanFlags
 	lift                liftFlags
 	masks               maskFlags
+	protect             protectFlag
 	batch               batchFlags
 	output, report      string
 	together, normalize bool
@@ -31,6 +33,7 @@ func (a *app) separateCommand() *cobra.Command {
 		Long: `Separate finds what lies over the picture in a scan, says what it is, and takes
 it off: halftone screens, embossed paper, canvas, ruling, stripes and grain. It
 writes DIR/STEM.picture.EXT, and what it took off as DIR/STEM.texture.EXT.
+What it only suspects, it names and leaves; --find lifts that.
 
 With --swatch or --texture it lifts the texture of which you show it a sample.
 
@@ -56,6 +59,7 @@ The layers add up to the image, and missing pixels are filled in each.`,
 	flags.BoolVar(&o.normalize, "normalize", false, "write each layer at its training contrast")
 	inSection(cmd, modelSection, "normalize")
 	o.masks.add(cmd)
+	o.protect.add(cmd)
 	a.addStrip(cmd)
 	addReport(cmd, &o.report)
 	o.batch.add(cmd)
@@ -66,6 +70,10 @@ func (o *separateOptions) check() error {
 	switch {
 	case (o.clean.find.given() || o.clean.keep.given()) && (o.model.path != "" || o.lift.given()):
 		return usagef("--find and --keep choose among the overlays that separate finds by itself; leave out -m, --swatch and --texture")
+	case o.clean.explain && (o.model.path != "" || o.lift.given()):
+		return usagef("--explain is for the overlays that separate finds by itself; leave out -m, --swatch and --texture")
+	case o.protect.path != "" && o.model.path != "":
+		return usagef("--protect is for a picture under a texture, and a model's layers have none to keep; leave out -m")
 	case o.clean.amount.value != nil && o.model.path != "":
 		return usagef("--amount is for a picture under a texture; leave out -m, or weigh the model's layers with 'chilasso mix'")
 	case o.clean.amount.or(1) > 1:
@@ -79,7 +87,7 @@ func (o *separateOptions) check() error {
 	case o.together && (o.batch.resume || o.batch.shard.Count > 0):
 		return usagef("--together works on all inputs at once, so it cannot be split by --resume or --shard")
 	}
-	return o.masks.check()
+	return cmp.Or(o.masks.check(), o.protect.check())
 }
 
 // separation is one run of the command.
@@ -102,7 +110,7 @@ func (a *app) separate(ctx context.Context, args []string, o *separateOptions) e
 	}
 	b := workOf(s.plan, "separating")
 	if o.lift.given() && len(b.inputs) > len(b.finished) {
-		if s.lifter, err = a.newLifter(ctx, &o.lift, s.settings); err != nil {
+		if s.lifter, err = a.newLifter(ctx, &o.lift, o.protect, s.settings); err != nil {
 			return err
 		}
 	}
@@ -147,7 +155,7 @@ func (a *app) newSeparation(args []string, o *separateOptions) (*separation, err
 	if o.lift.samples, err = batch.Expand(o.lift.samples, imgio.IsImageName); err != nil {
 		return nil, err
 	}
-	others := slices.Concat(o.masks.files(), o.lift.samples, []string{o.model.path})
+	others := slices.Concat(o.masks.files(), o.protect.files(), o.lift.samples, []string{o.model.path})
 	l, err := s.layout(args, inputs)
 	if err != nil {
 		return nil, err

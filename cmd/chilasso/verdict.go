@@ -22,6 +22,8 @@ type verdict struct {
 	NoiseOutput string         `json:"noise_output,omitempty"`
 	Scale       int            `json:"scale,omitempty"`
 	Overlays    []foundOverlay `json:"overlays,omitzero"` // nil unless they were looked for
+	Possible    []foundOverlay `json:"possible,omitzero"` // likewise
+	Candidates  []candidate    `json:"candidates,omitempty"`
 }
 
 type foundSource struct {
@@ -62,7 +64,12 @@ func (v verdict) text() string {
 		for k := range each {
 			each[k] = fmt.Sprintf("%d. %s", k+1, each[k])
 		}
-		facts, lines = []string{summary}, append(each, lines...)
+		for _, c := range v.Candidates {
+			each = append(each, c.heading()+"\n    "+strings.Join(c.Evidence, "\n    "))
+		}
+		if facts, lines = []string{summary}, append(each, lines...); len(v.Possible) > 0 {
+			facts = append(facts, describePossible(v.Possible))
+		}
 	case v.Unexplained:
 		facts = append(facts, "a poor fit")
 	case v.CloseCall:

@@ -63,37 +63,34 @@ func corners(area image.Rectangle, side, most int) (all []image.Point) {
 	return all
 }
 
-// Look scores tiles of an area of a scan whose range is unit. The levels go from fine to coarse, and there are none if all is blank.
-func Look(ctx context.Context, nets []*nn.Net, scan *imgio.Image, area image.Rectangle, unit float64, threads int) (levels []*Level, err error) {
-	type space struct {
-		cutter *Cutter
-		passes [TileNet + 1]nn.Pass
-	}
-	spaces := make([]space, parallel.Workers(threads))
+// Cut returns the tiles of an area of a scan whose range is unit, at most about so many at each scale.
+// The levels go from fine to coarse, and there are none if all is blank.
+func Cut(ctx context.Context, scan *imgio.Image, area image.Rectangle, unit float64, most, threads int) (levels []*Level, err error) {
 	for scale := 1; scale == 1 || scale <= coarsest && Side*scale <= min(area.Dx(), area.Dy()); scale *= 2 {
-		places := corners(area, Side*scale, mostTiles+min(8*mostTiles, area.Dx()*area.Dy()/pixelsPerTile/(scale*scale)))
+		places := corners(area, Side*scale, most+min(8*most, area.Dx()*area.Dy()/pixelsPerTile/(scale*scale)))
 		l := &Level{Scale: scale, Tiles: make([]*Tile, len(places))}
-		if err := parallel.For(ctx, threads, len(places), func(worker, i int) {
-			if spaces[worker].cutter == nil {
-				spaces[worker].cutter = NewCutter()
-			}
-			l.Tiles[i] = spaces[worker].cutter.Cut(scan, places[i], scale, unit)
+		if err := parallel.For(ctx, threads, len(places), func(_, i int) {
+			c := cutters.Get().(*cutter)
+			l.Tiles[i] = c.cut(scan, places[i], scale, unit)
+			cutters.Put(c)
 		}); err != nil {
 			return nil, err
 		}
-		if l.Tiles = slices.DeleteFunc(l.Tiles, func(t *Tile) bool { return t == nil }); len(l.Tiles) == 0 {
-			continue
+		if l.Tiles = slices.DeleteFunc(l.Tiles, func(t *Tile) bool { return t == nil }); len(l.Tiles) > 0 {
+			l.Mean, l.Odds = meanSpectrum(l.Tiles), make([]Odds, len(l.Tiles))
+			levels = append(levels, l)
 		}
-		l.Mean, l.Odds = MeanSpectrum(l.Tiles), make([]Odds, len(l.Tiles))
-		if err := parallel.For(ctx, threads, len(l.Tiles), func(worker, i int) {
-			p, t := &spaces[worker].passes, l.Tiles[i]
-			t.Load(&p[PixelNet].Input, &p[SpectrumNet].Input, l.Mean)
-			t.Join(&p[TileNet].Input, [2]*nn.Tensor{nets[PixelNet].Forward(&p[PixelNet]), nets[SpectrumNet].Forward(&p[SpectrumNet])})
-			l.Odds[i], l.Tiles[i] = Odds(nets[TileNet].Forward(&p[TileNet]).Row(0)), &Tile{Rectangle: t.Rectangle}
-		}); err != nil {
-			return nil, err
-		}
-		levels = append(levels, l)
 	}
 	return levels, nil
+}
+
+// score sets the odds of a level's tiles, and drops all of them but their places.
+func (l *Level) score(ctx context.Context, nets []*nn.Net, threads int) error {
+	passes := make([][TileNet + 1]nn.Pass, parallel.Workers(threads))
+	return parallel.For(ctx, threads, len(l.Tiles), func(worker, i int) {
+		p, t := &passes[worker], l.Tiles[i]
+		t.Load(&p[PixelNet].Input, &p[SpectrumNet].Input, l.Mean)
+		t.Join(&p[TileNet].Input, [2]*nn.Tensor{nets[PixelNet].Forward(&p[PixelNet]), nets[SpectrumNet].Forward(&p[SpectrumNet])})
+		l.Odds[i], l.Tiles[i] = Odds(nets[TileNet].Forward(&p[TileNet]).Row(0)), &Tile{Rectangle: t.Rectangle}
+	})
 }

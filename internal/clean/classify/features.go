@@ -9,9 +9,9 @@ import (
 )
 
 const (
-	perClass, lineFeatures = 5, 24
+	tileFeatures, lineFeatures = 7, 24
 	// Features is the length of VerdictNet's input.
-	Features = perClass*int(Classes) + lineFeatures + 1
+	Features = tileFeatures + int(Classes) + lineFeatures
 )
 
 // Scores sums up what a level's tiles say of a class: their mean probability, and that of the surest few.
@@ -26,21 +26,26 @@ func (l *Level) Scores(c Class) (mean, surest float32) {
 	return plane.Mean(all), plane.Mean(all[len(all)-few:])
 }
 
-// FeaturesOf returns VerdictNet's input, given the evidence of whole lines. No feature grows with the scan's size.
-func FeaturesOf(levels []*Level, lines []float32) (features [Features]float32) {
+// FeaturesOf returns VerdictNet's input for each class, given the evidence of whole lines. No feature grows with the scan's size.
+func FeaturesOf(levels []*Level, lines []float32) (features [Classes][Features]float32) {
 	logit := func(p float32) float32 { return float32(math.Log(float64((p+0.004)/(1.004-p)))) / 3 }
+	var means [Classes]float32
 	for c := range Classes {
-		var sum, weight, bestMean, bestFew float32
+		var weight, bestMean, bestFew float32
 		for _, l := range levels {
 			mean, few := l.Scores(c)
 			n := float32(len(l.Odds))
-			trust := n / (n + 0.5)
-			sum, weight, bestMean, bestFew = sum+trust*mean, weight+trust, max(bestMean, trust*mean), max(bestFew, min(1, n/4)*few)
+			trust := n / (n + 2)
+			means[c], weight, bestMean, bestFew = means[c]+trust*mean, weight+trust, max(bestMean, trust*mean), max(bestFew, min(1, n/4)*few)
 		}
+		means[c] /= weight
 		mean, few := levels[0].Scores(c)
-		copy(features[perClass*c:], []float32{logit(mean), logit(few), logit(sum / weight), logit(bestMean), logit(bestFew)})
+		copy(features[c][:], []float32{logit(mean), logit(few), logit(means[c]), logit(bestMean), logit(bestFew), 6 / float32(2+len(levels[0].Odds))})
+		features[c][tileFeatures+int(c)] = 1
 	}
-	copy(features[perClass*Classes:][:lineFeatures], lines)
-	features[Features-1] = 6 / float32(2+len(levels[0].Odds))
+	for c := range Classes { // another class may be what this one is taken for
+		features[c][tileFeatures-1] = logit(slices.Max(slices.Delete(slices.Clone(means[:]), int(c), int(c)+1)))
+	}
+	copy(features[Stripes][Features-lineFeatures:], lines)
 	return features
 }

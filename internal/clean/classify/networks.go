@@ -10,7 +10,7 @@ const (
 	PixelNet    = iota // looks at a tile's pixels
 	SpectrumNet        // looks at its spectrum, beside the mean of the scan's tiles
 	TileNet            // joins the two into the tile's log odds
-	VerdictNet         // joins the tiles' odds and the evidence of whole lines into the scan's log odds
+	VerdictNet         // joins the tiles' odds and the evidence of whole lines into the scan's log odds, for one class
 )
 
 // branchWidth is the channels that each of the first two networks ends with.
@@ -28,14 +28,14 @@ func Networks() []*nn.Net {
 		n.AddResidual(1)
 		return n
 	}
-	dense := func(inputs, width int) *nn.Net {
-		n := nn.New(inputs)
-		n.Add(nn.Pointwise, width, nn.NoSkip, true)
-		n.Add(nn.Pointwise, width, 0, true)
-		n.Add(nn.Pointwise, int(Classes), nn.NoSkip, false)
-		return n
-	}
-	return []*nn.Net{branch(pixelChannels, 32, 48, branchWidth), branch(spectrumChannels, 32, 48, branchWidth), dense(4*branchWidth+facts, 96), dense(Features, 32)}
+	const tileWidth, verdictWidth = 96, 16
+	tile, verdict := nn.New(4*branchWidth+facts), nn.New(Features)
+	tile.Add(nn.Pointwise, tileWidth, nn.NoSkip, true)
+	tile.Add(nn.Pointwise, tileWidth, 0, true)
+	tile.Add(nn.Pointwise, int(Classes), nn.NoSkip, false)
+	verdict.Add(nn.Pointwise, verdictWidth, nn.NoSkip, true)
+	verdict.Add(nn.Pointwise, 1, nn.NoSkip, false)
+	return []*nn.Net{branch(pixelChannels, 32, 48, branchWidth), branch(spectrumChannels, 32, 48, branchWidth), tile, verdict}
 }
 
 // Load makes the inputs of the first two networks.

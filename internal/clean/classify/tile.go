@@ -3,6 +3,7 @@ package classify
 import (
 	"image"
 	"math"
+	"sync"
 
 	"chilasso/imgio"
 	"chilasso/internal/plane"
@@ -35,16 +36,17 @@ type Tile struct {
 // Spectrum is the half of a tile's spectrum with no negative vertical frequency, for the luma and the chromas.
 type Spectrum [2][Side * Side / 2]float32
 
-// Cutter cuts tiles from a scan. It is work space for one goroutine.
-type Cutter struct {
+// cutter cuts tiles from a scan. It is work space for one goroutine.
+type cutter struct {
 	plan   *fft.Plan
 	window plane.Plane
 	weight []float32 // undoes the divergence's gain at each bin of a spectrum
 }
 
-// NewCutter returns a cutter.
-func NewCutter() *Cutter {
-	c := &Cutter{plan: fft.New(Side, Side), window: patches.NewPlane(Side, Side)}
+var cutters = sync.Pool{New: func() any { return newCutter() }}
+
+func newCutter() *cutter {
+	c := &cutter{plan: fft.New(Side, Side), window: patches.NewPlane(Side, Side)}
 	for i := range c.window.Pix {
 		x, y := float64(i%Side), float64(i/Side)
 		c.window.Pix[i] = float32(math.Sin(math.Pi*(x+0.5)/Side) * math.Sin(math.Pi*(y+0.5)/Side))
@@ -98,8 +100,8 @@ func levelled(p plane.Plane) plane.Gradient {
 	return g
 }
 
-// Cut returns the tile with a corner and a scale, or nil if it is blank or nearly all missing. The unit is the scan's range.
-func (c *Cutter) Cut(scan *imgio.Image, corner image.Point, scale int, unit float64) *Tile {
+// cut returns the tile with a corner and a scale, or nil if it is blank or nearly all missing. The unit is the scan's range.
+func (c *cutter) cut(scan *imgio.Image, corner image.Point, scale int, unit float64) *Tile {
 	t := &Tile{Rectangle: image.Rect(0, 0, Side*scale, Side*scale).Add(corner)}
 	components := shrunk(scan, t.Rectangle, scale)
 	var spread float64
@@ -141,7 +143,7 @@ func (c *Cutter) Cut(scan *imgio.Image, corner image.Point, scale int, unit floa
 	return t
 }
 
-func (c *Cutter) setSpectrum(t *Tile, powers [2]plane.Plane) {
+func (c *cutter) setSpectrum(t *Tile, powers [2]plane.Plane) {
 	const floor, perOctave = 2e-3, 0.4
 	for k, power := range powers {
 		for i := range t.spectrum[k] {
@@ -152,8 +154,8 @@ func (c *Cutter) setSpectrum(t *Tile, powers [2]plane.Plane) {
 	}
 }
 
-// MeanSpectrum returns the mean of some tiles' spectra, in which what they share stands out and what each has alone fades.
-func MeanSpectrum(tiles []*Tile) *Spectrum {
+// meanSpectrum returns the mean of some tiles' spectra, in which what they share stands out and what each has alone fades.
+func meanSpectrum(tiles []*Tile) *Spectrum {
 	var mean Spectrum
 	for _, t := range tiles {
 		for k := range mean {

@@ -25,8 +25,6 @@ type Verdict struct {
 	Probability [Classes]float64
 	// Levels are the tiles' scores, from fine to coarse. A blank scan has none.
 	Levels []*Level
-	// Lines is what stripes.Evidence measured.
-	Lines []float32
 }
 
 // Judge classifies an area of a scan whose range is unit.
@@ -36,13 +34,19 @@ func Judge(ctx context.Context, scan *imgio.Image, area image.Rectangle, unit fl
 		return nil, err
 	}
 	v := &Verdict{}
-	if v.Levels, err = Look(ctx, nets, scan, area, unit, threads); err != nil || v.Levels == nil {
+	if v.Levels, err = Cut(ctx, scan, area, unit, mostTiles, threads); err != nil || v.Levels == nil {
 		return v, err
 	}
-	v.Lines = stripes.Evidence(scan, area, unit)
+	for _, l := range v.Levels {
+		if err := l.score(ctx, nets, threads); err != nil {
+			return nil, err
+		}
+	}
 	var pass nn.Pass
-	pass.Input.Resize(1, 1, Features)
-	*(*[Features]float32)(pass.Input.Row(0)) = FeaturesOf(v.Levels, v.Lines)
+	pass.Input.Resize(int(Classes), 1, Features)
+	for c, features := range FeaturesOf(v.Levels, stripes.Evidence(scan, area, unit)) {
+		copy(pass.Input.Row(0)[c*Features:], features[:])
+	}
 	for c, odds := range nets[VerdictNet].Forward(&pass).Row(0) {
 		if 0*odds == 0 {
 			v.Probability[c] = float64(nn.Sigmoid(odds))

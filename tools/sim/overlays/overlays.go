@@ -26,7 +26,7 @@ type Scan struct {
 // New returns a scan of some size.
 func New(d scene.Dice, album *scene.Album, size image.Point) Scan {
 	var s Scan
-	if sort := d.Float64(); sort < 0.13 {
+	if sort := d.Float64(); sort < 0.16 {
 		s = printed(d, album, size)
 	} else {
 		s = recorded(d, album, size)
@@ -89,7 +89,10 @@ func recorded(d scene.Dice, album *scene.Album, size image.Point) (s Scan) {
 	case sort < 0.13:
 		pick(photo, photo, photo, photo, photo, photo, measured, album.Building, scene.Leaves)
 		patterned(d, s.Picture, device.Noise)
-		s.Has[classify.Pattern] = true
+		if s.Has[classify.Pattern] = true; d.Chance(0.06) {
+			striped(d, s.Picture, device.Noise)
+			s.Has[classify.Stripes] = true
+		}
 	case sort < 0.23:
 		pick(onPaper(ruledPage))
 		s.Has[classify.Ruling] = true

@@ -5,7 +5,6 @@ import (
 	"context"
 	"image"
 	"math"
-	"slices"
 
 	"chilasso/internal/clean/classify"
 	"chilasso/internal/clean/frame"
@@ -18,16 +17,16 @@ import (
 )
 
 const (
-	// A step has so many tiles, from a shelf of scans whose oldest gives way to a new one every so many steps.
-	batch, shelf, stepsPerScan = 32, 700, 2
-	// The verdict learns from what the tiles' networks said of the latest scans before they learned from them.
-	verdictBatch, remembered = 64, 3500
+	// A step has so many scans, which are never seen again: the networks would know one by its mean spectrum.
+	batch = 4
+	// The verdict learns from what the tiles' networks said of the latest scans, before they learned from them.
+	verdictBatch, remembered = 48, 5000
 	// smoothing keeps the odds from growing without bound on what the simulation makes too easy.
 	smoothing = 0.003
 )
 
 // Recipe learns the weights.
-var Recipe = training.Recipe{Nets: nets, Steps: 11000, Prepare: prepare}
+var Recipe = training.Recipe{Nets: nets, Steps: 7000, Prepare: prepare}
 
 func nets() (all []*nn.Net) {
 	for i, net := range classify.Networks() {
@@ -36,81 +35,78 @@ func nets() (all []*nn.Net) {
 	return all
 }
 
-// course holds the scans that are being learned from.
+// verdict is a scan's features, and the truth.
+type verdict struct {
+	features [classify.Classes][classify.Features]float32
+	has      [classify.Classes]bool
+}
+
 type course struct {
 	album    *scene.Album
-	cutter   *classify.Cutter
-	lessons  []*lesson
 	verdicts []verdict
 }
 
 func prepare(ctx context.Context, library training.Library) (training.Course, error) {
 	album, err := scene.AlbumOf(ctx, library)
-	c := &course{album: album, cutter: classify.NewCutter()}
-	return c.examples, err
+	return (&course{album: album}).examples, err
 }
 
 func (c *course) examples(step int) (all []training.Example) {
 	d := training.NewDice(uint64(step))
-	// A scan is surveyed by the networks as they are, so it is made inside an example. It adds no loss.
-	all = append(all, func(learners []*training.Learner) float64 {
-		for fresh := step%stepsPerScan == 0; fresh || len(c.lessons) < shelf/5; fresh = false {
-			c.admit(d, learners)
-		}
-		return 0
-	})
 	for range batch {
-		all = append(all, func(learners []*training.Learner) float64 {
-			return scene.Pick(d, c.lessons...).teach(d, c.cutter, learners)
-		})
+		all = append(all, func(learners []*training.Learner) float64 { return c.teachScan(d, learners) })
 	}
 	return append(all, func(learners []*training.Learner) float64 { return c.teachVerdict(d, learners[classify.VerdictNet]) })
 }
 
-func (c *course) admit(d training.Dice, learners []*training.Learner) {
-	var nets []*nn.Net
-	for _, l := range learners {
-		nets = append(nets, l.Net)
-	}
-	size := image.Pt(d.Count(200, 620), d.Count(200, 620))
+// teachScan runs the tiles of a new scan forward and backward, and remembers what they said.
+func (c *course) teachScan(d training.Dice, learners []*training.Learner) (loss float64) {
+	size := image.Pt(d.Count(170, 520), d.Count(170, 520))
 	if d.Chance(0.03) {
 		size = image.Pt(d.Count(70, 200), d.Count(70, 200))
 	}
 	scan := overlays.New(d, c.album, size)
-	l := &lesson{Scan: scan, image: scan.Image()}
-	l.Picture, l.unit = nil, frame.UnitOf(l.image)
-	if l.levels, _ = classify.Look(context.Background(), nets, l.image, plane.Bounds(l.image), l.unit, 1); l.levels == nil {
-		return
+	m := scan.Image()
+	bounds, unit := plane.Bounds(m), frame.UnitOf(m)
+	levels, _ := classify.Cut(context.Background(), m, bounds, unit, d.Count(3, 16), 1)
+	if levels == nil {
+		return 0
 	}
-	v := verdict{classify.FeaturesOf(l.levels, stripes.Evidence(l.image, plane.Bounds(l.image), l.unit)), l.Has}
-	c.lessons, c.verdicts = append(c.lessons, l), append(c.verdicts, v)
-	if len(c.lessons) > shelf {
-		c.lessons = slices.Delete(c.lessons, 0, 1)
+	tiles := 0
+	for _, l := range levels {
+		tiles += len(l.Tiles)
 	}
-	c.verdicts = c.verdicts[max(0, len(c.verdicts)-remembered):]
+	for _, l := range levels {
+		for i := range l.Tiles {
+			loss += teachTile(scan, l, i, 3/float32(math.Sqrt(float64(tiles))), learners) / float64(tiles)
+		}
+	}
+	c.verdicts = append(c.verdicts[max(0, len(c.verdicts)-remembered):], verdict{classify.FeaturesOf(levels, stripes.Evidence(m, bounds, unit)), scan.Has})
+	return loss
 }
 
-// verdict is a scan's features, and the truth.
-type verdict struct {
-	features [classify.Features]float32
-	has      [classify.Classes]bool
-}
-
-// teachVerdict runs a batch as the pixels of one row.
+// teachVerdict runs a batch as the rows of a tensor, with a pixel for each class.
 func (c *course) teachVerdict(d training.Dice, l *training.Learner) (loss float64) {
-	const jitter = 0.25 // of the features, since real files are less clear than simulated ones
-	l.Input.Resize(verdictBatch, 1, classify.Features)
-	var chosen [verdictBatch]*verdict
-	for i := range chosen {
-		chosen[i] = &c.verdicts[d.IntN(len(c.verdicts))]
-		for k, v := range chosen[i].features {
-			l.Input.Row(0)[i*classify.Features+k] = v + float32(d.Spread(jitter))
+	const jitter = 0.3 // of the features, since real files are less clear than simulated ones
+	l.Input.Resize(int(classify.Classes), min(verdictBatch, len(c.verdicts)/20+1), classify.Features)
+	var chosen []verdict
+	for y := range l.Input.Height {
+		chosen = append(chosen, scene.Pick(d, c.verdicts...))
+		for class, features := range chosen[y].features {
+			for k, v := range features {
+				if v != 0 && v != 1 {
+					v += float32(d.Spread(jitter))
+				}
+				l.Input.Row(y)[class*classify.Features+k] = v
+			}
 		}
 	}
 	output, gradient := l.Forward()
-	for i, odds := range output.Row(0) {
-		own, by := crossEntropy(odds, chosen[i/int(classify.Classes)].has[i%int(classify.Classes)])
-		loss, gradient.Row(0)[i] = loss+own/verdictBatch, by/8
+	for y, v := range chosen {
+		for class, odds := range output.Row(y) {
+			own, by := crossEntropy(odds, v.has[class])
+			loss, gradient.Row(y)[class] = loss+own/float64(len(chosen)), by/verdictBatch
+		}
 	}
 	l.Backward()
 	return loss

@@ -3,31 +3,16 @@ package survey
 import (
 	"image"
 
-	"chilasso/imgio"
 	"chilasso/internal/clean/classify"
 	"chilasso/internal/nn"
 	"chilasso/internal/plane"
 	"chilasso/tools/sim/overlays"
-	"chilasso/tools/sim/scene"
 	"chilasso/tools/training"
 )
 
-// lesson is a scan that tiles are cut from.
-type lesson struct {
-	overlays.Scan
-	image  *imgio.Image
-	unit   float64
-	levels []*classify.Level
-}
-
-// teach runs a random tile forward and backward.
-func (l *lesson) teach(d training.Dice, cutter *classify.Cutter, learners []*training.Learner) (loss float64) {
-	level := l.levels[min(len(l.levels)-1, scene.Pick(d, 0, 0, 0, 0, 1, 1, 2))]
-	side := classify.Side * level.Scale
-	tile := cutter.Cut(l.image, image.Pt(d.IntN(max(0, l.image.Width-side)+1), d.IntN(max(0, l.image.Height-side)+1)), level.Scale, l.unit)
-	if tile == nil {
-		return 0
-	}
+// teachTile runs a level's tile forward and backward with a weight, and sets its odds.
+func teachTile(scan overlays.Scan, level *classify.Level, i int, weight float32, learners []*training.Learner) (loss float64) {
+	tile := level.Tiles[i]
 	tile.Load(&learners[classify.PixelNet].Input, &learners[classify.SpectrumNet].Input, level.Mean)
 	var branches, backs [2]*nn.Tensor
 	for k := range branches {
@@ -36,13 +21,14 @@ func (l *lesson) teach(d training.Dice, cutter *classify.Cutter, learners []*tra
 	head := learners[classify.TileNet]
 	tile.Join(&head.Input, branches)
 	output, gradient := head.Forward()
+	level.Odds[i] = classify.Odds(output.Row(0))
 	for c, odds := range output.Row(0) {
-		truth, certain := l.Has[c], true
+		truth, certain := scan.Has[c], true
 		if classify.Class(c) == classify.Screen && truth {
-			truth, certain = l.screened(tile.Rectangle, level.Scale)
+			truth, certain = screened(scan, tile.Rectangle, level.Scale)
 		}
 		if own, by := crossEntropy(odds, truth); certain {
-			loss, gradient.Row(0)[c] = loss+own, by
+			loss, gradient.Row(0)[c] = loss+own, weight*by
 		}
 	}
 	byJoined := head.BackwardToInput().Row(0)
@@ -54,13 +40,13 @@ func (l *lesson) teach(d training.Dice, cutter *classify.Cutter, learners []*tra
 }
 
 // screened says whether a tile shows a screen at its scale, and whether that is clear enough to learn from.
-func (l *lesson) screened(tile image.Rectangle, scale int) (truth, certain bool) {
-	tile = tile.Intersect(plane.Bounds(l.image))
+func screened(scan overlays.Scan, tile image.Rectangle, scale int) (truth, certain bool) {
+	tile = tile.Intersect(image.Rectangle{Max: scan.Size()})
 	var share float32
 	for y := tile.Min.Y; y < tile.Max.Y; y++ {
-		share += plane.Mean(plane.Row(l.Screened, y)[tile.Min.X:tile.Max.X]) / float32(tile.Dy())
+		share += plane.Mean(plane.Row(scan.Screened, y)[tile.Min.X:tile.Max.X]) / float32(tile.Dy())
 	}
-	period := l.Period / float64(scale)
+	period := scan.Period / float64(scale)
 	return share > 0.02, share <= 0.02 || share > 0.15 && period < 20 && (scale == 1 || period > 2)
 }
 
