@@ -114,12 +114,12 @@ func throughFibres(d scene.Dice, p scene.Picture) {
 
 // patterned lays something that repeats on a picture.
 func patterned(d scene.Dice, p scene.Picture, noise float64) {
-	if d.Chance(0.08) {
+	if d.Chance(0.12) {
 		throughFibres(d, p)
 		return
 	}
 	layer := scene.Pick(d, embossing, embossing, embossing, cloth, cloth, cloth, cloth, interference, interference, mesh)(d, p.Size())
-	lay(d, p, layer, d.Scale(min(0.06, max(0.008, 0.7*math.Hypot(roughness(p), noise))), 0.11))
+	lay(d, p, layer, d.Scale(min(0.06, max(0.006, 0.5*math.Hypot(roughness(p), noise))), 0.11))
 }
 
 // moire lays on the curved bands of colour that a camera makes of a monitor or a fine cloth.

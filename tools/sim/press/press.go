@@ -87,19 +87,30 @@ func (s sheet) comic(d scene.Dice, r run) {
 		}
 	}
 	k := scene.NewInk(size)
-	k.Sketch(d)
-	s.solid(k.Plane, scene.Gray(0))
+	for range d.Count(1, 3) {
+		k.Sketch(d)
+	}
+	if s.solid(k.Plane, scene.Gray(0)); d.Chance(0.6) { // lettering, perhaps with a white rim
+		k = scene.NewInk(size)
+		k.Text(d, max(7, r.period*d.Scale(3, 10)))
+		letters := plane.Product(k.Plane, scene.Region(d, size))
+		if rim := plane.Blur(letters, 1.5); d.Chance(0.5) {
+			scene.Picture{rim}.Map(func(_, _ int, v float32) float32 { return scene.Clamp(12 * v) })
+			s.solid(rim, scene.Gray(1))
+		}
+		s.solid(letters, scene.Gray(0))
+	}
 }
 
 // compose lays out a page.
 func (s sheet) compose(d scene.Dice, album *scene.Album, period float64) {
 	size, r, layout := s.dotted.Size(), anyRun(d, period), d.Float64()
 	where, text := plane.Filled(size.X, size.Y, 1), scene.NewInk(size)
-	if layout < 0.15 {
+	if layout < 0.12 || layout < 0.25 && period < 3.5 {
 		s.comic(d, r)
 		return
 	}
-	if layout < 0.37 { // a picture beside text, or beside another
+	if layout < 0.42 { // a picture beside text, or beside another
 		where = scene.Region(d, size)
 		if beside := plane.Minus(plane.Filled(size.X, size.Y, 1), where); d.Chance(0.2) {
 			s.put(d, anyRun(d, period*d.Scale(0.6, 1.1)), artwork(d, album, size, period), beside)
@@ -110,7 +121,7 @@ func (s sheet) compose(d scene.Dice, album *scene.Album, period float64) {
 	}
 	if s.put(d, r, artwork(d, album, size, period), where); layout > 0.8 {
 		if text = scene.NewInk(size); d.Chance(0.7) {
-			text.Text(d, d.Scale(12, 110))
+			text.Text(d, max(8, period*d.Scale(3, 20)))
 		} else {
 			text.Sketch(d)
 		}
@@ -128,10 +139,17 @@ func Print(d scene.Dice, album *scene.Album, size image.Point, period float64) P
 			p.Map(func(c, i int, v float32) float32 { return v * paper[c].Pix[i] })
 		}
 	}
-	device := capture.Any(d, scene.Pick(d, 0.14, 0.2, 0.36)*period)
-	if channels == 1 && d.Chance(0.22) {
-		device.Threshold, device.Noise = float32(d.Between(0.35, 0.6)), d.Scale(0.01, 0.08)
-	} else if d.Chance(0.2) {
+	if d.Chance(0.25) { // the fibres of newsprint take the ink unevenly
+		fibres, by := scene.Noise(d, size, max(0.55, period*d.Scale(0.1, 0.25))), float32(d.Scale(0.02, 0.1))
+		s.dotted.Map(func(_, i int, v float32) float32 { return v + by*fibres.Pix[i]*s.screened.Pix[i]*scene.Clamp(1.15-v) })
+	}
+	device := capture.Any(d, scene.Pick(d, 0.14, 0.2)*period)
+	if d.Chance(0.3) { // the lens barely resolves the screen
+		device.Blur, device.Noise = period*d.Between(0.18, 0.33), min(device.Noise, 0.01)
+	}
+	if channels == 1 && d.Chance(0.25) {
+		device.Threshold, device.Noise = float32(d.Between(0.3, 0.7)), d.Scale(0.01, 0.1)
+	} else if d.Chance(0.15) {
 		device = capture.Device{Blur: d.Between(0.2, 0.8), Gamma: 1, High: 1, Noise: d.Scale(0.001, 0.008)}
 	}
 	sharp, truth := device.Optics(s.dotted), device.Optics(s.smooth)

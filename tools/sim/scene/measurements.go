@@ -69,6 +69,17 @@ func Surface(d Dice, size image.Point) Picture {
 	return Picture{p}
 }
 
+// Section is a cut through grains of a material, with dark pores between them.
+func Section(d Dice, size image.Point) Picture {
+	first, second, sharp := Terrain(d, size), Noise(d, size, d.Scale(4, 25)), float32(d.Scale(5, 30))
+	pore, grain, other := float32(d.Between(0.03, 0.25)), float32(d.Between(0.3, 0.7)), float32(d.Spread(0.2))
+	p := Picture{first}
+	p.Map(func(_, i int, v float32) float32 {
+		return pore + Clamp(sharp*(0.5+0.7*v+0.7*second.Pix[i]))*(grain-pore+other*Clamp(sharp*(v-second.Pix[i]-0.5)))
+	})
+	return p
+}
+
 // Sinogram is the shadow of a turning sample made of discs. One on the axis casts vertical edges, which are the picture's own.
 func Sinogram(d Dice, size image.Point) Picture {
 	w := float64(size.X)
@@ -101,5 +112,5 @@ func Sinogram(d Dice, size image.Point) Picture {
 
 // Measurement is any of the above.
 func Measurement(d Dice, size image.Point) Picture {
-	return Pick(d, Stars, Cells, Cells, Surface, Surface, Sinogram)(d, size)
+	return Pick(d, Stars, Cells, Cells, Surface, Surface, Section, Sinogram)(d, size)
 }

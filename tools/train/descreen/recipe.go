@@ -28,7 +28,7 @@ const (
 )
 
 // Recipe learns the weights.
-var Recipe = training.Recipe{Nets: nets, Steps: 24000, Prepare: prepare}
+var Recipe = training.Recipe{Nets: nets, Steps: 22000, Prepare: prepare}
 
 func nets() []*nn.Net {
 	net := training.Random(descreen.Network(), 0)
@@ -48,10 +48,12 @@ func anyPage(d training.Dice, album *scene.Album) press.Page {
 	size := image.Pt(pageSide, pageSide)
 	var p scene.Picture
 	switch sort := d.Float64(); {
-	case sort < 0.42: // what 100 to 175 lines an inch make at 600 dpi
+	case sort < 0.25: // the same at 300 dpi, or shrunk
+		return press.Print(d, album, size, d.Scale(1.5, 3.6))
+	case sort < 0.65: // what 100 to 175 lines an inch make at 600 dpi
 		return press.Print(d, album, size, d.Scale(3.4, 7.5))
 	case sort < 0.9:
-		return press.Print(d, album, size, d.Scale(1.7, descreen.LongestPeriod))
+		return press.Print(d, album, size, d.Scale(2.5, descreen.LongestPeriod))
 	case sort < 0.91: // it is for a pass at a smaller size
 		p = press.Print(d, album, size, d.Scale(1.5, 3)*descreen.LongestPeriod).Scan
 	default:
