@@ -40,6 +40,9 @@ const (
 
 // cleaner takes the overlays off the images of one file. Each series is searched once.
 func (s *separation) cleaner(f *inputFile) *splitter {
+	if s.flat.given() {
+		return s.flattener(f)
+	}
 	surveys := batch.Share[*separate.Survey](f.Stack)
 	c := &splitter{layers: pictureAndTexture, overlays: []foundOverlay{}}
 	var noted findings

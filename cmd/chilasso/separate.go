@@ -18,6 +18,7 @@ type separateOptions struct {
 	model               modelFlags
 	clean               cleanFlags
 	lift                liftFlags
+	flat                flatFlags
 	masks               maskFlags
 	protect             protectFlag
 	batch               batchFlags
@@ -54,6 +55,7 @@ The layers add up to the image, and missing pixels are filled in each.`,
 	flags.StringVarP(&o.output, "output", "o", ".", "write the layers to the folder `DIR`; with no model or sample, an image's name gets the picture alone")
 	o.clean.add(cmd)
 	o.lift.add(cmd)
+	o.flat.add(cmd)
 	o.model.add(cmd, "; write it as a layer")
 	addTogether(cmd, &o.together)
 	flags.BoolVar(&o.normalize, "normalize", false, "write each layer at its training contrast")
@@ -108,6 +110,9 @@ func (a *app) separate(ctx context.Context, args []string, o *separateOptions) e
 	if err != nil {
 		return err
 	}
+	if err := s.readBlanks(ctx); err != nil {
+		return err
+	}
 	b := workOf(s.plan, "separating")
 	if o.lift.given() && len(b.inputs) > len(b.finished) {
 		if s.lifter, err = a.newLifter(ctx, &o.lift, o.protect, s.settings); err != nil {
@@ -155,7 +160,10 @@ func (a *app) newSeparation(args []string, o *separateOptions) (*separation, err
 	if o.lift.samples, err = batch.Expand(o.lift.samples, imgio.IsImageName); err != nil {
 		return nil, err
 	}
-	others := slices.Concat(o.masks.files(), o.protect.files(), o.lift.samples, []string{o.model.path})
+	if err := o.listBlanks(); err != nil {
+		return nil, err
+	}
+	others := slices.Concat(o.flat.paths, o.masks.files(), o.protect.files(), o.lift.samples, []string{o.model.path})
 	l, err := s.layout(args, inputs)
 	if err != nil {
 		return nil, err

@@ -22,6 +22,7 @@ type verdict struct {
 	NoiseOutput string         `json:"noise_output,omitempty"`
 	Scale       int            `json:"scale,omitempty"`
 	Overlays    []foundOverlay `json:"overlays,omitzero"` // nil unless they were looked for
+	Flat        *flatRecord    `json:"flat,omitempty"`
 	Possible    []foundOverlay `json:"possible,omitzero"` // likewise
 	Candidates  []candidate    `json:"candidates,omitempty"`
 }
@@ -59,6 +60,8 @@ func (v verdict) text() string {
 	}
 	facts := []string{list(sources, "and")}
 	switch {
+	case v.Flat != nil:
+		facts = []string{v.Flat.text()}
 	case v.Overlays != nil:
 		summary, each := describeOverlays(v.Overlays)
 		for k := range each {

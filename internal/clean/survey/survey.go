@@ -89,7 +89,7 @@ func (s *Survey) Lift(ctx context.Context, w overlay.Window) (sum *overlay.Layer
 	}
 	meter := &progress.Meter{Report: w.Progress}
 	for i, c := range all {
-		meter.Step(1 / float64(len(all)))
+		meter.Step(1 / float64(len(all)-i))
 		if w.Kept, w.Progress = c.Kept, meter.Within; c.allKept() {
 			w.Kept = nil
 		}
