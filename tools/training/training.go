@@ -57,14 +57,14 @@ func Simple(e Supervised) Example {
 // Learner is one network during a step.
 type Learner struct {
 	nn.Pass
-	net      *nn.Net
+	Net      *nn.Net
 	sum      *nn.Gradient
 	gradient nn.Tensor
 }
 
 // Forward returns the output for l.Input, and zeros to be set to the loss's gradient by it.
 func (l *Learner) Forward() (output, gradient *nn.Tensor) {
-	output = l.net.Record(&l.Pass)
+	output = l.Net.Record(&l.Pass)
 	l.gradient.Resize(output.Width, output.Height, output.Channels)
 	return output, &l.gradient
 }
@@ -98,7 +98,7 @@ type Trainer struct {
 func New(nets ...*nn.Net) *Trainer {
 	t := &Trainer{optimizer: newOptimizer(nets)}
 	for _, net := range nets {
-		t.learners = append(t.learners, &Learner{net: net})
+		t.learners = append(t.learners, &Learner{Net: net})
 	}
 	return t
 }
@@ -140,7 +140,7 @@ func rateShare(step, steps int) float64 {
 func (t *Trainer) Learn(examples []Example, rate float64) (mean float64) {
 	var sums []*nn.Net
 	for _, l := range t.learners {
-		l.sum = l.net.NewGradient()
+		l.sum = l.Net.NewGradient()
 		sums = append(sums, &l.sum.Net)
 	}
 	for _, e := range examples {

@@ -84,8 +84,8 @@ func Cut(ctx context.Context, scan *imgio.Image, area image.Rectangle, unit floa
 	return levels, nil
 }
 
-// score sets the odds of a level's tiles, and drops all of them but their places.
-func (l *Level) score(ctx context.Context, nets []*nn.Net, threads int) error {
+// Score sets the odds of a level's tiles, and drops all of them but their places.
+func (l *Level) Score(ctx context.Context, nets []*nn.Net, threads int) error {
 	passes := make([][TileNet + 1]nn.Pass, parallel.Workers(threads))
 	return parallel.For(ctx, threads, len(l.Tiles), func(worker, i int) {
 		p, t := &passes[worker], l.Tiles[i]

@@ -38,7 +38,7 @@ func Judge(ctx context.Context, scan *imgio.Image, area image.Rectangle, unit fl
 		return v, err
 	}
 	for _, l := range v.Levels {
-		if err := l.score(ctx, nets, threads); err != nil {
+		if err := l.Score(ctx, nets, threads); err != nil {
 			return nil, err
 		}
 	}

@@ -27,7 +27,8 @@ func UnitOf(scan *imgio.Image) float64 {
 	const some = 20_000
 	var values []float32
 	for i := range min(some, len(scan.Pix)) {
-		if v := scan.Pix[int(math.Mod(float64(i)*math.Phi, 1)*float64(len(scan.Pix)))]; 0*v == 0 {
+		at := float64(i) * math.Phi
+		if v := scan.Pix[int((at-math.Floor(at))*float64(len(scan.Pix)))]; 0*v == 0 {
 			values = append(values, v)
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"image"
 	"math"
+	"slices"
 
 	"chilasso/internal/clean/classify"
 	"chilasso/internal/clean/frame"
@@ -17,16 +18,19 @@ import (
 )
 
 const (
-	// A step has so many scans, which are never seen again: the networks would know one by its mean spectrum.
-	batch = 4
+	// A step has so many tiles, from a shelf of the latest. It adds the tiles of so many small scans, so
+	// that no scan is seen often: the networks would know it by its mean spectrum.
+	batch, shelf, scansPerStep = 40, 6000, 3
+	// A whole scan of the usual size is surveyed every so many steps, and gives the shelf some tiles too.
+	stepsPerSurvey, tilesPerSurvey = 3, 10
 	// The verdict learns from what the tiles' networks said of the latest scans, before they learned from them.
-	verdictBatch, remembered = 48, 5000
+	verdictBatch, remembered = 48, 1800
 	// smoothing keeps the odds from growing without bound on what the simulation makes too easy.
 	smoothing = 0.003
 )
 
 // Recipe learns the weights.
-var Recipe = training.Recipe{Nets: nets, Steps: 7000, Prepare: prepare}
+var Recipe = training.Recipe{Nets: nets, Steps: 9000, Prepare: prepare}
 
 func nets() (all []*nn.Net) {
 	for i, net := range classify.Networks() {
@@ -43,6 +47,7 @@ type verdict struct {
 
 type course struct {
 	album    *scene.Album
+	lessons  []lesson
 	verdicts []verdict
 }
 
@@ -53,36 +58,50 @@ func prepare(ctx context.Context, library training.Library) (training.Course, er
 
 func (c *course) examples(step int) (all []training.Example) {
 	d := training.NewDice(uint64(step))
-	for range batch {
-		all = append(all, func(learners []*training.Learner) float64 { return c.teachScan(d, learners) })
+	for n := 0; n < scansPerStep || len(c.lessons) < shelf/8; n++ {
+		c.stock(d, image.Pt(d.Count(96, 240), d.Count(96, 240)), 4)
 	}
-	return append(all, func(learners []*training.Learner) float64 { return c.teachVerdict(d, learners[classify.VerdictNet]) })
+	for range batch {
+		all = append(all, scene.Pick(d, c.lessons...).teach)
+	}
+	return append(all, func(learners []*training.Learner) float64 {
+		for due := step%stepsPerSurvey == 0; due || len(c.verdicts) == 0; due = false {
+			c.survey(d, learners)
+		}
+		return c.teachVerdict(d, learners[classify.VerdictNet])
+	})
 }
 
-// teachScan runs the tiles of a new scan forward and backward, and remembers what they said.
-func (c *course) teachScan(d training.Dice, learners []*training.Learner) (loss float64) {
-	size := image.Pt(d.Count(170, 520), d.Count(170, 520))
-	if d.Chance(0.03) {
-		size = image.Pt(d.Count(70, 200), d.Count(70, 200))
-	}
-	scan := overlays.New(d, c.album, size)
+// stock cuts a new scan into at most about so many tiles at each scale, and puts some on the shelf.
+func (c *course) stock(d training.Dice, size image.Point, most int) (scan overlays.Scan, levels []*classify.Level) {
+	scan = overlays.New(d, c.album, size)
 	m := scan.Image()
-	bounds, unit := plane.Bounds(m), frame.UnitOf(m)
-	levels, _ := classify.Cut(context.Background(), m, bounds, unit, d.Count(3, 16), 1)
-	if levels == nil {
-		return 0
-	}
-	tiles := 0
+	levels, _ = classify.Cut(context.Background(), m, plane.Bounds(m), frame.UnitOf(m), most, 1)
 	for _, l := range levels {
-		tiles += len(l.Tiles)
-	}
-	for _, l := range levels {
-		for i := range l.Tiles {
-			loss += teachTile(scan, l, i, 3/float32(math.Sqrt(float64(tiles))), learners) / float64(tiles)
+		for _, tile := range l.Tiles {
+			if d.IntN(len(l.Tiles)) < tilesPerSurvey/2 {
+				c.lessons = append(c.lessons, newLesson(scan, l, tile))
+			}
 		}
 	}
-	c.verdicts = append(c.verdicts[max(0, len(c.verdicts)-remembered):], verdict{classify.FeaturesOf(levels, stripes.Evidence(m, bounds, unit)), scan.Has})
-	return loss
+	c.lessons = slices.Delete(c.lessons, 0, max(0, len(c.lessons)-shelf))
+	return scan, levels
+}
+
+// survey remembers what the networks, as they are, say of a new scan.
+func (c *course) survey(d training.Dice, learners []*training.Learner) {
+	scan, levels := c.stock(d, image.Pt(d.Count(200, 620), d.Count(200, 620)), 25)
+	var nets []*nn.Net
+	for _, l := range learners {
+		nets = append(nets, l.Net)
+	}
+	for _, l := range levels {
+		_ = l.Score(context.Background(), nets, 1) // it fails only if it is cancelled
+	}
+	if m := scan.Image(); levels != nil {
+		features := classify.FeaturesOf(levels, stripes.Evidence(m, plane.Bounds(m), frame.UnitOf(m)))
+		c.verdicts = append(c.verdicts[max(0, len(c.verdicts)-remembered):], verdict{features, scan.Has})
+	}
 }
 
 // teachVerdict runs a batch as the rows of a tensor, with a pixel for each class.

@@ -10,25 +10,41 @@ import (
 	"chilasso/tools/training"
 )
 
-// teachTile runs a level's tile forward and backward with a weight, and sets its odds.
-func teachTile(scan overlays.Scan, level *classify.Level, i int, weight float32, learners []*training.Learner) (loss float64) {
-	tile := level.Tiles[i]
-	tile.Load(&learners[classify.PixelNet].Input, &learners[classify.SpectrumNet].Input, level.Mean)
+// lesson is a tile with the truth about it.
+type lesson struct {
+	*classify.Tile
+	mean    *classify.Spectrum
+	has     [classify.Classes]bool
+	unclear bool // whether it shows a screen
+}
+
+func newLesson(scan overlays.Scan, level *classify.Level, tile *classify.Tile) lesson {
+	l := lesson{Tile: tile, mean: level.Mean, has: scan.Has}
+	if l.has[classify.Screen] {
+		area, period := tile.Intersect(image.Rectangle{Max: scan.Size()}), scan.Period/float64(level.Scale)
+		var share float32
+		for y := area.Min.Y; y < area.Max.Y; y++ {
+			share += plane.Mean(plane.Row(scan.Screened, y)[area.Min.X:area.Max.X]) / float32(area.Dy())
+		}
+		l.has[classify.Screen] = share > 0.02
+		l.unclear = share > 0.02 && (share < 0.15 || period > 20 || level.Scale > 1 && period < 2)
+	}
+	return l
+}
+
+// teach runs the tile forward and backward.
+func (l lesson) teach(learners []*training.Learner) (loss float64) {
+	l.Load(&learners[classify.PixelNet].Input, &learners[classify.SpectrumNet].Input, l.mean)
 	var branches, backs [2]*nn.Tensor
 	for k := range branches {
 		branches[k], backs[k] = learners[k].Forward()
 	}
 	head := learners[classify.TileNet]
-	tile.Join(&head.Input, branches)
+	l.Join(&head.Input, branches)
 	output, gradient := head.Forward()
-	level.Odds[i] = classify.Odds(output.Row(0))
 	for c, odds := range output.Row(0) {
-		truth, certain := scan.Has[c], true
-		if classify.Class(c) == classify.Screen && truth {
-			truth, certain = screened(scan, tile.Rectangle, level.Scale)
-		}
-		if own, by := crossEntropy(odds, truth); certain {
-			loss, gradient.Row(0)[c] = loss+own, weight*by
+		if own, by := crossEntropy(odds, l.has[c]); !l.unclear || classify.Class(c) != classify.Screen {
+			loss, gradient.Row(0)[c] = loss+own, by
 		}
 	}
 	byJoined := head.BackwardToInput().Row(0)
@@ -37,17 +53,6 @@ func teachTile(scan overlays.Scan, level *classify.Level, i int, weight float32,
 		learners[k].Backward()
 	}
 	return loss
-}
-
-// screened says whether a tile shows a screen at its scale, and whether that is clear enough to learn from.
-func screened(scan overlays.Scan, tile image.Rectangle, scale int) (truth, certain bool) {
-	tile = tile.Intersect(image.Rectangle{Max: scan.Size()})
-	var share float32
-	for y := tile.Min.Y; y < tile.Max.Y; y++ {
-		share += plane.Mean(plane.Row(scan.Screened, y)[tile.Min.X:tile.Max.X]) / float32(tile.Dy())
-	}
-	period := scan.Period / float64(scale)
-	return share > 0.02, share <= 0.02 || share > 0.15 && period < 20 && (scale == 1 || period > 2)
 }
 
 // unpool is the adjoint of taking each channel's mean and maximum. The gradient has the means' and then the maxima's.
