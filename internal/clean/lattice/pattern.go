@@ -77,6 +77,9 @@ func Patterns(ctx context.Context, f *frame.Frame) (found []Pattern, nearest *Pa
 			}
 			continue
 		}
+		if found != nil && p.Rough { // beside a rigid pattern, what looks like cloth is the picture
+			p = Pattern{Lattice: l, Noun: "a pattern", Evidence: e}
+		}
 		if found = append(found, p); p.Rough {
 			break
 		}

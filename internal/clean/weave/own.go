@@ -12,6 +12,9 @@ import (
 	"chilasso/internal/sparse/engine"
 )
 
+// faintestDetail is the energy, in units of the scan's range, below which pieces show only rounding.
+const faintestDetail = 1e-8
+
 // Own is a texture that was learned from the plainest pieces of the scan that it lies on.
 type Own struct {
 	*Texture
@@ -41,7 +44,7 @@ func ScaleFor(period float64) int {
 func LearnOwn(ctx context.Context, site Site, o engine.Options) (*Own, error) {
 	own := &Own{scale: max(1, min(site.Scale, min(site.Width, site.Height)/(3*frame.PieceCell*frame.PieceCells))), unit: site.Unit}
 	samples := own.sample(site)
-	if samples == nil || !(own.law.detail > 0) {
+	if samples == nil || !(own.law.detail > faintestDetail) {
 		return nil, nil
 	}
 	var err error
