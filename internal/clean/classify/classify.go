@@ -36,7 +36,7 @@ type Level struct {
 	Scale int
 	Tiles []*Tile
 	Odds  []Odds // of each tile
-	Mean  *Spectrum
+	Agreement
 }
 
 const (
@@ -77,19 +77,19 @@ func Cut(ctx context.Context, scan *imgio.Image, area image.Rectangle, unit floa
 			return nil, err
 		}
 		if l.Tiles = slices.DeleteFunc(l.Tiles, func(t *Tile) bool { return t == nil }); len(l.Tiles) > 0 {
-			l.Mean, l.Odds = meanSpectrum(l.Tiles), make([]Odds, len(l.Tiles))
 			levels = append(levels, l)
 		}
 	}
 	return levels, nil
 }
 
-// Score sets the odds of a level's tiles, and drops all of them but their places.
+// Score sets the odds and the agreement of a level's tiles, and drops all of them but their places.
 func (l *Level) Score(ctx context.Context, nets []*nn.Net, threads int) error {
+	l.Agreement, l.Odds = agreementOf(l.Tiles), make([]Odds, len(l.Tiles))
 	passes := make([][TileNet + 1]nn.Pass, parallel.Workers(threads))
 	return parallel.For(ctx, threads, len(l.Tiles), func(worker, i int) {
 		p, t := &passes[worker], l.Tiles[i]
-		t.Load(&p[PixelNet].Input, &p[SpectrumNet].Input, l.Mean)
+		t.Load(&p[PixelNet].Input, &p[SpectrumNet].Input)
 		t.Join(&p[TileNet].Input, [2]*nn.Tensor{nets[PixelNet].Forward(&p[PixelNet]), nets[SpectrumNet].Forward(&p[SpectrumNet])})
 		l.Odds[i], l.Tiles[i] = Odds(nets[TileNet].Forward(&p[TileNet]).Row(0)), &Tile{Rectangle: t.Rectangle}
 	})

@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	tileFeatures, lineFeatures = 7, 24
+	tileFeatures, lineFeatures = 11, 24
 	// Features is the length of VerdictNet's input.
 	Features = tileFeatures + int(Classes) + lineFeatures
 )
@@ -30,6 +30,12 @@ func (l *Level) Scores(c Class) (mean, surest float32) {
 func FeaturesOf(levels []*Level, lines []float32) (features [Classes][Features]float32) {
 	logit := func(p float32) float32 { return float32(math.Log(float64((p+0.004)/(1.004-p)))) / 3 }
 	var means [Classes]float32
+	var shared, lead float32 // of the level whose tiles agree most
+	for _, l := range levels {
+		if n := float32(len(l.Odds)); l.Shared*n/(n+4) > shared {
+			shared, lead = l.Shared*n/(n+4), l.Shared-l.Own
+		}
+	}
 	for c := range Classes {
 		var weight, bestMean, bestFew float32
 		for _, l := range levels {
@@ -40,7 +46,8 @@ func FeaturesOf(levels []*Level, lines []float32) (features [Classes][Features]f
 		}
 		means[c] /= weight
 		mean, few := levels[0].Scores(c)
-		copy(features[c][:], []float32{logit(mean), logit(few), logit(means[c]), logit(bestMean), logit(bestFew), 6 / float32(2+len(levels[0].Odds))})
+		copy(features[c][:], []float32{logit(mean), logit(few), logit(means[c]), logit(bestMean), logit(bestFew), 6 / float32(2+len(levels[0].Odds)),
+			levels[0].Shared - 1, levels[0].Shared - levels[0].Own + 1, shared - 1, lead + 1})
 		features[c][tileFeatures+int(c)] = 1
 	}
 	for c := range Classes { // another class may be what this one is taken for

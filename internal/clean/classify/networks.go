@@ -8,7 +8,7 @@ import (
 // The networks, in the order of their weights.
 const (
 	PixelNet    = iota // looks at a tile's pixels
-	SpectrumNet        // looks at its spectrum, beside the mean of the scan's tiles
+	SpectrumNet        // looks at its spectrum
 	TileNet            // joins the two into the tile's log odds
 	VerdictNet         // joins the tiles' odds and the evidence of whole lines into the scan's log odds, for one class
 )
@@ -28,7 +28,7 @@ func Networks() []*nn.Net {
 		n.AddResidual(1)
 		return n
 	}
-	const tileWidth, verdictWidth = 96, 16
+	const tileWidth, verdictWidth = 96, 24
 	tile, verdict := nn.New(4*branchWidth+facts), nn.New(Features)
 	tile.Add(nn.Pointwise, tileWidth, nn.NoSkip, true)
 	tile.Add(nn.Pointwise, tileWidth, 0, true)
@@ -39,7 +39,7 @@ func Networks() []*nn.Net {
 }
 
 // Load makes the inputs of the first two networks.
-func (t *Tile) Load(pixels, spectrum *nn.Tensor, mean *Spectrum) {
+func (t *Tile) Load(pixels, spectrum *nn.Tensor) {
 	pixels.Resize(Side, Side, pixelChannels)
 	for k, p := range t.pixels {
 		for y := 0; y < Side && p.Pix != nil; y++ {
@@ -54,7 +54,7 @@ func (t *Tile) Load(pixels, spectrum *nn.Tensor, mean *Spectrum) {
 		to := spectrum.Row(y)
 		for x := range Side {
 			i := y*Side + x
-			*(*[spectrumChannels]float32)(to[x*spectrumChannels:]) = [...]float32{t.spectrum[0][i], t.spectrum[1][i], 2 * mean[0][i], mean[1][i],
+			*(*[spectrumChannels]float32)(to[x*spectrumChannels:]) = [...]float32{t.spectrum[0][i], t.spectrum[1][i],
 				plane.Abs(float32(x-Side/2))*4/Side - 1, float32(y)*4/Side - 1}
 		}
 	}

@@ -20,7 +20,10 @@ const (
 	// clipAt is the gradient, over the typical one, at which gradients saturate, so that edges do not drown a faint overlay.
 	clipAt = 2.5
 
-	pixelChannels, spectrumChannels, facts = 5, 6, 5
+	// perOctave is what a doubling of the power adds to a spectrum.
+	perOctave = 0.4
+
+	pixelChannels, spectrumChannels, facts = 5, 4, 5
 )
 
 // Tile is a square of a scan, shrunk by a scale, as the networks see it.
@@ -29,12 +32,12 @@ type Tile struct {
 	// pixels has the luma, its two clipped gradients, and the chromas, which have no pixels in a gray scan.
 	pixels [pixelChannels]plane.Plane
 	// spectrum has the logarithm of the power of the luma's gradients and of the chromas', over the luma's mean.
-	spectrum Spectrum
+	spectrum halfSpectrum
 	facts    [facts]float32
 }
 
-// Spectrum is the half of a tile's spectrum with no negative vertical frequency, for the luma and the chromas.
-type Spectrum [2][Side * Side / 2]float32
+// halfSpectrum is the half of a tile's spectrum with no negative vertical frequency, for the luma and the chromas.
+type halfSpectrum [2][Side * Side / 2]float32
 
 // cutter cuts tiles from a scan. It is work space for one goroutine.
 type cutter struct {
@@ -144,7 +147,7 @@ func (c *cutter) cut(scan *imgio.Image, corner image.Point, scale int, unit floa
 }
 
 func (c *cutter) setSpectrum(t *Tile, powers [2]plane.Plane) {
-	const floor, perOctave = 2e-3, 0.4
+	const floor = 2e-3
 	for k, power := range powers {
 		for i := range t.spectrum[k] {
 			bin := i - i%Side + (i+Side/2)%Side
@@ -152,15 +155,4 @@ func (c *cutter) setSpectrum(t *Tile, powers [2]plane.Plane) {
 			t.spectrum[k][i] = (float32(int32(math.Float32bits(power.Pix[bin]*c.weight[bin]+floor)))/(1<<23) - 124) * perOctave
 		}
 	}
-}
-
-// meanSpectrum returns the mean of some tiles' spectra, in which what they share stands out and what each has alone fades.
-func meanSpectrum(tiles []*Tile) *Spectrum {
-	var mean Spectrum
-	for _, t := range tiles {
-		for k := range mean {
-			kernel.Axpy(mean[k][:], 1/float32(len(tiles)), t.spectrum[k][:])
-		}
-	}
-	return &mean
 }

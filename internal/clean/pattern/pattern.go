@@ -4,9 +4,7 @@ package pattern
 
 import (
 	"context"
-	"fmt"
 	"image"
-	"os"
 
 	"chilasso/internal/clean/frame"
 	"chilasso/internal/clean/lattice"
@@ -42,9 +40,6 @@ func Propose(ctx context.Context, site *overlay.Site) (overlay.Model, error) {
 	found, nearest, err := lattice.Patterns(ctx, f)
 	if err != nil {
 		return nil, err
-	}
-	if os.Getenv("DEBUG") != "" {
-		fmt.Fprintf(os.Stderr, "found %+v\nnearest %+v\n", found, nearest)
 	}
 	m := &Model{unit: site.Unit}
 	for _, p := range found {

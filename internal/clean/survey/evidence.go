@@ -28,6 +28,9 @@ func candidateOf(class Class, v *classify.Verdict) Candidate {
 		c.Evidence = append(c.Evidence, fmt.Sprintf("%d of %d tiles of %d pixels show it; their mean score is %.2f, and the highest reach %.2f",
 			showing, len(l.Odds), classify.Side*l.Scale, mean, surest))
 	}
+	if v.Levels != nil && (class.Class == classify.Screen || class.Class == classify.Pattern) {
+		c.Evidence = append(c.Evidence, fmt.Sprintf("the finest tiles share a spectral peak of %.0f dB; their own reach %.0f dB on average", 3*v.Levels[0].Shared, 3*v.Levels[0].Own))
+	}
 	slices.SortStableFunc(c.Spots, func(a, b overlay.Spot) int { return cmp.Compare(b.Probability, a.Probability) })
 	if v.Levels == nil {
 		c.Evidence = []string{"the scan is blank"}

@@ -36,14 +36,14 @@ func New(d scene.Dice, album *scene.Album, size image.Point) Scan {
 			s.Screened = plane.Transposed(s.Screened)
 		}
 	}
-	if d.Chance(0.15) {
+	if d.Chance(0.1) {
 		s.addBorder(d)
 	}
 	return s
 }
 
 func printed(d scene.Dice, album *scene.Album, size image.Point) Scan {
-	period := scene.Pick(d, d.Scale(1.5, 3.5), d.Scale(2, 4.5), d.Scale(2, 7), d.Scale(3, 13), d.Scale(8, max(14, min(36, float64(size.X)/12))))
+	period := scene.Pick(d, d.Scale(1.5, 3.5), d.Scale(2, 4.5), d.Scale(2, 7), d.Scale(3, 13), d.Scale(8, max(14, min(36, float64(size.X)/10))))
 	page := press.Print(d, album, size, period)
 	s := Scan{Picture: page.Scan, Screened: page.Screened, Period: period}
 	if s.Has[classify.Screen] = plane.Mean(s.Screened.Pix) > 0.01; len(s.Picture) == 3 && period < 7 && d.Chance(0.2) { // a card with a linen finish

@@ -10,7 +10,7 @@ import (
 
 // ruledPage returns notebook or graph paper with something written or drawn on it.
 func ruledPage(d scene.Dice, size image.Point) scene.Picture {
-	pitch, first := d.Scale(8, min(120, float64(size.Y)/3)), d.Between(0, 60)
+	pitch, first := d.Scale(8, min(120, float64(size.Y)/2)), d.Between(0, 60)
 	lines, writing := scene.NewInk(size), scene.NewInk(size)
 	lines.Turn = cmplx.Rect(1, scene.Pick(d, 0, d.Spread(0.01), d.Spread(0.04)))
 	writing.Turn = lines.Turn

@@ -83,7 +83,7 @@ func loneLines(d scene.Dice, p scene.Picture, noise float64) {
 	if plane.Mean(p[0].Pix) > 0.65 {
 		sign = -1
 	}
-	for range d.Count(1, 10) {
+	for range d.Count(1, 2+size.X/60) {
 		x, width, step := d.Between(8, float64(size.X-8)), d.Scale(0.3, 1.1), sign*d.Scale(least, 0.6)
 		if d.Chance(0.5) {
 			x = math.Round(x)

@@ -26,7 +26,7 @@ func (a *Album) Building(d Dice, size image.Point) Picture {
 
 func (a *Album) facade(d Dice, size image.Point) Picture {
 	centre, turn := Place(d, size), cmplx.Rect(1, Pick(d, 0, d.Spread(0.1), d.Angle()))
-	depth := cmplx.Rect(d.Scale(0.15, 1)/float64(size.X+size.Y), Pick(d, 0, math.Pi/2, d.Angle()))
+	depth := cmplx.Rect(d.Scale(0.15, 1)/float64(max(500, size.X+size.Y)), Pick(d, 0, math.Pi/2, d.Angle()))
 	across, shear := d.Scale(3, 60), Pick(d, 0, d.Spread(0.5))
 	down, wide, tall := across*d.Scale(0.4, 3), d.Between(0.4, 0.95), Pick(d, d.Between(0.4, 0.95), d.Between(0.4, 0.95), 2)
 	if d.Chance(0.3) {

@@ -28,7 +28,7 @@ const (
 )
 
 // Recipe learns the weights.
-var Recipe = training.Recipe{Nets: nets, Steps: 22000, Prepare: prepare}
+var Recipe = training.Recipe{Nets: nets, Steps: 18000, Prepare: prepare}
 
 func nets() []*nn.Net {
 	net := training.Random(descreen.Network(), 0)

@@ -18,19 +18,19 @@ import (
 )
 
 const (
-	// A step has so many tiles, from a shelf of the latest. It adds the tiles of so many small scans, so
-	// that no scan is seen often: the networks would know it by its mean spectrum.
-	batch, shelf, scansPerStep = 40, 6000, 3
+	// A step has so many tiles, from a shelf of the latest. It adds so many scans of one tile each, and
+	// one of a few. The tiles of one scan are too alike to teach as much for their cost.
+	batch, shelf, scansPerStep = 44, 9000, 15
 	// A whole scan of the usual size is surveyed every so many steps, and gives the shelf some tiles too.
-	stepsPerSurvey, tilesPerSurvey = 3, 10
+	stepsPerSurvey, tilesPerSurvey = 4, 10
 	// The verdict learns from what the tiles' networks said of the latest scans, before they learned from them.
-	verdictBatch, remembered = 48, 1800
+	verdictBatch, remembered = 48, 1000
 	// smoothing keeps the odds from growing without bound on what the simulation makes too easy.
 	smoothing = 0.003
 )
 
 // Recipe learns the weights.
-var Recipe = training.Recipe{Nets: nets, Steps: 9000, Prepare: prepare}
+var Recipe = training.Recipe{Nets: nets, Steps: 6000, Prepare: prepare}
 
 func nets() (all []*nn.Net) {
 	for i, net := range classify.Networks() {
@@ -58,8 +58,11 @@ func prepare(ctx context.Context, library training.Library) (training.Course, er
 
 func (c *course) examples(step int) (all []training.Example) {
 	d := training.NewDice(uint64(step))
-	for n := 0; n < scansPerStep || len(c.lessons) < shelf/8; n++ {
-		c.stock(d, image.Pt(d.Count(96, 240), d.Count(96, 240)), 4)
+	for fresh := true; fresh || len(c.lessons) < shelf/6; fresh = false {
+		for range scansPerStep {
+			c.stock(d, image.Pt(classify.Side, classify.Side), 1)
+		}
+		c.stock(d, image.Pt(2*classify.Side, 2*classify.Side), 3)
 	}
 	for range batch {
 		all = append(all, scene.Pick(d, c.lessons...).teach)
@@ -75,8 +78,11 @@ func (c *course) examples(step int) (all []training.Example) {
 // stock cuts a new scan into at most about so many tiles at each scale, and puts some on the shelf.
 func (c *course) stock(d training.Dice, size image.Point, most int) (scan overlays.Scan, levels []*classify.Level) {
 	scan = overlays.New(d, c.album, size)
-	m := scan.Image()
-	levels, _ = classify.Cut(context.Background(), m, plane.Bounds(m), frame.UnitOf(m), most, 1)
+	m, unit := scan.Image(), d.Between(0.45, 1) // a small scan stands for a piece of one with a wider range
+	if size.X > 2*classify.Side {
+		unit = frame.UnitOf(m)
+	}
+	levels, _ = classify.Cut(context.Background(), m, plane.Bounds(m), unit, most, 1)
 	for _, l := range levels {
 		for _, tile := range l.Tiles {
 			if d.IntN(len(l.Tiles)) < tilesPerSurvey/2 {

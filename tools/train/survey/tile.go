@@ -13,13 +13,12 @@ import (
 // lesson is a tile with the truth about it.
 type lesson struct {
 	*classify.Tile
-	mean    *classify.Spectrum
 	has     [classify.Classes]bool
 	unclear bool // whether it shows a screen
 }
 
 func newLesson(scan overlays.Scan, level *classify.Level, tile *classify.Tile) lesson {
-	l := lesson{Tile: tile, mean: level.Mean, has: scan.Has}
+	l := lesson{Tile: tile, has: scan.Has}
 	if l.has[classify.Screen] {
 		area, period := tile.Intersect(image.Rectangle{Max: scan.Size()}), scan.Period/float64(level.Scale)
 		var share float32
@@ -34,7 +33,7 @@ func newLesson(scan overlays.Scan, level *classify.Level, tile *classify.Tile) l
 
 // teach runs the tile forward and backward.
 func (l lesson) teach(learners []*training.Learner) (loss float64) {
-	l.Load(&learners[classify.PixelNet].Input, &learners[classify.SpectrumNet].Input, l.mean)
+	l.Load(&learners[classify.PixelNet].Input, &learners[classify.SpectrumNet].Input)
 	var branches, backs [2]*nn.Tensor
 	for k := range branches {
 		branches[k], backs[k] = learners[k].Forward()
