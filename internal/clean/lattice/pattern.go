@@ -45,8 +45,8 @@ func newPattern(l Lattice, e Evidence) Pattern {
 	return p
 }
 
-// Patterns returns the lattices that cover a frame, from its highest peaks. If none does, it returns the one that comes nearest apart.
-func Patterns(ctx context.Context, f *frame.Frame) (found []Pattern, nearest *Pattern, err error) {
+// Patterns returns the lattices that cover a frame, from its highest peaks.
+func Patterns(ctx context.Context, f *frame.Frame) (found []Pattern, err error) {
 	sp, combed := spectrum.Of(f), false
 	var seen []Lattice
 	for peaks, tried := sp.Peaks(spectrum.OverFloor), 0; tried < mostTried; {
@@ -68,13 +68,10 @@ func Patterns(ctx context.Context, f *frame.Frame) (found []Pattern, nearest *Pa
 		tried++
 		e, rest, err := Weigh(ctx, f, sp, l)
 		if err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 		p := newPattern(l, e)
 		if e.Coverage < leastCoverage || found != nil && (e.Coverage < secondCoverage || e.Amplitude < secondShare*found[0].Evidence.Amplitude) {
-			if nearest == nil || e.Coverage > nearest.Evidence.Coverage {
-				nearest = &p
-			}
 			continue
 		}
 		if found != nil && p.Rough { // beside a rigid pattern, what looks like cloth is the picture
@@ -87,5 +84,5 @@ func Patterns(ctx context.Context, f *frame.Frame) (found []Pattern, nearest *Pa
 		sp = spectrum.Of(f)
 		peaks = sp.Peaks(spectrum.OverFloor)
 	}
-	return found, nearest, ctx.Err()
+	return found, ctx.Err()
 }

@@ -37,7 +37,7 @@ func Propose(ctx context.Context, site *overlay.Site) (overlay.Model, error) {
 		return nil, err
 	}
 	f := frame.New(w.Image, site.Unit)
-	found, nearest, err := lattice.Patterns(ctx, f)
+	found, err := lattice.Patterns(ctx, f)
 	if err != nil {
 		return nil, err
 	}
