@@ -94,24 +94,30 @@ func (b *band) sides(p plane.Plane) (sides [2][]float32) {
 
 // paper returns the sides without the writing on them: what is far darker than the lighter part of its stretch gives way to that.
 func (b *band) paper(sides [2][]float32) (paper [2][]float32) {
-	run := max(32, int(10*b.radius))
 	for k, side := range sides {
-		var steps, levels []float32
-		for x := 2; x < len(side); x += 3 {
-			steps = append(steps, plane.Abs(side[x]-side[x-2]))
-		}
-		for x := 0; x < len(side); x += run {
-			levels = append(levels, plane.Quantile(side[max(0, min(x, len(side)-run)):min(len(side), x+run)], 0.2))
-		}
-		noise := 2*plane.Quantile(steps, 0.25) + frame.NoiseFloor
+		noise := 2*plane.Quantile(changes(side), 0.25) + frame.NoiseFloor
 		paper[k] = slices.Clone(side)
-		for x, v := range side {
-			if level := between(levels, (float32(x)+0.5)/float32(run)-0.5); v > level+4*noise {
+		for x, level := range lightLevel(side, b.radius) {
+			if side[x] > level+4*noise {
 				paper[k][x] = level + noise
 			}
 		}
 	}
 	return paper
+}
+
+// lightLevel returns a low quantile of the densities around each place along a line of some radius.
+func lightLevel(values []float32, radius float32) []float32 {
+	run, n := max(32, int(10*radius)), len(values)
+	var levels []float32
+	for x := 0; x < n; x += run {
+		levels = append(levels, plane.Quantile(values[max(0, min(x, n-run)):min(n, x+run)], 0.2))
+	}
+	out := make([]float32, n)
+	for x := range out {
+		out[x] = between(levels, (float32(x)+0.5)/float32(run)-0.5)
+	}
+	return out
 }
 
 // excess returns what each pixel of the band has beyond the straight line between the sides.

@@ -7,7 +7,7 @@ import (
 )
 
 // overCeiling is how many times more ink than the family's heavy lines a column must hold to count as written over.
-const overCeiling = 1.4
+const overCeiling = 1.6
 
 // covered returns for each line of a family the columns of its band on which writing runs along it, as a recorder's
 // trace does. They hold more ink, in some channel, than the heavy lines of the family do: a red grid has little in red.

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"chilasso/internal/plane"
+	"chilasso/internal/sys/kernel"
 )
 
 const (
@@ -49,17 +50,32 @@ func (p *page) liftLines(ctx context.Context, f family, covered [][]bool) (layer
 		if fit == nil {
 			continue
 		}
+		share := float32(1)
 		for c, d := range p.density {
 			if c > 0 {
 				excess = b.excess(d, b.sides(d))
 			}
-			b.add(layer[c], 1, fit.fitProfile(excess))
+			model := fit.fitProfile(excess)
+			if c == 0 && f.lines[i].inferred {
+				share = b.leastShare(model, excess)
+			}
+			b.add(layer[c], share, model)
 		}
 	}
 	for c, d := range p.density {
 		p.density[c] = plane.Minus(d, layer[c])
 	}
 	return layer, nil
+}
+
+// leastShare returns how much of a model is there even between the letters, with some allowance for noise.
+func (b *band) leastShare(model, excess []float32) float32 {
+	var shares []float32
+	for _, c := range b.columns {
+		own := model[c.lo:c.hi]
+		shares = append(shares, kernel.Dot(own, excess[c.lo:c.hi])/(kernel.Dot(own, own)+1e-20))
+	}
+	return max(0, min(1, plane.Quantile(shares, 0.08)/0.7))
 }
 
 // fitLine fits a line to a band by iteratively reweighted least squares. It returns nil if the band holds none.
@@ -73,7 +89,7 @@ func fitLine(b *band, excess, doubt []float32) *lineFit {
 			open = append(open, mass[x])
 		}
 	}
-	usual := plane.Quantile(open, 0.2)
+	usual := plane.Quantile(open, 0.12)
 	for x, c := range b.columns {
 		for i := c.lo; i < c.hi; i++ {
 			f.weight[i] = 1 / (doubt[x] + square(mass[x]-usual) + square(usual)/16)

@@ -14,11 +14,7 @@ const haloRadii = 3.2
 // line, so all share one profile, and that counts as far as the odd and the even lines agree on it.
 // The layer holds the lines' mean density.
 func (p *page) liftHalo(f family, layer plane.Plane) {
-	var radii []float32
-	for _, l := range f.lines {
-		radii = append(radii, l.radius[len(l.radius)/2])
-	}
-	radius := haloRadii * plane.Quantile(radii, 0.5)
+	radius := haloRadii * f.radius()
 	type ringed struct {
 		band
 		strength, weight []float32

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"chilasso/internal/plane"
+	"chilasso/internal/sys/kernel"
 )
 
 // A line that crosses wholeShare of the plane needs no fellows. Shorter ones, down to leastShare, need so many.
@@ -23,22 +24,31 @@ func (s *strips) printed(k *peak, sign float32) bool {
 		if y < 0 || y > float32(len(r)-1) || plane.Missing(a+b+middle) {
 			continue
 		}
-		own, gaps, paper = append(own, middle-min(a, b)), append(gaps, a-b), append(paper, min(a, b))
-		if plane.Abs(a-b) > k.depth/2 {
+		own, gaps, paper = append(own, middle), append(gaps, a-b), append(paper, min(a, b))
+		if max(plane.Abs(a-b), plane.Abs(between(r, y-k.radius/3)-between(r, y+k.radius/3))/1.5) > k.depth/2 {
 			busy++
 		}
 	}
 	if len(own) < shortestBand {
 		return false
 	}
-	steps := plane.Difference(plane.Plane{Width: len(paper), Height: 1, Pix: paper}, 3, 0)
-	noise := plane.Sqrt(plane.Quantile(plane.Product(steps, steps).Pix, 0.5))
-	own = blurred(own, 0.8)
-	low, usual := plane.Quantile(own, 0.12), plane.Quantile(own, 0.5)
-	k.uneven = low < 0.45*usual
-	lettered := low < 0.3*k.depth-noise && busy > 0.22*float32(len(own))
+	noise := 2.5 * plane.Quantile(changes(paper), 0.2)
+	kernel.Axpy(own, -1, lightLevel(paper, k.radius))
+	low, usual := plane.Quantile(own, 0.07), plane.Quantile(own, 0.5)
+	k.uneven = low < 0.45*usual-noise
+	// Between letters, and in the gaps of a dashed line, a line runs smoothly.
+	rough := plane.Quantile(changes(own), 0.3) > 0.12*k.depth+noise
+	lettered := low < 0.33*k.depth-noise && (rough || busy > 0.22*float32(len(own)))
 	edge := max(plane.Quantile(gaps, 0.3), -plane.Quantile(gaps, 0.7)) > 0.6*k.depth+noise
 	return !lettered && !edge
+}
+
+// changes returns the sizes of the steps between values that lie a little apart.
+func changes(values []float32) (out []float32) {
+	for x := 2; x < len(values); x += 3 {
+		out = append(out, plane.Abs(values[x]-values[x-2]))
+	}
+	return out
 }
 
 // withFellows drops the lines that differ from the rest of their family. A stroke of a drawing is long and straight
@@ -53,11 +63,11 @@ func withFellows(all []peak) []peak {
 		fellows := 0
 		for _, o := range all {
 			shared := min(k.to, o.to) - max(k.from, o.from)
-			if 10*shared >= 7*max(k.to-k.from, o.to-o.from) && o.depth < 2*k.depth && k.depth < 2*o.depth {
+			if 10*shared >= 7*max(k.to-k.from, o.to-o.from) && o.depth < 2*k.depth && k.depth < 2*o.depth && k.radius < 1.8*o.radius {
 				fellows++
 			}
 		}
-		return k.share < wholeShare && fellows < fewestFellows || k.uneven && k.depth*k.radius > heavy && 8*fellows < len(all)+8
+		return k.share < wholeShare && fellows < fewestFellows || k.uneven && fellows < 3 || k.uneven && k.depth*k.radius > heavy && 8*fellows < len(all)+8
 	})
 }
 
@@ -86,7 +96,7 @@ func withGapsFilled(sure, doubtful []peak) []peak {
 			}
 			if best >= 0 {
 				k := doubtful[best]
-				k.from, k.to, k.share, k.sureness = min(before.from, after.from), max(before.to, after.to), 0, 0
+				k.from, k.to, k.share, k.inferred = min(before.from, after.from), max(before.to, after.to), 0, true
 				k.radius = min(k.radius, 1.3*max(before.radius, after.radius))
 				all = append(all, k)
 			}

@@ -80,7 +80,9 @@ func (p *page) mend(ctx context.Context, f family, covered [][]bool, layer []pla
 		}
 		if b.cut(p, f.steep, &f.lines[i], 0) {
 			b.hide(covered[i])
-			p.even(&b, layer[0])
+			if !f.lines[i].inferred {
+				p.even(&b, layer[0])
+			}
 			p.spareCovered(&b, covered[i], layer)
 		}
 	}
@@ -88,33 +90,50 @@ func (p *page) mend(ctx context.Context, f family, covered [][]bool, layer []pla
 	return nil
 }
 
-// even is a Wiener filter of a band's excess. The line's share of its variance is what plain columns have beyond their doubt.
+// unevenness returns the variance of the line itself at each column of a band, and the energy that its excess has
+// without writing. Writing only darkens, so both are judged by the pixels that are lighter than the paper, and by the
+// columns of least energy.
+func (b *band) unevenness(density plane.Plane, depths, energy []float32) (own, usual []float32) {
+	paper := b.paper(b.sides(density))
+	light, doubt := b.excess(density, paper), b.doubt(paper)
+	for i, v := range light {
+		light[i] = min(0, v)
+	}
+	usual, own = b.energy(light), make([]float32, len(doubt))
+	plainest := 1.5 * plane.Quantile(energy, 0.35)
+	for x, e := range usual {
+		if b.columns[x].known {
+			usual[x] = min(max(3*e, plainest), square(depths[x]/3))
+		} else {
+			usual[x] = 0
+		}
+		own[x] = 3 * (usual[x] - min(doubt[x], 2*usual[x])/2)
+	}
+	return blurred(own, float64(4*b.radius)), blurred(usual, float64(4*b.radius))
+}
+
+// even is a Wiener filter of a band's excess, which takes off the line's share of it.
 func (p *page) even(b *band, layer plane.Plane) {
-	const outlier = 4 // the multiple of the usual energy from which a column holds writing
+	const outlier = 5 // the multiple of the usual energy from which a column holds writing
 	sides := b.sides(p.density[0])
-	excess, doubt := b.excess(p.density[0], sides), b.doubt(sides)
-	energy, plain := b.energy(excess), plane.Quantile(doubt, 0.5)
-	var quiet, beyond []float32
-	for x, d := range doubt {
-		if d <= plain && b.columns[x].known {
-			quiet, beyond = append(quiet, energy[x]), append(beyond, energy[x]-d/2)
+	excess, doubt, depths := b.excess(p.density[0], sides), b.doubt(sides), make([]float32, len(b.columns))
+	for x, c := range b.columns {
+		for _, at := range b.index[c.lo:c.hi] {
+			depths[x] = max(depths[x], layer.Pix[at])
 		}
 	}
-	usual, own := plane.Quantile(quiet, 0.5), 3*max(0, plane.Quantile(beyond, 0.5))
+	energy := b.energy(excess)
+	own, usual := b.unevenness(p.density[0], depths, energy)
 	gain := make([]float32, len(excess))
 	for x, c := range b.columns {
-		var depth float32
-		for _, at := range b.index[c.lo:c.hi] {
-			depth = max(depth, layer.Pix[at])
-		}
 		for i := c.lo; i < c.hi; i++ {
-			near := min(1, 3*max(0, layer.Pix[b.index[i]])/(depth+1e-9)+0.3)
-			variance := near * min(own, depth*depth)
+			near := min(1, 3*max(0, layer.Pix[b.index[i]])/(depths[x]+1e-9)+0.3)
+			variance := near * max(0, own[x])
 			if excess[i] < 0 { // writing is never lighter than paper
 				variance += near * square(max(0, min(-excess[i], layer.Pix[b.index[i]]))) / 8
 				gain[i] = variance / (variance + doubt[x])
 			} else {
-				gain[i] = variance / (variance + doubt[x] + 2*max(0, energy[x]-outlier*usual))
+				gain[i] = variance / (variance + doubt[x] + 2*max(0, energy[x]-outlier*usual[x]))
 			}
 		}
 	}

@@ -15,6 +15,8 @@ import (
 const (
 	// tracedPixels is the size to which a scan is reduced for tracing. Less loses millimetre grids on large scans.
 	tracedPixels = 4_000_000
+	// broadRadius is the radius, in traced pixels, from which lines are better traced at half the size.
+	broadRadius = 8
 	// leastSide is the side below which an area cannot show a line and the paper beside it.
 	leastSide = 12
 )
@@ -44,6 +46,8 @@ type line struct {
 	// from and to bound it along its length.
 	from, to int
 	depth    float32
+	// inferred is set if it is so written over that only the spacing of its family speaks for it.
+	inferred bool
 }
 
 // at returns the centre and the radius at a place along the line.
@@ -63,6 +67,35 @@ func Propose(ctx context.Context, scan *imgio.Image, area image.Rectangle, unit 
 		return nil, ctx.Err()
 	}
 	factor := min(int(math.Ceil(math.Sqrt(float64(area.Dx())*float64(area.Dy())/tracedPixels))), min(area.Dx(), area.Dy())/leastSide)
+	m, err := proposeAt(ctx, scan, area, factor, unit, threads)
+	// Lines too broad to trace are traced again, smaller.
+	for err == nil && min(area.Dx(), area.Dy()) >= 200*factor && (m == nil || m.radius() > float32(broadRadius*factor)) {
+		var coarse *Model
+		factor *= 2
+		if coarse, err = proposeAt(ctx, scan, area, factor, unit, threads); coarse == nil {
+			break
+		}
+		m = coarse
+	}
+	if err != nil {
+		return nil, err
+	}
+	return m, nil
+}
+
+// radius returns the usual radius of the main lines.
+func (m *Model) radius() float32 { return m.families[0].radius() }
+
+func (f family) radius() float32 {
+	var radii []float32
+	for _, l := range f.lines {
+		radii = append(radii, l.radius[len(l.radius)/2])
+	}
+	return plane.Quantile(radii, 0.5)
+}
+
+// proposeAt traces an area that is reduced by a factor.
+func proposeAt(ctx context.Context, scan *imgio.Image, area image.Rectangle, factor int, unit float64, threads int) (*Model, error) {
 	luma := frame.ReducedLuma(scan, area, factor, unit)
 	m := &Model{area: area, scale: scaleOf(luma, scan.Channels > 1)}
 	for i, v := range luma.Pix {
@@ -135,8 +168,7 @@ func (m *Model) Describe() (noun string, period, angle float64) {
 // TileSide returns the side of the windows that suit Lift. A line's profile needs a good length of it.
 func (m *Model) TileSide() int {
 	const least, most, radii = 900, 2400, 100
-	l := m.families[0].lines[len(m.families[0].lines)/2]
-	return max(least, min(most, int(radii*l.radius[0])))
+	return max(least, min(most, int(radii*m.radius())))
 }
 
 // Lift returns a window, whose corner lies at a point of the scan, without the ruling.

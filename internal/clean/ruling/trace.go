@@ -21,7 +21,8 @@ type peak struct {
 	from, to          int // strips
 	// share is the part of its curve's way through the plane that it covers.
 	share, sureness float32
-	uneven          bool
+	// uneven is set if it has gaps, and inferred if only the spacing of its family speaks for it.
+	uneven, inferred bool
 }
 
 // trace returns, for each sign, the lines of a plane of densities that follow a flow, or else the nearest axis:
@@ -153,19 +154,36 @@ func (s *strips) follow(k *peak, sign float32) bool {
 			way, seen = way+1, append(seen, depths[i])
 		}
 	}
-	usual := max(k.depth/2, plane.Quantile(seen, 0.6))
+	usual := max(k.depth/2, plane.Quantile(seen, 0.7))
 	// The ends are cut where the log likelihood ratio of a line to none sums to its least.
+	// Where nothing can be seen, as on the table beyond a page, it sinks slowly.
+	ratios := make([]float32, n)
+	for i := range ratios {
+		ratios[i] = max(-2, min(2, precisions[i]*usual*(depths[i]-usual/4)))
+	}
+	toll := max(0, plane.Quantile(ratios, 0.5)) / 4
+	for i, d := range depths {
+		if d < usual/2 && precisions[i] > 0 {
+			ratios[i] -= toll
+		}
+	}
 	cut := func(first, step int) int {
 		var sum, least float32 = 0, -2
 		at := first
 		for i := first; i >= 0 && i < n; i += step {
-			if sum += max(-2, min(2, precisions[i]*usual*(depths[i]-usual/4))); sum < least {
+			if sum += ratios[i]; sum < least {
 				least, at = sum, i+step
 			}
 		}
 		return at
 	}
 	k.from, k.to = cut(0, 1), cut(n-1, -1)+1
+	if k.from >= k.to {
+		return false
+	}
+	// The profile understates a line that fills only a part of the plane.
+	k.depth = max(k.depth, plane.Quantile(depths[k.from:k.to], 0.25))
+	usual = max(k.depth/2, min(usual, plane.Quantile(depths[k.from:k.to], 0.55)))
 	var sum, count, present, informed float32
 	for i := k.from; i < k.to; i++ {
 		if precisions[i] > 0 {
@@ -185,7 +203,7 @@ func (s *strips) family(peaks []peak, steep bool) family {
 	f := family{steep: steep}
 	var gaps, slopes []float32
 	for i, k := range peaks {
-		l := line{first: (stripWidth - 1) / 2.0, step: stripWidth, depth: k.depth}
+		l := line{first: (stripWidth - 1) / 2.0, step: stripWidth, depth: k.depth, inferred: k.inferred}
 		l.from, l.to = max(0, k.from-1)*stripWidth, min(s.across.Height, (k.to+1)*stripWidth)
 		path := plane.Filled(s.y.Height, 1, 0)
 		for strip := range path.Pix {

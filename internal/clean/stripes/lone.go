@@ -69,11 +69,15 @@ func explains(found []line, l line) bool {
 func loneContrasts(y plane.Plane) []float32 {
 	const border, around = loneGap + 2, 24 // a frame is the picture's own
 	median, _ := standing(y, loneGap, true)
-	bends := plane.Difference(plane.Difference(y, loneGap, 0), loneGap, 0)
-	for i, v := range bends.Pix {
-		bends.Pix[i] = plane.Abs(v) / 2
+	usual, out := make([]float32, max(0, y.Width-2*loneGap)), make([]float32, y.Width)
+	var bends []float32
+	for x := range usual {
+		bends = bends[:0]
+		for i := x; i < len(y.Pix); i += 5 * y.Width {
+			bends = append(bends, y.Pix[i+loneGap]-(y.Pix[i]+y.Pix[i+2*loneGap])/2)
+		}
+		usual[x] = 1.3 * plane.Quantile(sizes(bends), 0.3) // low enough to fall between lines of text
 	}
-	usual, out := stretches(bends, 1).Pix[:max(0, y.Width-2*loneGap)], make([]float32, y.Width)
 	for x := border; x < y.Width-border; x++ {
 		var depths [judgedStretches]float32
 		for k := range depths {
@@ -102,7 +106,7 @@ func madeOfLetters(y plane.Plane, x int) bool {
 			plain = append(plain, plane.Abs(v))
 		}
 	}
-	return sides > depth/4 && plane.Quantile(plain, 0.2) < depth/4 && plane.Quantile(change(own), 0.5) > depth/3
+	return sides > depth/4 && plane.Quantile(plain, 0.1) < depth/4 && plane.Quantile(change(own), 0.6) > depth/3
 }
 
 // extent returns the columns around one that stray from the straight line between those a reach to either side.

@@ -26,7 +26,7 @@ func (m *Model) Lift(ctx context.Context, f *frame.Frame, at image.Point) (_ *fr
 
 // Describe names the main stripes, and gives their direction in degrees anticlockwise from the horizontal. The period is zero.
 func (m *Model) Describe() (noun string, period, angle float64) {
-	st := m.parts[max(0, slices.IndexFunc(m.parts, func(st Stripes) bool { return st.Lone == nil }))]
+	st := m.parts[max(0, slices.IndexFunc(m.parts, func(st Stripes) bool { return st.Lone == nil && st.jumps == nil }))]
 	angle = spectrum.AngleAcross(st.Across, 180)
 	line := map[bool]string{true: "row", false: "column"}[st.Across.X == 0]
 	switch {
@@ -36,6 +36,8 @@ func (m *Model) Describe() (noun string, period, angle float64) {
 		return "one striped " + line, 0, angle
 	case st.Lone != nil:
 		return fmt.Sprintf("%d striped %ss", len(st.Lone), line), 0, angle
+	case st.jumps != nil:
+		return fmt.Sprintf("%d blocks of %ss", len(st.jumps), line), 0, angle
 	case st.Lines:
 		return line + " stripes", 0, angle
 	case math.Mod(angle, 90) == 0:

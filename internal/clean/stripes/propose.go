@@ -30,6 +30,7 @@ const (
 type axis struct {
 	across spectrum.Vec
 	lone   []line
+	jumps  []jump
 	seams  []int
 	// far and near are the likeness of the stripes in stretches that lie far apart, and side by side.
 	far, near float32
@@ -96,6 +97,10 @@ func measureAxis(scan *imgio.Image, area image.Rectangle, turned bool, unit floa
 	for i := range a.lone {
 		a.lone[i].first += first
 	}
+	a.jumps = findJumps(y)
+	for i := range a.jumps {
+		a.jumps[i].first += first
+	}
 	for _, p := range []plane.Plane{y, narrowed(y, 4)} {
 		median, _ := standing(p, 1, false)
 		// Each counts for less by what chance would give it.
@@ -132,6 +137,10 @@ func choose(axes []axis, ridge streaking) *Model {
 	for _, a := range axes {
 		if len(a.lone) > 0 {
 			m.parts = append(m.parts, Stripes{Across: a.across, Lines: true, Lone: a.lone})
+		}
+		// Lines that wander jump too, and are levelled one by one.
+		if a.jumps != nil && (a.across != ridge.Across || a.far < wholeLikeness || a.across.Y == 0) {
+			m.parts = append(m.parts, Stripes{Across: a.across, Lines: true, jumps: a.jumps})
 		}
 	}
 	if ridge.window == nil {

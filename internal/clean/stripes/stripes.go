@@ -18,6 +18,8 @@ type Stripes struct {
 	Lines bool
 	// Lone lists the only lines of the scan that are striped, or is nil.
 	Lone []line
+	// jumps lists the blocks of lines that differ, if that is all there is to lift.
+	jumps []jump
 	// seams lists the places along the lines at which another amplifier takes over.
 	seams []int
 	// fading is set if lines that have been levelled still hold streaks.
@@ -34,6 +36,9 @@ func (st Stripes) Lift(ctx context.Context, f *frame.Frame, at image.Point) (out
 	}
 	if st.Lone != nil {
 		return st.asColumns(f, at, func(f *frame.Frame, at image.Point) *frame.Frame { return liftLone(f, st.Lone, at.X) }), ctx.Err()
+	}
+	if st.jumps != nil {
+		return st.asColumns(f, at, func(f *frame.Frame, at image.Point) *frame.Frame { return liftJumps(f, st.jumps, at.X) }), ctx.Err()
 	}
 	out, blank := withoutBlanks(f)
 	colours := paletteOf(f)
