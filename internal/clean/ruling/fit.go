@@ -56,7 +56,7 @@ func (p *page) liftLines(ctx context.Context, f family, covered [][]bool) (layer
 				excess = b.excess(d, b.sides(d))
 			}
 			model := fit.fitProfile(excess)
-			if c == 0 && f.lines[i].inferred {
+			if c == 0 && f.lines[i].written {
 				share = b.leastShare(model, excess)
 			}
 			b.add(layer[c], share, model)
@@ -163,7 +163,11 @@ func (f *lineFit) fitCourse(miss []float32) {
 		}
 		smooth[k] = smoothWalk(observed[k], precision[k])
 	}
-	most := mostStrength * max(0.1, plane.Quantile(smooth[0], 0.7))
+	var squares, sum float32 // the usual strength is that of the runs where the line is there, and plain to see
+	for j, s := range smooth[0] {
+		squares, sum = squares+precision[0][j]*square(max(0, s)), sum+precision[0][j]*max(0, s)
+	}
+	most := mostStrength * squares / (sum + 1e-20)
 	for x := range f.columns {
 		at := (float32(x)+0.5)/float32(run) - 0.5
 		narrowing := max(0.7, min(1.4, between(smooth[2], at)))

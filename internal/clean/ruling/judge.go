@@ -37,8 +37,9 @@ func (s *strips) printed(k *peak, sign float32) bool {
 	low, usual := plane.Quantile(own, 0.07), plane.Quantile(own, 0.5)
 	k.uneven = low < 0.45*usual-noise
 	// Between letters, and in the gaps of a dashed line, a line runs smoothly.
-	rough := plane.Quantile(changes(own), 0.3) > 0.12*k.depth+noise
-	lettered := low < 0.33*k.depth-noise && (rough || busy > 0.22*float32(len(own)))
+	roughness := (plane.Quantile(changes(own), 0.3) - noise) / k.depth
+	k.written = roughness > 0.2
+	lettered := low < 0.33*k.depth-noise && (roughness > 0.12 || busy > 0.22*float32(len(own)))
 	edge := max(plane.Quantile(gaps, 0.3), -plane.Quantile(gaps, 0.7)) > 0.6*k.depth+noise
 	return !lettered && !edge
 }
@@ -96,7 +97,7 @@ func withGapsFilled(sure, doubtful []peak) []peak {
 			}
 			if best >= 0 {
 				k := doubtful[best]
-				k.from, k.to, k.share, k.inferred = min(before.from, after.from), max(before.to, after.to), 0, true
+				k.from, k.to, k.share = min(before.from, after.from), max(before.to, after.to), 0
 				k.radius = min(k.radius, 1.3*max(before.radius, after.radius))
 				all = append(all, k)
 			}

@@ -46,8 +46,8 @@ type line struct {
 	// from and to bound it along its length.
 	from, to int
 	depth    float32
-	// inferred is set if it is so written over that only the spacing of its family speaks for it.
-	inferred bool
+	// written is set if writing hides most of it, so that only what shows between the letters may be lifted.
+	written bool
 }
 
 // at returns the centre and the radius at a place along the line.

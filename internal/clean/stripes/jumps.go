@@ -11,7 +11,7 @@ import (
 
 const (
 	// jumpContrast is how many times larger a jump is than the steps around it, in nearly every stretch.
-	jumpContrast = 5
+	jumpContrast = 3
 	// jumpLikeness is how closely the picture must carry on across a jump. At a frame or a panel's edge it does not.
 	jumpLikeness = 0.85
 	// mostJumps is the number beyond which they are the picture's own.
@@ -35,7 +35,7 @@ func findJumps(y plane.Plane) []jump {
 	usual := sizesOrZero(stretches(steps, 1).Pix)
 	columns, all := plane.Transposed(y), []jump{{gain: 1}}
 	for x := around; x < y.Width-around-1 && len(all) <= mostJumps; x++ {
-		beside := max(slices.Max(usual[x-around:x-1]), slices.Max(usual[x+2:x+around+1]), 2*(usual[x-1]+usual[x+1])/jumpContrast, frame.NoiseFloor)
+		beside := max(slices.Max(usual[x-around:x-1]), slices.Max(usual[x+2:x+around+1]), max(usual[x-1], usual[x+1])*2.5/jumpContrast, frame.NoiseFloor)
 		if usual[x] < jumpContrast*beside || !sameSign(steps, x) {
 			continue
 		}
@@ -69,12 +69,13 @@ func sizesOrZero(values []float32) []float32 {
 }
 
 func sameSign(steps plane.Plane, x int) bool {
+	rises := 0
 	for k := range steps.Height {
-		if plane.Row(steps, k)[x]*steps.Pix[x] <= 0 {
-			return false
+		if plane.Row(steps, k)[x] > 0 {
+			rises++
 		}
 	}
-	return true
+	return rises <= 1 || rises >= steps.Height-1
 }
 
 // matched returns the gain or else the offset, whichever fits better, that makes values like their neighbours.

@@ -42,7 +42,7 @@ func LoneColumns(y plane.Plane) (lone []line) {
 			least = fellowContrast
 		}
 		for x, c := range contrast {
-			if c < least || c < slices.Max(contrast[x-2:x+3]) || madeOfLetters(narrow, x) {
+			if c < least || c < slices.Max(contrast[x-2:x+3]) || madeOfLetters(narrow, x, scale > 1) {
 				continue
 			}
 			// A broad line with nothing beside it is the sample itself, standing on the axis of a sinogram.
@@ -90,8 +90,9 @@ func loneContrasts(y plane.Plane) []float32 {
 	return out
 }
 
-// madeOfLetters reports whether a column comes and goes, and so does the picture on one side: it is the foot of a line of text.
-func madeOfLetters(y plane.Plane, x int) bool {
+// madeOfLetters reports whether a column comes and goes as a line of text does. A thin one must have letters beside
+// it too, or it is only a noisy pixel's.
+func madeOfLetters(y plane.Plane, x int, broad bool) bool {
 	const lag = 5
 	var own, left, right []float32
 	for i := range y.Height {
@@ -106,7 +107,7 @@ func madeOfLetters(y plane.Plane, x int) bool {
 			plain = append(plain, plane.Abs(v))
 		}
 	}
-	return sides > depth/4 && plane.Quantile(plain, 0.1) < depth/4 && plane.Quantile(change(own), 0.6) > depth/3
+	return (broad || sides > depth/4) && plane.Quantile(plain, 0.1) < depth/4 && plane.Quantile(change(own), 0.6) > depth/3
 }
 
 // extent returns the columns around one that stray from the straight line between those a reach to either side.
