@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"chilasso/internal/clean/frame"
 	"chilasso/internal/plane"
 	"chilasso/internal/sys/kernel"
 )
@@ -24,7 +25,8 @@ type lineFit struct {
 	weight                     []float32 // of each pixel
 }
 
-// liftLines takes the fitted lines of a family off the page, and returns their densities.
+// liftLines takes the fitted lines of a family off the page, and returns their densities. It notes in covered the
+// lines that prove to be written over throughout.
 func (p *page) liftLines(ctx context.Context, f family, covered [][]bool) (layer []plane.Plane, err error) {
 	for _, d := range p.density {
 		layer = append(layer, plane.Like(d))
@@ -50,16 +52,15 @@ func (p *page) liftLines(ctx context.Context, f family, covered [][]bool) (layer
 		if fit == nil {
 			continue
 		}
-		share := float32(1)
+		if fit.writtenOver(excess, doubt) {
+			fit.fitEnvelope(excess)
+			covered[i] = slices.Repeat([]bool{true}, len(b.columns))
+		}
 		for c, d := range p.density {
 			if c > 0 {
 				excess = b.excess(d, b.sides(d))
 			}
-			model := fit.fitProfile(excess)
-			if c == 0 && f.lines[i].written {
-				share = b.leastShare(model, excess)
-			}
-			b.add(layer[c], share, model)
+			b.add(layer[c], 1, fit.fitProfile(excess))
 		}
 	}
 	for c, d := range p.density {
@@ -68,14 +69,32 @@ func (p *page) liftLines(ctx context.Context, f family, covered [][]bool) (layer
 	return layer, nil
 }
 
-// leastShare returns how much of a model is there even between the letters, with some allowance for noise.
-func (b *band) leastShare(model, excess []float32) float32 {
-	var shares []float32
-	for _, c := range b.columns {
-		own := model[c.lo:c.hi]
-		shares = append(shares, kernel.Dot(own, excess[c.lo:c.hi])/(kernel.Dot(own, own)+1e-20))
+// misses returns what values have beyond the profile that is fitted to them.
+func (f *lineFit) misses(values []float32) []float32 {
+	miss := f.fitProfile(values)
+	kernel.Combine(miss, -1, miss, 1, values)
+	return miss
+}
+
+// writtenOver reports whether the fit misses most columns by far: small writing then runs all along the line, and has misled it.
+func (f *lineFit) writtenOver(excess, doubt []float32) bool {
+	usual := plane.Sqrt(plane.Quantile(f.energy(f.misses(excess)), 0.35))
+	return usual > slices.Max(f.profile.knots)/4+2*plane.Sqrt(plane.Quantile(doubt, 0.1))
+}
+
+// fitEnvelope makes the line steady, and weighs the pixels so that its profile is a low quantile of theirs: what shows between the letters.
+func (f *lineFit) fitEnvelope(excess []float32) {
+	const quantile, rounds = 0.12, 8
+	for x := range f.columns {
+		f.strength[x], f.shift[x], f.narrowing[x] = 1, 0, 1
 	}
-	return max(0, min(1, plane.Quantile(shares, 0.08)/0.7))
+	for range rounds {
+		for i, miss := range f.misses(excess) {
+			if f.weight[i] = quantile / (plane.Abs(miss) + 2*frame.NoiseFloor); miss < 0 {
+				f.weight[i] *= (1 - quantile) / quantile
+			}
+		}
+	}
 }
 
 // fitLine fits a line to a band by iteratively reweighted least squares. It returns nil if the band holds none.
@@ -96,10 +115,7 @@ func fitLine(b *band, excess, doubt []float32) *lineFit {
 		}
 	}
 	for range fitRounds {
-		miss := f.fitProfile(excess)
-		for i, v := range miss {
-			miss[i] = excess[i] - v
-		}
+		miss := f.misses(excess)
 		energy := b.energy(miss)
 		least := min(plane.Quantile(energy, 0.25), square(slices.Max(f.profile.knots)/10))
 		for x, c := range b.columns {

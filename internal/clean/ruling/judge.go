@@ -38,7 +38,6 @@ func (s *strips) printed(k *peak, sign float32) bool {
 	k.uneven = low < 0.45*usual-noise
 	// Between letters, and in the gaps of a dashed line, a line runs smoothly.
 	roughness := (plane.Quantile(changes(own), 0.3) - noise) / k.depth
-	k.written = roughness > 0.2
 	lettered := low < 0.33*k.depth-noise && (roughness > 0.12 || busy > 0.22*float32(len(own)))
 	edge := max(plane.Quantile(gaps, 0.3), -plane.Quantile(gaps, 0.7)) > 0.6*k.depth+noise
 	return !lettered && !edge

@@ -80,9 +80,7 @@ func (p *page) mend(ctx context.Context, f family, covered [][]bool, layer []pla
 		}
 		if b.cut(p, f.steep, &f.lines[i], 0) {
 			b.hide(covered[i])
-			if !f.lines[i].written {
-				p.even(&b, layer[0])
-			}
+			p.even(&b, layer[0])
 			p.spareCovered(&b, covered[i], layer)
 		}
 	}

@@ -46,8 +46,6 @@ type line struct {
 	// from and to bound it along its length.
 	from, to int
 	depth    float32
-	// written is set if writing hides most of it, so that only what shows between the letters may be lifted.
-	written bool
 }
 
 // at returns the centre and the radius at a place along the line.

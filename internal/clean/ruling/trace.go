@@ -21,8 +21,8 @@ type peak struct {
 	from, to          int // strips
 	// share is the part of its curve's way through the plane that it covers.
 	share, sureness float32
-	// uneven is set if it has gaps, and written if writing hides most of it.
-	uneven, written bool
+	// uneven is set if it has gaps.
+	uneven bool
 }
 
 // trace returns, for each sign, the lines of a plane of densities that follow a flow, or else the nearest axis:
@@ -123,7 +123,6 @@ func shapeAt(p []float32, v int) (k peak, ok bool) {
 		edges[side] = float32(i) + float32(way)*(p[i]-half)/(p[i]-p[i+way])
 	}
 	k.at, k.radius = (edges[0]+edges[1])/2, 0.8*(edges[1]-edges[0])+1.8
-	k.written = true // until it has been looked at
 	return k, true
 }
 
@@ -204,7 +203,7 @@ func (s *strips) family(peaks []peak, steep bool) family {
 	f := family{steep: steep}
 	var gaps, slopes []float32
 	for i, k := range peaks {
-		l := line{first: (stripWidth - 1) / 2.0, step: stripWidth, depth: k.depth, written: k.written}
+		l := line{first: (stripWidth - 1) / 2.0, step: stripWidth, depth: k.depth}
 		l.from, l.to = max(0, k.from-1)*stripWidth, min(s.across.Height, (k.to+1)*stripWidth)
 		path := plane.Filled(s.y.Height, 1, 0)
 		for strip := range path.Pix {
