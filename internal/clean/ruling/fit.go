@@ -53,6 +53,9 @@ func (p *page) liftLines(ctx context.Context, f family, covered [][]bool) (layer
 			continue
 		}
 		if fit.writtenOver(excess, doubt) {
+			for j, v := range excess { // its sides may lie on other lines
+				excess[j] = max(0, v)
+			}
 			fit.fitEnvelope(excess)
 			covered[i] = slices.Repeat([]bool{true}, len(b.columns))
 		}
@@ -76,10 +79,15 @@ func (f *lineFit) misses(values []float32) []float32 {
 	return miss
 }
 
-// writtenOver reports whether the fit misses most columns by far: small writing then runs all along the line, and has misled it.
+// writtenOver reports whether the fit misses most columns by far, and is too dark for many: small writing then runs
+// all along the line, and has misled it.
 func (f *lineFit) writtenOver(excess, doubt []float32) bool {
-	usual := plane.Sqrt(plane.Quantile(f.energy(f.misses(excess)), 0.35))
-	return usual > slices.Max(f.profile.knots)/4+2*plane.Sqrt(plane.Quantile(doubt, 0.1))
+	miss, far := f.misses(excess), slices.Max(f.profile.knots)/4+2*plane.Sqrt(plane.Quantile(doubt, 0.1))
+	usual := plane.Quantile(f.energy(miss), 0.35)
+	for i, v := range miss {
+		miss[i] = min(0, v)
+	}
+	return usual > square(far) && plane.Quantile(f.energy(miss), 0.85) > square(far/3)
 }
 
 // fitEnvelope makes the line steady, and weighs the pixels so that its profile is a low quantile of theirs: what shows between the letters.

@@ -99,6 +99,9 @@ func (b *band) unevenness(density plane.Plane, depths, energy []float32) (own, u
 	}
 	usual, own = b.energy(light), make([]float32, len(doubt))
 	plainest := 1.5 * plane.Quantile(energy, 0.35)
+	if plainest > square(plane.Quantile(depths, 0.5)/3) { // there is writing in nearly all
+		plainest = 0
+	}
 	for x, e := range usual {
 		if b.columns[x].known {
 			usual[x] = min(max(3*e, plainest), square(depths[x]/3))

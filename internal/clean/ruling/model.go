@@ -172,9 +172,9 @@ func (m *Model) TileSide() int {
 // Lift returns a window, whose corner lies at a point of the scan, without the ruling.
 func (m *Model) Lift(ctx context.Context, f *frame.Frame, at image.Point) (*frame.Frame, error) {
 	p := newPage(f, at, m.scale)
-	if p.bilevel {
+	if tones, ok := p.twoTones(m.families[0]); ok {
 		for _, fam := range m.families {
-			p.erase(fam)
+			p.erase(fam, tones)
 		}
 		return p.frame(), ctx.Err()
 	}

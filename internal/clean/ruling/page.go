@@ -54,8 +54,6 @@ type page struct {
 	// first the mean of the channels, and then, for colour, what the first two exceed it by.
 	values           *imgio.Image
 	scanned, density []plane.Plane
-	// bilevel is set if nearly all pixels have one of two values.
-	bilevel bool
 }
 
 func newPage(f *frame.Frame, at image.Point, scale densityScale) *page {
@@ -80,13 +78,6 @@ func newPage(f *frame.Frame, at image.Point, scale densityScale) *page {
 		}
 		p.density = append(p.density, plane.Clone(d))
 	}
-	low, high, extreme := slices.Min(mean.Pix), slices.Max(mean.Pix), 0
-	for i, v := range mean.Pix {
-		if v == low || v == high || f.Known.Pix != nil && f.Known.Pix[i] == 0 {
-			extreme++
-		}
-	}
-	p.bilevel = len(p.scanned) == 1 && extreme >= len(mean.Pix)-len(mean.Pix)/1000
 	return p
 }
 
