@@ -64,7 +64,7 @@ func Propose(ctx context.Context, scan *imgio.Image, area image.Rectangle, unit 
 	if area = area.Intersect(plane.Bounds(scan)); min(area.Dx(), area.Dy()) < leastSide {
 		return nil, ctx.Err()
 	}
-	factor := min(int(math.Ceil(math.Sqrt(float64(area.Dx())*float64(area.Dy())/tracedPixels))), min(area.Dx(), area.Dy())/leastSide)
+	factor := reduction(area, tracedPixels)
 	m, err := proposeAt(ctx, scan, area, factor, unit, threads)
 	// Lines too broad to trace are traced again, smaller.
 	for err == nil && min(area.Dx(), area.Dy()) >= 200*factor && (m == nil || m.radius() > float32(broadRadius*factor)) {
@@ -79,6 +79,11 @@ func Propose(ctx context.Context, scan *imgio.Image, area image.Rectangle, unit 
 		return nil, err
 	}
 	return m, nil
+}
+
+// reduction returns the factor that brings an area down to a number of pixels, if it is wide enough for that.
+func reduction(area image.Rectangle, pixels float64) int {
+	return min(int(math.Ceil(math.Sqrt(float64(area.Dx())*float64(area.Dy())/pixels))), min(area.Dx(), area.Dy())/leastSide)
 }
 
 // radius returns the usual radius of the main lines.
