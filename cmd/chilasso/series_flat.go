@@ -43,6 +43,9 @@ func (o *separateOptions) listBlanks() (err error) {
 
 // readBlanks averages the blanks of each band, if there are any.
 func (s *separation) readBlanks(ctx context.Context) error {
+	if s.flat.given() && s.settings.Noise != nil {
+		return usagef("--flat takes no noise off the picture; leave out --noise")
+	}
 	var blanks frameSet
 	reader := frameReader{app: s.app}
 	reader.masks.Declared = true
@@ -117,13 +120,17 @@ func (s *separation) flatten(ctx context.Context, f *inputFile, d damaged, recor
 	if err != nil {
 		return nil, err
 	}
+	protected, err := s.protect.of(ctx, f, d.Image)
+	if err != nil {
+		return nil, err
+	}
 	picture := d.Clone()
-	specks, err := field.Lift(picture, nil)
+	specks, err := field.Lift(picture, protected)
 	if err != nil {
 		return nil, err
 	}
 	inpaint.Erase(picture, specks)
-	settings := inpaint.Settings{Settings: separate.Settings{Quality: s.settings.Quality, Threads: s.settings.Threads, Progress: progress}}
+	settings := inpaint.Settings{Settings: separate.Settings{Quality: s.settings.Quality, Threads: s.settings.Threads, Progress: progress}, Protect: protected}
 	if _, err := inpaint.Repair(ctx, picture, nil, settings); err != nil {
 		return nil, err
 	}

@@ -149,7 +149,7 @@ func (w *fileRepair) dustOf(ctx context.Context, shape frameShape, settings inpa
 	settings.Progress = nil
 	dust, err := series.FindDust(ctx, work.helpers(frames, shape), &settings)
 	if errors.Is(err, series.ErrTooAlike) {
-		w.hint(fmt.Sprintf("%s: %v, so each is searched alone; 'chilasso separate --flat BLANK' lifts the dust that a blank frame shows", work.seriesWork.name, err))
+		w.hint(fmt.Sprintf("%s: %v, so each is searched alone; 'chilasso separate --flat BLANK' lifts the dust that a blank frame shows", work.name, err))
 	} else if err != nil {
 		return nil, err
 	}
