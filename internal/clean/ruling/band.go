@@ -170,6 +170,17 @@ func (b *band) energy(values []float32) []float32 {
 	return blurred(out, 1)
 }
 
+// deepest returns the largest value of a layer in each column, or zeros if it has no pixels.
+func (b *band) deepest(layer plane.Plane) []float32 {
+	out := make([]float32, len(b.columns))
+	for x := 0; x < len(out) && layer.Pix != nil; x++ {
+		for _, at := range b.index[b.columns[x].lo:b.columns[x].hi] {
+			out[x] = max(out[x], layer.Pix[at])
+		}
+	}
+	return out
+}
+
 // add adds a multiple of the band's values to a plane.
 func (b *band) add(p plane.Plane, gain float32, values []float32) {
 	for i, v := range values {

@@ -18,12 +18,14 @@ func (p *page) covered(f family) [][]bool {
 		return out
 	}
 	masses, usual := make([][][]float32, len(f.lines)), make([][]float32, len(p.density))
+	spreads := make([][]float32, len(p.density))
 	var b band
 	for i := range f.lines {
 		if b.cut(p, f.steep, &f.lines[i], 0) {
 			masses[i], out[i] = b.masses(p.density), make([]bool, len(b.columns))
 			for c, mass := range masses[i] {
-				usual[c] = append(usual[c], plane.Quantile(mass, 0.5))
+				middle := plane.Quantile(mass, 0.5)
+				usual[c], spreads[c] = append(usual[c], middle), append(spreads[c], middle-plane.Quantile(mass, 0.16))
 			}
 		}
 	}
@@ -32,7 +34,7 @@ func (p *page) covered(f family) [][]bool {
 		heaviest = max(heaviest, plane.Quantile(u, 0.86))
 	}
 	for c := range usual {
-		ceiling := overCeiling*max(0, plane.Quantile(usual[c], 0.86)) + heaviest/10
+		ceiling := overCeiling*max(0, plane.Quantile(usual[c], 0.86)) + max(heaviest/10, 3*plane.Quantile(spreads[c], 0.5))
 		for i, channels := range masses {
 			if channels == nil {
 				continue

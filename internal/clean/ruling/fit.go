@@ -25,37 +25,34 @@ type lineFit struct {
 	weight                     []float32 // of each pixel
 }
 
-// liftLines takes the fitted lines of a family off the page, and returns their densities. It notes in covered the
-// lines that prove to be written over throughout.
-func (p *page) liftLines(ctx context.Context, f family, covered [][]bool) (layer []plane.Plane, err error) {
+// lifting is one turn at a family.
+type lifting struct {
+	family
+	// rough is set while the lines of another family still cross these. Once they are lifted, other has their density.
+	rough bool
+	other plane.Plane
+}
+
+// fitLines returns the densities of a family's lines, and for each line the columns on which writing runs along it.
+func (p *page) fitLines(ctx context.Context, f lifting) (layer []plane.Plane, covered [][]bool, err error) {
 	for _, d := range p.density {
 		layer = append(layer, plane.Like(d))
 	}
+	covered = p.covered(f.family)
 	var b band
 	for i := range f.lines {
 		if err := ctx.Err(); err != nil {
-			return nil, err
+			return nil, nil, err
 		}
-		if !b.cut(p, f.steep, &f.lines[i], 0) {
+		if !b.cut(p, f.steep, &f.lines[i], 0) || b.hide(covered[i]) < max(shortestBand, len(b.columns)/10) {
 			continue
 		}
-		if b.hide(covered[i]) < max(shortestBand, len(b.columns)/10) {
-			continue
-		}
-		sides := b.sides(p.density[0])
-		paper := b.paper(sides)
-		excess, doubt := b.excess(p.density[0], paper), b.doubt(paper)
-		for x := range doubt {
-			doubt[x] += (square(sides[0][x]-paper[0][x]) + square(sides[1][x]-paper[1][x])) / 8
-		}
+		excess, doubt := b.overPaper(p.density[0], f)
 		fit := fitLine(&b, excess, doubt)
 		if fit == nil {
 			continue
 		}
-		if fit.writtenOver(excess, doubt) {
-			for j, v := range excess { // its sides may lie on other lines
-				excess[j] = max(0, v)
-			}
+		if !f.rough && fit.writtenOver(excess, doubt, b.deepest(f.other)) {
 			fit.fitEnvelope(excess)
 			covered[i] = slices.Repeat([]bool{true}, len(b.columns))
 		}
@@ -66,10 +63,21 @@ func (p *page) liftLines(ctx context.Context, f family, covered [][]bool) (layer
 			b.add(layer[c], 1, fit.fitProfile(excess))
 		}
 	}
-	for c, d := range p.density {
-		p.density[c] = plane.Minus(d, layer[c])
+	return layer, covered, nil
+}
+
+// overPaper returns a band's excess over the paper beside it, and the doubt of each column.
+func (b *band) overPaper(density plane.Plane, f lifting) (excess, doubt []float32) {
+	sides := b.sides(density)
+	paper := sides
+	if !f.rough {
+		paper = b.paper(sides)
 	}
-	return layer, nil
+	doubt = b.doubt(paper)
+	for x, crossing := range b.deepest(f.other) {
+		doubt[x] += (square(sides[0][x]-paper[0][x]) + square(sides[1][x]-paper[1][x]) + square(crossing)) / 8
+	}
+	return b.excess(density, paper), doubt
 }
 
 // misses returns what values have beyond the profile that is fitted to them.
@@ -81,20 +89,30 @@ func (f *lineFit) misses(values []float32) []float32 {
 
 // writtenOver reports whether the fit misses most columns by far, and is too dark for many: small writing then runs
 // all along the line, and has misled it.
-func (f *lineFit) writtenOver(excess, doubt []float32) bool {
+func (f *lineFit) writtenOver(excess, doubt, crossing []float32) bool {
 	miss, far := f.misses(excess), slices.Max(f.profile.knots)/4+2*plane.Sqrt(plane.Quantile(doubt, 0.1))
-	usual := plane.Quantile(f.energy(miss), 0.35)
+	beyondCrossings := func(share float64) float32 {
+		energy := f.energy(miss)
+		for x, v := range blurred(crossing, 1) {
+			energy[x] -= v * v
+		}
+		return plane.Quantile(energy, share)
+	}
+	usual := beyondCrossings(0.35)
 	for i, v := range miss {
 		miss[i] = min(0, v)
 	}
-	return usual > square(far) && plane.Quantile(f.energy(miss), 0.85) > square(far/3)
+	return usual > square(far) && beyondCrossings(0.85) > square(far/3)
 }
 
 // fitEnvelope makes the line steady, and weighs the pixels so that its profile is a low quantile of theirs: what shows between the letters.
 func (f *lineFit) fitEnvelope(excess []float32) {
-	const quantile, rounds = 0.12, 8
+	const quantile, rounds = 0.08, 10
 	for x := range f.columns {
 		f.strength[x], f.shift[x], f.narrowing[x] = 1, 0, 1
+	}
+	for i, v := range excess { // its sides may lie on other lines
+		excess[i] = max(0, v)
 	}
 	for range rounds {
 		for i, miss := range f.misses(excess) {

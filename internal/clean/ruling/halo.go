@@ -14,7 +14,11 @@ const haloRadii = 3.2
 // line, so all share one profile, and that counts as far as the odd and the even lines agree on it.
 // The layer holds the lines' mean density.
 func (p *page) liftHalo(f family, layer plane.Plane) {
-	radius := haloRadii * f.radius()
+	core := f.radius()
+	radius := haloRadii * core
+	if period := float32(f.period); period > 0 && period < 1.5*radius { // the sides must lie on paper, between two lines
+		radius = (float32(int(radius/period)) + 0.5) * period
+	}
 	type ringed struct {
 		band
 		strength, weight []float32
@@ -32,7 +36,7 @@ func (p *page) liftHalo(f family, layer plane.Plane) {
 		for x, c := range r.columns {
 			for j := c.lo; j < c.hi; j++ {
 				r.weight[j] = 1 / (doubt[x] + energy[x] + square(excess[j]))
-				r.strength[x] += layer.Pix[r.index[j]] * max(0, min(1, radius/haloRadii-plane.Abs(r.offset[j])))
+				r.strength[x] += layer.Pix[r.index[j]] * max(0, min(1, core-plane.Abs(r.offset[j])))
 			}
 		}
 		r.strength, all = blurred(r.strength, float64(radius)), append(all, r)

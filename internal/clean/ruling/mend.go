@@ -99,12 +99,12 @@ func (b *band) unevenness(density plane.Plane, depths, energy []float32) (own, u
 	}
 	usual, own = b.energy(light), make([]float32, len(doubt))
 	plainest := 1.5 * plane.Quantile(energy, 0.35)
-	if plainest > square(plane.Quantile(depths, 0.5)/3) { // there is writing in nearly all
+	if plainest > square(plane.Quantile(depths, 0.5)/3)+4*plane.Quantile(doubt, 0.15) { // there is writing in nearly all
 		plainest = 0
 	}
 	for x, e := range usual {
 		if b.columns[x].known {
-			usual[x] = min(max(3*e, plainest), square(depths[x]/3))
+			usual[x] = min(max(3*e, plainest), square(depths[x]/3)+doubt[x])
 		} else {
 			usual[x] = 0
 		}
@@ -117,12 +117,7 @@ func (b *band) unevenness(density plane.Plane, depths, energy []float32) (own, u
 func (p *page) even(b *band, layer plane.Plane) {
 	const outlier = 5 // the multiple of the usual energy from which a column holds writing
 	sides := b.sides(p.density[0])
-	excess, doubt, depths := b.excess(p.density[0], sides), b.doubt(sides), make([]float32, len(b.columns))
-	for x, c := range b.columns {
-		for _, at := range b.index[c.lo:c.hi] {
-			depths[x] = max(depths[x], layer.Pix[at])
-		}
-	}
+	excess, doubt, depths := b.excess(p.density[0], sides), b.doubt(sides), b.deepest(layer)
 	energy := b.energy(excess)
 	own, usual := b.unevenness(p.density[0], depths, energy)
 	gain := make([]float32, len(excess))

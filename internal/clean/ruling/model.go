@@ -121,7 +121,7 @@ func proposeAt(ctx context.Context, scan *imgio.Image, area image.Rectangle, fac
 	}
 	polarity := 0
 	if scores[1] > 1.3*scores[0] {
-		polarity, m.scale.sign = 1, -1
+		polarity, m.scale = 1, m.scale.negative()
 	}
 	for _, f := range found {
 		if len(f[polarity].lines) > 0 {
@@ -156,11 +156,15 @@ func (f family) placed(corner image.Point, factor int) family {
 // fewestOfGrid is the number of lines that a second direction needs to make a grid, and not a margin.
 const fewestOfGrid = 4
 
+func (m *Model) isGrid() bool {
+	return len(m.families) > 1 && min(len(m.families[0].lines), len(m.families[1].lines)) >= fewestOfGrid
+}
+
 // Describe names the ruling, and gives the usual distance between its lines in pixels and their direction in degrees
 // anticlockwise from the horizontal: below 90 for a grid, and else below 180. A single line has no period.
 func (m *Model) Describe() (noun string, period, angle float64) {
 	main, noun, turn := m.families[0], "ruled lines", 180.0
-	if len(m.families) > 1 && min(len(main.lines), len(m.families[1].lines)) >= fewestOfGrid {
+	if m.isGrid() {
 		noun, turn = "a grid", 90
 	} else if len(m.families) == 1 && len(main.lines) == 1 {
 		noun = "a ruled line"
@@ -184,12 +188,23 @@ func (m *Model) Lift(ctx context.Context, f *frame.Frame, at image.Point) (*fram
 		return p.frame(), ctx.Err()
 	}
 	layers, covered := make([][]plane.Plane, len(m.families)), make([][][]bool, len(m.families))
-	for i, fam := range m.families {
+	order := []int{0, 1}[:len(m.families)]
+	if m.isGrid() { // the first family is fitted again once the second no longer looks like writing
+		order = append(order, 0)
+	}
+	for turn, i := range order {
+		if layers[i] != nil {
+			p.add(1, layers[i])
+		}
+		lifting := lifting{family: m.families[i], rough: m.isGrid() && turn == 0}
+		if turn > 0 {
+			lifting.other = layers[1-i][0]
+		}
 		var err error
-		covered[i] = p.covered(fam)
-		if layers[i], err = p.liftLines(ctx, fam, covered[i]); err != nil {
+		if layers[i], covered[i], err = p.fitLines(ctx, lifting); err != nil {
 			return nil, err
 		}
+		p.add(-1, layers[i])
 	}
 	if len(layers) == 2 {
 		p.restoreCrossings(m.families[1], layers[1], layers[0][0])

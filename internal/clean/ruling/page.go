@@ -42,7 +42,12 @@ func scaleOf(luma plane.Plane, colour bool) densityScale {
 const darkest = 0.01
 
 func (s densityScale) density(v float32) float32 {
-	return -s.sign * s.white * float32(math.Log(float64(max(darkest, (v-s.black)/s.white))))
+	return -s.white * float32(math.Log(float64(max(darkest, s.sign*(v-s.black)/s.white))))
+}
+
+// negative returns the scale of a page whose ink is light. Its black lies beyond the lightest value.
+func (s densityScale) negative() densityScale {
+	return densityScale{black: s.black + 1.1*s.white, white: s.white, sign: -1}
 }
 
 // page is a window from which lines are being lifted.
@@ -81,6 +86,13 @@ func newPage(f *frame.Frame, at image.Point, scale densityScale) *page {
 	return p
 }
 
+// add adds a multiple of a layer to the page.
+func (p *page) add(gain float32, layer []plane.Plane) {
+	for c, d := range p.density {
+		kernel.Axpy(d.Pix, gain, layer[c].Pix)
+	}
+}
+
 // frame returns the window as it is now. Pixels whose density is unchanged keep their values bit for bit, and none
 // leaves the range of the window: clipped paper stays clipped.
 func (p *page) frame() *frame.Frame {
@@ -93,7 +105,7 @@ func (p *page) frame() *frame.Frame {
 		low, high := slices.Min(values), slices.Max(values)
 		for i, d := range channelOf(lifted, c).Pix {
 			if d != 0 {
-				v := (values[i]-p.scale.black)*float32(math.Exp(float64(p.scale.sign*d/p.scale.white))) + p.scale.black
+				v := (values[i]-p.scale.black)*float32(math.Exp(float64(d/p.scale.white))) + p.scale.black
 				change.Plane(c)[i] = max(low, min(high, v)) - values[i]
 			}
 		}

@@ -123,7 +123,8 @@ func (c *columns) spare(l levels) {
 		offsets.Pix[x], gains.Pix[x] = float32(own[offset]+own[wander]), float32(own[gain])
 	}
 	if !l.drifting {
-		offsets = stripesOf(offsets, func(band int) float32 { return l.band[band] })
+		gains = plane.Product(gains, row(l.trust))
+		offsets = stripesOf(plane.Product(offsets, row(l.trust)), func(band int) float32 { return l.band[band] })
 	}
 	white := typicalVariance(plane.Difference(gains, 1, 0).Pix) / 2
 	gains = stripesOf(gains, func(band int) float32 { return white * whiteShare(band) })

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"slices"
 
-	"chilasso/imgio"
 	"chilasso/internal/clean/frame"
 	"chilasso/internal/plane"
 )
@@ -15,8 +14,8 @@ const (
 	// loneContrast is how many times further a lone line stands out than the columns around it differ. Where one
 	// is plain, fellowContrast will do for the others.
 	loneContrast, fellowContrast = 5, 3.4
-	// MostLone is the number beyond which they are the picture's own.
-	MostLone = 40
+	// mostLone is the number beyond which they are the picture's own.
+	mostLone = 40
 )
 
 // loneScales are the factors by which a scan is narrowed to look for lone lines.
@@ -25,13 +24,8 @@ var loneScales = []int{1, 3, 8}
 // line is a run of neighbouring columns, or rows.
 type line struct{ first, width int }
 
-// Crossings returns the luma of rows that are spread evenly over a scan, or of columns as rows.
-func Crossings(scan *imgio.Image, columns bool, unit float64) plane.Plane {
-	return sampledRows(scan, plane.Bounds(scan), columns, unit, sampledCount, 0)
-}
-
-// LoneColumns returns the runs of columns that step out of the picture, and back, for most of the way from top to bottom.
-func LoneColumns(y plane.Plane) (lone []line) {
+// loneColumns returns the runs of columns that step out of the picture, and back, for most of the way from top to bottom.
+func loneColumns(y plane.Plane) (lone []line) {
 	if y.Height < 3*judgedStretches {
 		return nil
 	}
@@ -83,11 +77,23 @@ func loneContrasts(y plane.Plane) []float32 {
 		for k := range depths {
 			depths[k] = plane.Row(median, k)[x]
 		}
-		if slices.Sort(depths[:]); depths[4] > loneContrast*frame.NoiseFloor { // a line of half the length must be plainer
+		if slices.Sort(depths[:]); depths[4] > loneContrast*frame.NoiseFloor && depths[4] > edgeAt(y, x)/2 {
+			// A line of half the length must be plainer.
 			out[x] = max((depths[1]+depths[2])/2, depths[4]/2.5) / (plane.Quantile(sizes(usual[max(0, x-around):min(len(usual), x+around)]), 0.4) + frame.NoiseFloor)
 		}
 	}
 	return out
+}
+
+// edgeAt returns the steady difference between the two sides of a column. What rides on an edge is the picture's own fringe.
+func edgeAt(y plane.Plane, x int) float32 {
+	var steps []float32
+	for i := x; i < len(y.Pix); i += y.Width {
+		if step := y.Pix[i+loneGap] - y.Pix[i-loneGap]; !plane.Missing(step) {
+			steps = append(steps, step)
+		}
+	}
+	return plane.Abs(plane.Quantile(steps, 0.5))
 }
 
 // madeOfLetters reports whether a column comes and goes as a line of text does. A thin one must have letters beside

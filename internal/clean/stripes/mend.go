@@ -1,6 +1,8 @@
 package stripes
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/stat"
 
 	"chilasso/internal/clean/frame"
@@ -15,7 +17,17 @@ func liftLone(f *frame.Frame, lone []line, first int) *frame.Frame {
 			mendRows(t, l)
 		}
 	}
-	return t.Transposed()
+	out, luma := t.Transposed(), f.Planes[0].Pix
+	for _, l := range lone { // where a line does not show, as in a border, it stays as it was
+		for i := l.first - first; l.first > first && l.first-first+l.width < f.Width && i < len(luma); i += f.Width {
+			if across := luma[i-1 : i+l.width+1]; slices.Min(across) == slices.Max(across) {
+				for c, p := range out.Planes {
+					copy(p.Pix[i:i+l.width], f.Planes[c].Pix[i:])
+				}
+			}
+		}
+	}
+	return out
 }
 
 // mendRows takes the gain and the offset off each row of a line. Rows that still do not follow the picture, being

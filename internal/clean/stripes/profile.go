@@ -27,6 +27,8 @@ type levels struct {
 	// drifting is set if the stripes grow with their width as a random walk does, like the lines of a probe
 	// microscope. Then all that the columns share is theirs.
 	drifting bool
+	// trust falls from one towards zero at the columns where the picture's own profile has an edge.
+	trust []float32
 }
 
 // octaves splits each row of a plane into bands, the finest first; what is left of the row is the last. A band
@@ -71,10 +73,11 @@ func typicalVariance(values []float32) float32 {
 // measureLevels measures the stripes of a plane's columns. Missing pixels are NaN. Only lines that were scanned one
 // after another can drift.
 func measureLevels(y plane.Plane, scanned bool) levels {
-	profiles, steps := stretchProfiles(y)
+	profiles, all := stretchProfiles(y)
+	steps := slices.DeleteFunc(slices.Clone(all), plane.Missing)
 	plane.Centre(steps)
 	l := levels{own: float64(plane.Quantile(plane.Product(row(steps), row(steps)).Pix, 0.68))/2 + 1e-10}
-	l.walk = walkOf(y, l.own)
+	l.walk, l.trust = walkOf(y, l.own), trustOf(all)
 	var shared, apart, tails []float32
 	for b, band := range octaves(profiles) {
 		if b > 0 && fewestPlaces<<b > 2*profiles.Width {
@@ -108,13 +111,12 @@ func measureLevels(y plane.Plane, scanned bool) levels {
 	return l
 }
 
-// stretchProfiles sums the typical steps between columns into a profile for each stretch. It also returns the steps that
-// all stretches share. Columns with no known step are left out.
-func stretchProfiles(y plane.Plane) (profiles plane.Plane, shared []float32) {
+// stretchProfiles sums the typical steps between columns into a profile for each stretch. Columns with no known step
+// are left out. It also returns the steps that all stretches share, in which those are missing.
+func stretchProfiles(y plane.Plane) (profiles plane.Plane, all []float32) {
 	steps := stretches(plane.Difference(y, 1, 0), min(profileStretches, y.Height))
-	all := stretches(steps, 1).Pix[:y.Width-1]
-	shared = slices.DeleteFunc(slices.Clone(all), plane.Missing)
-	profiles = plane.Filled(len(shared)+1, steps.Height, 0)
+	all = stretches(steps, 1).Pix[:y.Width-1]
+	profiles = plane.Filled(len(sizes(all))+1, steps.Height, 0)
 	for k := range steps.Height {
 		profile, n := plane.Row(profiles, k), 0
 		for x, v := range plane.Row(steps, k)[:y.Width-1] {
@@ -126,7 +128,33 @@ func stretchProfiles(y plane.Plane) (profiles plane.Plane, shared []float32) {
 			}
 		}
 	}
-	return profiles, shared
+	return profiles, all
+}
+
+// trustOf finds the edges in a profile, given its steps: the bends that outlast a median filter and are far sharper
+// than the steps around them. No estimate can tell an edge's corner from a stripe.
+func trustOf(steps []float32) []float32 {
+	const reach, around, sharp = 2, 12, 4
+	n := len(steps) + 1
+	profile, smooth, trust := make([]float32, n), make([]float32, n), slices.Repeat([]float32{1}, n)
+	for x, v := range steps {
+		if profile[x+1] = profile[x]; !plane.Missing(v) {
+			profile[x+1] += v
+		}
+	}
+	for x := range smooth {
+		r := min(reach, x, n-1-x)
+		smooth[x] = plane.Quantile(profile[x-r:x+r+1], 0.5)
+	}
+	for x := reach; x < n-reach; x++ {
+		usual := sharp*plane.Quantile(sizes(steps[max(0, x-around):min(n-1, x+around)]), 0.5) + frame.NoiseFloor
+		if share := usual / (plane.Abs(smooth[x-reach]-2*smooth[x]+smooth[x+reach]) + 1e-20); share < 1 {
+			for i := x - reach; i <= x+reach; i++ {
+				trust[i] = min(trust[i], share*share)
+			}
+		}
+	}
+	return trust
 }
 
 // walkOf returns the variance of a step of a random walk that lies under far stronger independent offsets, or zero.

@@ -22,6 +22,8 @@ const (
 	// Stripes are those of whole lines from a likeness of wholeLikeness far apart. From plainLikeness they
 	// are plain enough to be lifted beside lone lines, or beside the stripes of another direction.
 	wholeLikeness, plainLikeness = 0.18, 0.6
+	// Stripes that are so much more alike close by than far apart also change along their lines.
+	fadingLikeness = 0.12
 	// Streaks whose ridge is so high, and that cover so much of a window, are as plain as that.
 	plainHeight, plainCoverage = 1.5, 0.8
 )
@@ -38,7 +40,7 @@ type axis struct {
 
 // streaking is the strongest ridge of a window's spectrum.
 type streaking struct {
-	Stripes
+	part
 	height, coverage float64
 	window           *frame.Frame
 }
@@ -91,7 +93,7 @@ func measureAxis(scan *imgio.Image, area image.Rectangle, turned bool, unit floa
 		a.across, first = spectrum.Vec{Y: 1}, area.Min.Y
 	}
 	y := sampledRows(scan, area, turned, unit, sampledCount, 0)
-	if a.lone = LoneColumns(y); len(a.lone) > MostLone {
+	if a.lone = loneColumns(y); len(a.lone) > mostLone {
 		a.lone = nil
 	}
 	for i := range a.lone {
@@ -122,12 +124,12 @@ func measureStreaking(window *imgio.Image, unit float64) streaking {
 	f = f.With(f.Planes[:1])
 	sp := spectrum.Of(f)
 	s := streaking{window: f}
-	s.Across, s.height = sp.StrongestRidge()
-	if nearest := (spectrum.Vec{X: math.Round(math.Abs(s.Across.X)), Y: math.Round(math.Abs(s.Across.Y))}); nearest.X != nearest.Y && math.Abs(nearest.Cross(s.Across)) < max(0.004, 1.5*sp.Bin) {
-		s.Across = nearest
+	s.across, s.height = sp.StrongestRidge()
+	if nearest := (spectrum.Vec{X: math.Round(math.Abs(s.across.X)), Y: math.Round(math.Abs(s.across.Y))}); nearest.X != nearest.Y && math.Abs(nearest.Cross(s.across)) < max(0.004, 1.5*sp.Bin) {
+		s.across = nearest
 	}
-	s.black, s.shadows = blackOf(f, s.Across)
-	s.coverage = stripeCoverage(sp.Whitened[0], s.Across)
+	s.black, s.shadows = blackOf(f, s.across)
+	s.coverage = stripeCoverage(sp.Whitened[0], s.across)
 	return s
 }
 
@@ -136,36 +138,41 @@ func choose(axes []axis, ridge streaking) *Model {
 	m := &Model{}
 	for _, a := range axes {
 		if len(a.lone) > 0 {
-			m.parts = append(m.parts, Stripes{Across: a.across, Lines: true, Lone: a.lone})
+			m.parts = append(m.parts, part{across: a.across, whole: true, lone: a.lone})
 		}
 		// Lines that wander jump too, and are levelled one by one.
-		if a.jumps != nil && (a.across != ridge.Across || a.far < wholeLikeness || a.across.Y == 0) {
-			m.parts = append(m.parts, Stripes{Across: a.across, Lines: true, jumps: a.jumps})
+		if a.jumps != nil && (a.across != ridge.across || a.far < wholeLikeness || a.across.Y == 0) {
+			m.parts = append(m.parts, part{across: a.across, whole: true, jumps: a.jumps})
 		}
 	}
 	if ridge.window == nil {
 		return m
 	}
+	for _, a := range axes {
+		if len(a.seams) > 0 && math.Abs(a.across.Cross(ridge.across)) < 0.1 { // short lines make a ridge too broad to place
+			ridge.across = a.across
+		}
+	}
 	main, other := axes[0], axes[1]
-	if other.across == ridge.Across || main.across != ridge.Across && other.far > main.far {
+	if other.across == ridge.across || main.across != ridge.across && other.far > main.far {
 		main, other = other, main
 	}
 	plain := func(a axis) bool { return a.far > plainLikeness && !lettered(ridge.window, a.across) }
-	plainRidge := ridge.height > plainHeight && ridge.coverage > plainCoverage && !lettered(ridge.window, ridge.Across)
-	whole := main.far > wholeLikeness || len(main.seams) > 0
+	plainRidge := ridge.height > plainHeight && ridge.coverage > plainCoverage && !lettered(ridge.window, ridge.across)
+	steady := main.far > wholeLikeness || len(main.seams) > 0
 	switch {
 	case len(m.parts) > 0 && !plain(main) && !plainRidge:
-	case whole && (main.across == ridge.Across || !plainRidge):
-		st := Stripes{Across: main.across, Lines: true, seams: main.seams}
-		st.fading = main.across == ridge.Across && len(main.seams) == 0 && main.near-main.far > 0.12
+	case steady && (main.across == ridge.across || !plainRidge):
+		st := part{across: main.across, whole: true, seams: main.seams}
+		st.fading = main.across == ridge.across && len(main.seams) == 0 && main.near-main.far > fadingLikeness
 		m.parts = append(m.parts, st)
 	default:
-		if m.parts = append(m.parts, ridge.Stripes); main.across != ridge.Across {
+		if m.parts = append(m.parts, ridge.part); main.across != ridge.across {
 			other = main
 		}
 	}
 	if plain(other) {
-		m.parts = append(m.parts, Stripes{Across: other.across, Lines: true, seams: other.seams})
+		m.parts = append(m.parts, part{across: other.across, whole: true, seams: other.seams})
 	}
 	return m
 }

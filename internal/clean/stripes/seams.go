@@ -20,7 +20,7 @@ const (
 )
 
 // findSeams returns the rows of an area, or the columns if turned is set, at which all stripes change at once:
-// there another amplifier reads the sensor. An edge in the picture changes few of them.
+// there another amplifier reads the sensor. An edge in the picture changes few of them, and a border has them on one side only.
 func findSeams(scan *imgio.Image, area image.Rectangle, turned bool, unit float64) (seams []int) {
 	first := area.Min.Y
 	if turned {
@@ -42,13 +42,16 @@ func findSeams(scan *imgio.Image, area image.Rectangle, turned bool, unit float6
 	}
 	change, bend := make([]float32, steps.Height-2*seamReach), make([]float32, steps.Width)
 	thorough := make([]bool, len(change))
+	strength := func(y int) float32 {
+		return plane.Mean(sizes(plane.Minus(row(plane.Row(sums, y+seamReach)), row(plane.Row(sums, y))).Pix))
+	}
 	for y := range change {
 		kernel.Combine(bend, 1, plane.Row(sums, y), 1, plane.Row(sums, y+2*seamReach))
 		kernel.Axpy(bend, -2, plane.Row(sums, y+seamReach))
 		// The mean size needs most lines to change.
 		size := plane.Mean(sizes(bend))
-		kernel.Combine(bend, 0.5, plane.Row(sums, y+2*seamReach), -0.5, plane.Row(sums, y))
-		change[y], thorough[y] = size*size, size > 0.7*plane.Mean(sizes(bend))
+		before, after := strength(y), strength(y+seamReach)
+		change[y], thorough[y] = size*size, size > 0.3*(before+after) && 3*min(before, after) > max(before, after)
 	}
 	for y := seamReach; y < len(change)-seamReach; y++ {
 		beside := max(change[y-seamReach], change[y+seamReach])

@@ -43,8 +43,8 @@ func blackOf(s *frame.Frame, across spectrum.Vec) (black float32, shadows bool) 
 	return min(low-(high-low)/(rise-1), darkest-(low+high-2*darkest)/10), true
 }
 
-// liftStreaks returns a sheet without its streaks. Shadows are taken off the logarithm.
-func liftStreaks(ctx context.Context, s *frame.Frame, st Stripes) (*frame.Frame, error) {
+// liftStreaks returns a frame without its streaks. Shadows are taken off the logarithm.
+func liftStreaks(ctx context.Context, s *frame.Frame, st part) (*frame.Frame, error) {
 	y, black := s.Planes[0], min(st.black, plane.Quantile(s.Planes[0].Pix, 0.001)-10*frame.NoiseFloor)
 	usual := max(plane.Mean(y.Pix)-black, frame.NoiseFloor)
 	if st.shadows {
@@ -79,7 +79,7 @@ func liftStreaks(ctx context.Context, s *frame.Frame, st Stripes) (*frame.Frame,
 
 // liftLeftovers returns a frame, whose lines have been levelled, without what varies along them. Drift may have been
 // most of its range, by which the noise floor goes, so it is magnified meanwhile.
-func liftLeftovers(ctx context.Context, s *frame.Frame, st Stripes) (*frame.Frame, error) {
+func liftLeftovers(ctx context.Context, s *frame.Frame, st part) (*frame.Frame, error) {
 	const mostZoom = 16
 	zoom := max(1, min(mostZoom, 0.5/(plane.Quantile(s.Planes[0].Pix, 0.998)-plane.Quantile(s.Planes[0].Pix, 0.002))))
 	out := s.With(nil)
@@ -95,7 +95,7 @@ func liftLeftovers(ctx context.Context, s *frame.Frame, st Stripes) (*frame.Fram
 
 // streaksIn returns the streaks in one plane of a frame. Each round models the picture afresh, from the last round's.
 // Streaks that are stronger in some places are solved for in a plane whose detail is scaled to make them even.
-func streaksIn(ctx context.Context, s *frame.Frame, y plane.Plane, st Stripes, rounds int) (streaks plane.Plane, err error) {
+func streaksIn(ctx context.Context, s *frame.Frame, y plane.Plane, st part, rounds int) (streaks plane.Plane, err error) {
 	y = plane.Clone(y)
 	plane.Centre(y.Pix)
 	f, even, picture := gmrf.New(s.Width, s.Height), y, y
@@ -103,12 +103,12 @@ func streaksIn(ctx context.Context, s *frame.Frame, y plane.Plane, st Stripes, r
 	var own, power, strength plane.Plane
 	for round := range rounds {
 		if round == 1 {
-			strength = strengthOf(y, streaks, st.Across)
+			strength = strengthOf(y, streaks, st.across)
 			even, picture = evened(y, picture, strength), evened(picture, picture, strength)
 		}
 		if round < measuringRounds {
 			old := power
-			own = f.Gains(measureRidge(even, s.With([]plane.Plane{picture}).Plainness(), st.Across, st.Lines).at)
+			own = f.Gains(measureRidge(even, s.With([]plane.Plane{picture}).Plainness(), st.across, st.whole).at)
 			if power = plane.Combined(1, own, 1, shade); round > 0 {
 				f.Respect(old, power)
 			}

@@ -48,18 +48,6 @@ func stripeCoverage(whitened plane.Plane, across spectrum.Vec) float64 {
 	return striped / max(1, blocks)
 }
 
-// persistence returns how alike the stripes of the columns are in stretches far apart, from zero to one.
-func persistence(whitened plane.Plane) float64 {
-	const n = 4
-	means := plane.Pooled(whitened, 1, (whitened.Height+n-1)/n)
-	var far, own float32
-	for k := range means.Height {
-		own += plane.MeanSquare(plane.Row(means, k))
-		far += plane.Mean(plane.Product(plane.Plane{Width: means.Width, Height: 1, Pix: plane.Row(means, k)}, plane.Plane{Width: means.Width, Height: 1, Pix: plane.Row(means, (k+n/2)%means.Height)}).Pix)
-	}
-	return float64(far / (own + 1e-30))
-}
-
 // lettered reports whether the lines across an axis are busy and blank by turns, as those of text are.
 // A sensor's stripes do not change how rough a line is along its length.
 func lettered(s *frame.Frame, axis spectrum.Vec) bool {
@@ -82,20 +70,4 @@ func lettered(s *frame.Frame, axis spectrum.Vec) bool {
 		}
 	}
 	return busy > len(rough)/6
-}
-
-// steadiness returns the share of the columns whose stripe has one sign in four stretches, beyond the share that chance gives.
-func steadiness(whitened plane.Plane) float64 {
-	const n, chance = 4, 0.125
-	means, steady := plane.Pooled(whitened, 1, (whitened.Height+n-1)/n), 0.0
-	for x := range means.Width {
-		low, high := means.Pix[x], means.Pix[x]
-		for k := range means.Height {
-			low, high = min(low, plane.Row(means, k)[x]), max(high, plane.Row(means, k)[x])
-		}
-		if low*high > 0 {
-			steady++
-		}
-	}
-	return (steady/float64(means.Width) - chance) / (1 - chance)
 }

@@ -3,7 +3,6 @@ package stripes
 import (
 	"context"
 	"image"
-	"math"
 	"slices"
 
 	"chilasso/internal/clean/frame"
@@ -11,13 +10,13 @@ import (
 	"chilasso/internal/plane"
 )
 
-// Stripes describes the stripes of one direction.
-type Stripes struct {
-	Across spectrum.Vec
-	// Lines is set if each whole column, or row, has its own offset and gain; else the stripes fade in and out.
-	Lines bool
-	// Lone lists the only lines of the scan that are striped, or is nil.
-	Lone []line
+// part describes the stripes of one direction.
+type part struct {
+	across spectrum.Vec
+	// whole is set if each whole column, or row, has its own offset and gain; else the stripes fade in and out.
+	whole bool
+	// lone lists the only lines of the scan that are striped, or is nil.
+	lone []line
 	// jumps lists the blocks of lines that differ, if that is all there is to lift.
 	jumps []jump
 	// seams lists the places along the lines at which another amplifier takes over.
@@ -29,13 +28,13 @@ type Stripes struct {
 	black   float32
 }
 
-// Lift returns a frame, whose corner lies at a point of the scan, without the stripes.
-func (st Stripes) Lift(ctx context.Context, f *frame.Frame, at image.Point) (out *frame.Frame, err error) {
+// lift returns a frame, whose corner lies at a point of the scan, without the stripes.
+func (st part) lift(ctx context.Context, f *frame.Frame, at image.Point) (out *frame.Frame, err error) {
 	if min(f.Width, f.Height) < leastSide {
 		return f, ctx.Err()
 	}
-	if st.Lone != nil {
-		return st.asColumns(f, at, func(f *frame.Frame, at image.Point) *frame.Frame { return liftLone(f, st.Lone, at.X) }), ctx.Err()
+	if st.lone != nil {
+		return st.asColumns(f, at, func(f *frame.Frame, at image.Point) *frame.Frame { return liftLone(f, st.lone, at.X) }), ctx.Err()
 	}
 	if st.jumps != nil {
 		return st.asColumns(f, at, func(f *frame.Frame, at image.Point) *frame.Frame { return liftJumps(f, st.jumps, at.X) }), ctx.Err()
@@ -45,14 +44,14 @@ func (st Stripes) Lift(ctx context.Context, f *frame.Frame, at image.Point) (out
 	if colours != nil {
 		out.Planes, out.Axes = out.Planes[:1], out.Axes[:1]
 	}
-	if st.Lines {
+	if st.whole {
 		out = st.asColumns(out, at, func(f *frame.Frame, at image.Point) *frame.Frame {
-			return betweenSeams(f, st.seams, at.Y, func(part *frame.Frame) *frame.Frame { return liftLines(part, st.Across.X == 0) })
+			return betweenSeams(f, st.seams, at.Y, func(part *frame.Frame) *frame.Frame { return liftLines(part, st.across.X == 0) })
 		})
 	}
 	if st.fading {
 		out, err = liftLeftovers(ctx, out, st)
-	} else if !st.Lines {
+	} else if !st.whole {
 		out, err = liftStreaks(ctx, out, st)
 	}
 	if err != nil {
@@ -70,8 +69,8 @@ func (st Stripes) Lift(ctx context.Context, f *frame.Frame, at image.Point) (out
 }
 
 // asColumns applies a function of columns to the stripes' lines.
-func (st Stripes) asColumns(f *frame.Frame, at image.Point, lift func(*frame.Frame, image.Point) *frame.Frame) *frame.Frame {
-	if st.Across.X != 0 {
+func (st part) asColumns(f *frame.Frame, at image.Point, lift func(*frame.Frame, image.Point) *frame.Frame) *frame.Frame {
+	if st.across.X != 0 {
 		return lift(f, at)
 	}
 	return lift(f.Transposed(), image.Pt(at.Y, at.X)).Transposed()
@@ -117,28 +116,3 @@ func withoutBlanks(f *frame.Frame) (_ *frame.Frame, blank []int32) {
 	}
 	return out, blank
 }
-
-// Of returns the likeliest stripes of a sheet, the share of its blocks that they cover, and the height of their ridge.
-func Of(s *frame.Frame) (st Stripes, coverage, height float64) {
-	sp := spectrum.Of(s.With(s.Planes[:1]))
-	across, height := sp.StrongestRidge()
-	st.Across = across
-	st.black, st.shadows = blackOf(s, across)
-	coverage = stripeCoverage(sp.Whitened[0], across)
-	if axis := (spectrum.Vec{X: math.Round(math.Abs(across.X)), Y: math.Round(math.Abs(across.Y))}); axis.X != axis.Y && math.Abs(axis.Cross(across)) < max(0.01, 2*sp.Bin) {
-		columns := sp.Whitened[0]
-		if axis.X == 0 {
-			columns = plane.Transposed(columns)
-		}
-		if persistence(columns) > lasting {
-			st.Across, st.Lines, coverage = axis, true, max(coverage, steadiness(columns)/lasting)
-			if lettered(s, axis) {
-				coverage = 0
-			}
-		}
-	}
-	return st, coverage, height
-}
-
-// lasting is how alike stripes must be from end to end to be those of whole rows or columns.
-const lasting = 0.7
