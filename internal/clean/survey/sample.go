@@ -10,7 +10,6 @@ import (
 	"chilasso/internal/clean/lattice"
 	"chilasso/internal/clean/overlay"
 	"chilasso/internal/clean/spectrum"
-	"chilasso/internal/clean/weave"
 	"chilasso/internal/plane"
 )
 
@@ -60,31 +59,74 @@ func (s *Sample) shows(c *Candidate) bool {
 	})
 }
 
-// mostLeft is the share of a sample's detail that a survey's overlays may leave, and still be all there is to it.
-const mostLeft = 0.04
+// A model that leaves less than mostLeft of a sample's detail is all there is to the sample, and one that leaves less than halfLeft is the most of it.
+const mostLeft, halfLeft = 0.04, 0.5
 
-// AccountsFor reports whether the overlays are a better description of a texture than its samples are.
+// Beside surveys a scan for what should be lifted before, or in place of, what the patch model learns from some samples.
+// It also returns what that leaves of the samples for the patch model, or nil if it leaves nothing.
+// The survey is nil if the samples are to be used as they are.
 //
-// A sample shows a screen at one tone only, and not which lines are ruled or striped. Of anything else it is
-// the better description, unless the overlays leave next to nothing of it, or it holds a picture.
-func (s *Survey) AccountsFor(ctx context.Context, samples []*Sample) (bool, error) {
-	found := slices.Collect(s.found)
-	if len(found) == 0 || slices.ContainsFunc(samples, (*Sample).Pictorial) {
-		return len(found) > 0, nil
+// So that a sample does no worse than none, the survey keeps every long-range overlay that is sure and that the samples show.
+// So that it does no harm, the survey keeps one that is only suspected if it proves itself on the samples.
+func Beside(ctx context.Context, scan *imgio.Image, search Search, samples []*Sample) (_ *Survey, rest []*imgio.Image, err error) {
+	poor := slices.ContainsFunc(samples, (*Sample).Pictorial)
+	if !poor { // else the scan's own plainest parts are the better samples
+		search.Shown = samples
 	}
-	sample := samples[0]
-	for _, c := range found {
-		if !c.patches || slices.ContainsFunc(c.Model.Parts(), func(p overlay.Part) bool { return sample.tooSmallFor(p) && weave.ScaleFor(p.Period) > 1 }) {
-			return true, nil
-		}
-	}
-	w := overlay.Window{Image: sample.Image}
-	layer, err := s.Lift(ctx, w)
+	s, err := Find(ctx, scan, search)
 	if err != nil {
-		return false, err
+		return nil, nil, err
 	}
-	detail := func(m *imgio.Image) float32 { return plane.Mean(frame.New(m, sample.unit).Detail(1).Pix) }
-	return detail(w.Less(layer).Image) < mostLeft*detail(sample.Image), nil
+	complete := poor
+	for c := range s.found {
+		keep, err := samples[0].supports(ctx, c)
+		if err != nil {
+			return nil, nil, err
+		}
+		if !keep || !slices.ContainsFunc(samples, func(sample *Sample) bool { return sample.shows(c) }) {
+			c.Model, c.Outcome = nil, Possible
+			continue
+		}
+		complete = complete || c.followsPicture() || slices.ContainsFunc(c.Model.Parts(), samples[0].tooSmallFor)
+	}
+	if len(slices.Collect(s.found)) == 0 {
+		return nil, nil, nil
+	}
+	if complete {
+		return s, nil, nil
+	}
+	for i, sample := range samples {
+		m, left, err := sample.without(ctx, s)
+		if err != nil || i == 0 && left < mostLeft {
+			return s, nil, err
+		}
+		rest = append(rest, m)
+	}
+	return s, rest, nil
+}
+
+// followsPicture reports whether the overlay's look depends so much on what lies under it that no sample describes it.
+func (c *Candidate) followsPicture() bool { return c.Kind != overlay.Stripes && !c.patches }
+
+// supports reports whether a candidate is sure, or its model takes enough off the sample to make it so.
+func (s *Sample) supports(ctx context.Context, c *Candidate) (bool, error) {
+	if c.Confidence >= sure {
+		return true, nil
+	}
+	_, left, err := s.without(ctx, &Survey{Candidates: []Candidate{*c}})
+	return left < mostLeft || left < halfLeft && c.followsPicture(), err
+}
+
+// without returns the sample without a survey's overlays, and the share of its detail that is then left.
+func (s *Sample) without(ctx context.Context, found *Survey) (*imgio.Image, float32, error) {
+	w := overlay.Window{Image: plane.Window(s.Image, plane.Bounds(s.Image))}
+	layer, err := found.Lift(ctx, w)
+	if err != nil {
+		return nil, 1, err
+	}
+	detail := func(m *imgio.Image) float32 { return plane.Mean(frame.New(m, s.unit).Detail(1).Pix) }
+	rest := w.Less(layer).Image
+	return rest, detail(rest) / detail(s.Image), nil
 }
 
 func (s *Sample) tooSmallFor(p overlay.Part) bool { return p.Period*s.spectrum.Bin > 0.3 }
