@@ -30,6 +30,8 @@ type Evidence struct {
 	Fading [2]float64
 	// Wander is how far the lattice strays from a smooth course, in periods.
 	Wander float64
+	// Left is the root mean square of the detail that the fit leaves in the plainest parts, over the amplitude.
+	Left float64
 	// looseness is how much of a pattern the fit leaves, over what it takes.
 	looseness float64
 	// Grainy is set if it leaves much, and that is a texture in its own right.
@@ -54,6 +56,7 @@ func Weigh(ctx context.Context, s *frame.Frame, sp *spectrum.Spectrum, l Lattice
 	e.measureCoverage(one, picture, p)
 	e.Lettering, e.Gaps = lettering(one, picture, p), gaps(s.Planes[0], p.Layer[0])
 	e.Dots, e.Wander = p.lowShare(), p.wander()
+	e.Left = float64(plane.Sqrt(weave.Floor(picture))) / (e.Amplitude + 1e-30)
 	e.Fading = fading(p.Layer[0], plane.Blur(picture.Planes[0], l.Period()/2))
 	if e.looseness = looseness(picture, p); e.looseness > 0.2 && e.Coverage > 0.6 && e.Amplitude > 0.01 && !(l.Square() && e.Dots > 0.9) {
 		_, e.Grainy = weave.GrainScale(picture)

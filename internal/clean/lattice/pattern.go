@@ -17,6 +17,8 @@ const (
 	secondShare = 0.2
 	// Cloth wanders by more than wovenWander periods. Past looseWander no profile fits it.
 	wovenWander, looseWander = 0.006, 0.02
+	// Cloth that is no looser than this still gains by a profile before the patch model.
+	tight = 0.06
 )
 
 // Pattern is a lattice that a trial fit has shown to lie on a frame.
@@ -28,9 +30,18 @@ type Pattern struct {
 	Evidence     Evidence
 }
 
+// cloth reports whether a pattern is bold, is not rigid, and leaves much of itself even in the plainest parts. Then no two of its
+// cells are alike, and it matters little which of its lattices was found. A rigid pattern leaves only the picture's own grain.
+func (e Evidence) cloth() bool {
+	const bold, rigidWander, muchLeft = 0.04, 0.002, 0.28
+	return e.Amplitude > bold && e.Wander > rigidWander && e.Left > muchLeft
+}
+
 func newPattern(l Lattice, e Evidence) Pattern {
 	p := Pattern{Lattice: l, Noun: "a pattern", Evidence: e}
 	switch thin := e.Dots < 0.35 || e.Dots < 0.6 && l.Period() > coarsePeriod; {
+	case e.cloth():
+		p.Noun, p.Rough, p.Loose = "a weave", true, e.Grainy || e.Wander > looseWander || e.looseness > tight
 	case l.Flat() && thin:
 		p.Noun = "lines"
 	case thin:

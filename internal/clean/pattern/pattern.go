@@ -20,6 +20,8 @@ const (
 	// leastTile and tileRepeats size the windows that are lifted. Larger ones
 	// average over more of the picture, and follow changes across the page less.
 	leastTile, tileRepeats = 600, 14
+	// looseTile is the least side for the patch model, which adapts the picture's mixture afresh in each window.
+	looseTile = 960
 )
 
 // Model is the patterns of a scan, or its grain.
@@ -101,6 +103,9 @@ func (m *Model) Parts() []overlay.Part { return m.parts }
 // TileSide holds enough repeats of each.
 func (m *Model) TileSide() int {
 	side := leastTile
+	if m.loose != nil {
+		side = looseTile
+	}
 	for _, p := range m.parts {
 		side = max(side, int(tileRepeats*p.Period))
 	}
