@@ -78,7 +78,7 @@ func liftWindow(ctx context.Context, w window, found *survey.Survey, model *weav
 }
 
 // liftTile is the side of a tile, in pixels at the texture's scale. Larger ones give the picture's blocks more to adapt to.
-const liftTile = 640
+const liftTile = 800
 
 // leastSurveyed is the side below which a scan shows less of its texture than the samples do.
 const leastSurveyed = 80

@@ -21,7 +21,7 @@ const (
 	// average over more of the picture, and follow changes across the page less.
 	leastTile, tileRepeats = 600, 14
 	// looseTile is the least side for the patch model, which adapts the picture's mixture afresh in each window.
-	looseTile = 960
+	looseTile = 800
 )
 
 // Model is the patterns of a scan, or its grain.

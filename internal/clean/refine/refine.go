@@ -31,7 +31,7 @@ type Split struct {
 }
 
 const (
-	tileSide = 384 // larger wastes less on the margins, and needs more memory
+	tileSide = 520 // larger wastes less on the margins, and needs more memory
 	margin   = 48  // around a tile, for context
 )
 

@@ -63,7 +63,7 @@ const (
 	// foundShare is the factor on that share where the patch model found all of the texture's power.
 	foundShare = 0.6
 	// The field is solved so many times, each under the picture that the last left, in so many steps.
-	broadRounds, roundSteps = 2, 7
+	broadRounds, roundSteps = 2, 5
 )
 
 // ByField improves a split with what no patch can see: the texture's long fibres and broad blotches. It takes the
