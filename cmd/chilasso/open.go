@@ -21,6 +21,7 @@ import (
 
 type openOptions struct {
 	model     modelFlags
+	protect   protectFlag
 	port      int
 	noBrowser bool
 }
@@ -44,6 +45,7 @@ It is served to this machine alone, and needs no network. Stop it with Ctrl-C.`,
 	flags := cmd.Flags()
 	flags.IntVar(&o.port, "port", 0, "listen on port `N` of 127.0.0.1 (default: a free one)")
 	flags.BoolVar(&o.noBrowser, "no-browser", false, "only print the page's address")
+	o.protect.add(cmd)
 	var all cobra.Command // of the model's flags, the page has those that choose sources
 	o.model.add(&all, "")
 	for _, name := range []string{"model", "sources", "count"} {
@@ -56,13 +58,19 @@ func (a *app) open(cmd *cobra.Command, args []string, o *openOptions) (err error
 	if o.port < 0 || o.port > math.MaxUint16 {
 		return usagef("--port must be from 1 to %d, or 0 for a free one, not %d", math.MaxUint16, o.port)
 	}
+	if o.protect.path != "" && len(args) == 0 {
+		return usagef("--protect needs the image that the mask belongs to")
+	}
+	if err := o.protect.check(); err != nil {
+		return err
+	}
 	model, settings, err := a.loadForImages(&o.model)
 	if err != nil {
 		return err
 	}
 	tuneCollector(imgio.Header{}, math.MaxInt) // any number of images may be dropped
 	server, err := web.Listen(web.Options{
-		Port: o.port, Limits: a.limits(), Settings: settings, Model: model, Run: runInside, Doubt: doubt,
+		Port: o.port, Limits: a.limits(), Settings: settings, Model: model, Protect: o.protect.path, Run: runInside, Doubt: doubt,
 		Flags: given(cmd, "seed", "threads", "max-pixels"), ModelFlags: given(cmd, "model", "sources", "count"),
 	})
 	if e, ok := errors.AsType[*net.OpError](err); ok {

@@ -6,15 +6,21 @@ import (
 
 	"chilasso/imgio"
 	"chilasso/internal/app/report"
+	"chilasso/internal/plane"
 	"chilasso/separate"
 )
 
 // analysis is what has been found in a document, once, so that any part of it can be cleaned.
 type analysis struct {
-	Overlays []string `json:"overlays"` // in plain words
-	Sources  []source `json:"sources"`  // with a model
-	Warnings []string `json:"warnings"` // under the session's lock
-	Failure  string   `json:"failure"`
+	Overlays []overlay `json:"overlays"`
+	Possible []overlay `json:"possible"` // suspected, and left
+	Sources  []source  `json:"sources"`  // with a model
+	Warnings []string  `json:"warnings"` // under the session's lock
+	Failure  string    `json:"failure"`
+
+	// protectionID is that of the protection that it was made with. While that is out of date, the analysis stands in for the next.
+	protectionID int
+	texture      *separate.Texture // of swatches, which no protection changes
 
 	// part returns a region of the picture, with the whole amount taken off. It is nil if there is nothing to take off.
 	part func(ctx context.Context, c choices, region image.Rectangle) (*imgio.Image, error)
@@ -33,14 +39,18 @@ type source struct {
 // analyse starts the analysis that the current edits lack, and stops any other. The caller holds the lock.
 func (s *session) analyse() {
 	r := s.recipe()
-	if !r.Clean || r.analysis != nil {
+	if r.Model != nil { // its layers are no picture to keep, so protection is for the repair alone
+		r.protection = protection{}
+	}
+	if !r.Clean || r.analysis != nil && r.analysis.protectionID == r.protection.id {
 		s.stop(analysing)
 		return
 	}
-	t := &task{Kind: analysing, Label: "Looking for overlays", key: r.analysisKey()}
+	t := &task{Kind: analysing, Label: "Looking for overlays", key: key(r.analysisKey(), r.protection.id)}
 	if running := s.tasks[analysing]; running != nil && running.key == t.key {
 		return
 	}
+	r.analysis = r.analysis.lessons()
 	find := r.findOverlays
 	if r.Model != nil {
 		t.Label, find = "Separating the sources", r.findSources
@@ -55,28 +65,36 @@ func (s *session) analyse() {
 			a.Warnings = warnings
 			s.touch()
 		}
-		settings.Progress = progress
+		settings.Progress, settings.Protect = progress, r.protection.whole(r.document)
 		if err := safely(func() error { return find(ctx, settings, a) }); err != nil {
 			a = &analysis{Failure: err.Error()}
 		}
-		return func() { s.analyses[t.key] = a }, nil
+		a.protectionID = r.protection.id
+		return func() {
+			s.analyses[r.analysisKey()] = a
+			s.refine()
+		}, nil
 	})
 }
 
-func (r recipe) findOverlays(ctx context.Context, settings separate.Settings, a *analysis) error {
-	if r.Find != "" {
-		kind, err := separate.ParseOverlayKind(r.Find)
-		if err != nil {
-			return err
-		}
-		settings.Find = []separate.OverlayKind{kind}
+// lessons returns what the next analysis can use of this one, which may be nil. Holding on to all of it would keep every earlier one alive.
+func (a *analysis) lessons() *analysis {
+	if a == nil {
+		return new(analysis)
 	}
-	survey, err := separate.FindOverlays(ctx, r.document.Image, settings)
-	if err != nil || len(survey.Overlays()) == 0 {
+	return &analysis{texture: a.texture}
+}
+
+func (r recipe) findOverlays(ctx context.Context, settings separate.Settings, a *analysis) (err error) {
+	if settings.Find, err = r.kinds(); err != nil {
 		return err
 	}
-	for _, overlay := range survey.Overlays() {
-		a.Overlays = append(a.Overlays, overlay.Describe(r.document.DPI()))
+	survey, err := separate.FindOverlays(ctx, r.document.Image, settings)
+	if err != nil {
+		return err
+	}
+	if a.list(survey.Overlays(), survey.Possible(), r.document.DPI()); a.Overlays == nil {
+		return nil
 	}
 	a.part = func(ctx context.Context, c choices, region image.Rectangle) (*imgio.Image, error) {
 		removed := make([]bool, len(a.Overlays))
@@ -91,7 +109,14 @@ func (r recipe) findOverlays(ctx context.Context, settings separate.Settings, a 
 	return nil
 }
 
-func (r recipe) learnTexture(ctx context.Context, settings separate.Settings, a *analysis) error {
+func (r recipe) learnTexture(ctx context.Context, settings separate.Settings, a *analysis) (err error) {
+	a.part = func(ctx context.Context, _ choices, region image.Rectangle) (*imgio.Image, error) {
+		return a.pictureOf(separate.Lift(ctx, r.document.Image, a.texture, r.within(region, settings)))
+	}
+	if r.analysis.texture != nil {
+		a.texture = r.analysis.texture
+		return nil
+	}
 	var samples []*imgio.Image
 	for _, s := range r.Swatches {
 		sample, err := separate.Swatch(r.document.Image, s.rectangle())
@@ -100,10 +125,7 @@ func (r recipe) learnTexture(ctx context.Context, settings separate.Settings, a 
 		}
 		samples = append(samples, sample)
 	}
-	texture, err := separate.LearnTexture(ctx, samples, settings)
-	a.part = func(ctx context.Context, _ choices, region image.Rectangle) (*imgio.Image, error) {
-		return a.pictureOf(separate.Lift(ctx, r.document.Image, texture, r.within(region, settings)))
-	}
+	a.texture, err = separate.LearnTexture(ctx, samples, settings)
 	return err
 }
 
@@ -120,7 +142,7 @@ func (r recipe) findSources(ctx context.Context, settings separate.Settings, a *
 		a.Warnings = []string{doubt}
 	}
 	a.part = func(_ context.Context, c choices, region image.Rectangle) (*imgio.Image, error) {
-		return crop(result.Layers[0][c.Layer], region), nil
+		return plane.Crop(result.Layers[0][c.Layer], region), nil
 	}
 	return nil
 }

@@ -7,6 +7,7 @@ import (
 
 	"chilasso/imgio"
 	"chilasso/inpaint"
+	"chilasso/internal/plane"
 )
 
 // blockTiles is the most tiles that are cleaned in one piece; they fill a laptop's window.
@@ -24,14 +25,14 @@ func (r recipe) cleaned(ctx context.Context, tile, wanted image.Rectangle) (*img
 	m, err := r.cache.get(ctx, piece{r.cleanedKey(), block}, func(ctx context.Context) (*imgio.Image, error) {
 		part, err := r.analysis.part(ctx, r.choices, block)
 		if err == nil && d.voids {
-			inpaint.Erase(part, marks{drawn: []*mark{d.markOf(d.missing)}}.mask(block))
+			inpaint.Erase(part, painting{d.markOf(d.missing)}.mask(block))
 		}
 		return part, err
 	})
 	if err != nil {
 		return nil, err
 	}
-	return crop(m, tile.Sub(block.Min)), nil
+	return plane.Crop(m, tile.Sub(block.Min)), nil
 }
 
 // blockFor returns one of the blocks that holds a tile. If none does, it grows

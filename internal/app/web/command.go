@@ -1,6 +1,7 @@
 package web
 
 import (
+	"image"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -18,8 +19,14 @@ const outputFolder = "restored"
 // script is the command lines that carry out a recipe.
 type script struct {
 	commands [][]string // without the program's name
-	mask     string     // the file that they need the marks in, or ""
+	masks    []mask     // that they read
 	files    []file     // all that they write or need, the result first
+}
+
+// mask is a file that the page writes for the commands.
+type mask struct {
+	file
+	pixels func(region image.Rectangle) []bool
 }
 
 type file struct {
@@ -33,14 +40,33 @@ type file struct {
 
 // script returns the commands for an input, with all other files in or under a folder.
 func (r recipe) script(input, folder string) script {
-	if strings.HasPrefix(input, "-") {
-		input = "." + string(filepath.Separator) + input
-	}
+	input = notAFlag(input)
 	var s script
 	out, extension := batch.Layout{Folder: filepath.Join(folder, outputFolder)}, r.document.header.Extension
+	need := func(name, role string, pixels func(image.Rectangle) []bool) string {
+		path := notAFlag(batch.Layout{Folder: folder}.Base(input, name) + ".png")
+		if !slices.ContainsFunc(s.masks, func(m mask) bool { return m.path == path }) {
+			s.masks = append(s.masks, mask{file{Role: role, path: path}, pixels})
+		}
+		return path
+	}
+	protect := func() []string {
+		switch {
+		case r.protection.id == 0:
+			return nil
+		case r.protectsAsGiven():
+			return []string{"--protect", notAFlag(r.document.protect)}
+		}
+		return []string{"--protect", need("protect", "The mask of what is protected", r.protection.mask)}
+	}
+
 	picture := input
 	if r.splits() {
-		s.commands = append(s.commands, slices.Concat([]string{"separate", input}, r.separateFlags(), r.Flags, []string{"-o", out.Folder}))
+		args := append([]string{"separate", input}, r.separateFlags()...)
+		if r.Model == nil {
+			args = append(args, protect()...)
+		}
+		s.commands = append(s.commands, slices.Concat(args, r.Flags, []string{"-o", out.Folder}))
 		for i, name := range r.layerNames() {
 			s.files = append(s.files, r.layerFile(out.Base(input, name)+extension, name))
 			if i == r.Layer {
@@ -49,33 +75,52 @@ func (r recipe) script(input, folder string) script {
 		}
 	}
 	if r.repairs() {
-		result := out.Base(input, r.freeName("repaired")) + extension
-		mask := batch.Layout{Folder: folder}.Base(input, "mask") + ".png"
-		if strings.HasPrefix(mask, "-") {
-			mask = "." + string(filepath.Separator) + mask
-		}
+		const role = "The mask of the marks"
+		files := []file{{Role: "The repaired picture", path: out.Base(input, r.freeName("repaired")) + extension}}
 		args := append([]string{"inpaint", picture}, r.document.onlyShown()...)
+		if r.onlyFound() || r.lifts() { // no mask can stand for a translucent mark
+			args = append(args, r.found.flags()...)
+		}
 		if r.onlyFound() {
-			mask = out.Base(input, r.freeName("mask")) + ".png"
-			args = slices.Concat(args, r.found.flags(), []string{"--mask-out", mask})
+			files = append(files, file{Role: role, path: out.Base(input, r.freeName("mask")) + ".png"})
+			args = append(args, "--mask-out", files[1].path)
 		} else {
-			args, s.mask = append(args, "--mask", mask), mask
+			args = append(args, "--mask", need("mask", role, r.holes))
 		}
-		if r.Textured {
-			args = append(args, "--fill", "textured")
+		if r.sparesMarks() {
+			args = append(args, "--protect", need("spared", "The mask of what repair leaves alone", r.spared))
+		} else {
+			args = append(args, protect()...)
 		}
-		if r.KeepMargin {
-			args = append(args, "--keep-margin")
-		}
-		s.commands = append(s.commands, slices.Concat(args, r.Flags, []string{"-o", result}))
-		s.files = slices.Insert(s.files, 0, file{Role: "The repaired picture", path: result}, file{Role: "The mask of the marks", path: mask})
+		s.commands = append(s.commands, slices.Concat(args, r.fillFlags(), r.Flags, []string{"-o", files[0].path}))
+		s.files = append(files, s.files...)
+	}
+	for _, m := range s.masks {
+		s.files = append(s.files, m.file)
 	}
 	return s
 }
 
+func notAFlag(path string) string {
+	if strings.HasPrefix(path, "-") {
+		return "." + string(filepath.Separator) + path
+	}
+	return path
+}
+
+func (r recipe) fillFlags() (flags []string) {
+	if r.Textured {
+		flags = append(flags, "--fill", "textured")
+	}
+	if r.KeepMargin {
+		flags = append(flags, "--keep-margin")
+	}
+	return flags
+}
+
 func (r recipe) separateFlags() []string {
 	flags := slices.Clone(r.ModelFlags)
-	if len(r.Swatches) > 0 || len(r.Keep) > 0 || r.Model != nil {
+	if len(r.Swatches) > 0 || len(r.Keep) > 0 || r.Model != nil || r.protection.id != 0 && !r.protectsAsGiven() {
 		flags = append(flags, r.document.onlyShown()...)
 	}
 	for _, s := range r.Swatches {
@@ -129,7 +174,11 @@ func (r recipe) freeName(name string) string {
 // onlyFound reports whether the marks are what the command would find itself, so that it serves other images too.
 // Without a mask the command would also fill what is transparent.
 func (r recipe) onlyFound() bool {
-	return len(r.drawn) == 0 && r.found.in == r.pictureKey() && r.document.Alpha == nil
+	if len(r.drawn) > 0 || !r.fresh() || r.document.Alpha != nil {
+		return false
+	}
+	accepted, rejected := r.found.departures()
+	return !accepted && !rejected
 }
 
 // text returns the commands, one a line, for the usual shell of an operating system.

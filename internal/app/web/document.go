@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"image"
 	"iter"
+	"math"
 	"os"
 	"strings"
 	"sync/atomic"
@@ -33,14 +34,16 @@ type document struct {
 
 	missing      []bool // nil if no pixel is
 	missingCount int
-	voids        bool // they are missing by the file's nodata value, so cleaning leaves them missing
+	voids        bool   // they are missing by the file's nodata value, so cleaning leaves them missing
+	protect      string // the mask that came with it, or ""
+	protected    []bool // by that mask
 	lastFill     atomic.Pointer[wholeFill]
 	masks        int // how many have been made; under the session's lock
 }
 
-// readDocument opens the series of a file that has the image from.
-func readDocument(ctx context.Context, path, name string, limits imgio.Limits, from int) (_ *document, err error) {
-	d := &document{name: name, path: path}
+// readDocument opens the series of a file that has the image from. protect may be "".
+func readDocument(ctx context.Context, path, name, protect string, limits imgio.Limits, from int) (_ *document, err error) {
+	d := &document{name: name, path: path, protect: protect}
 	defer func() { err = d.named(err) }()
 	stack, warnings, err := imgio.Open(ctx, path, limits)
 	if err != nil {
@@ -64,10 +67,14 @@ func readDocument(ctx context.Context, path, name string, limits imgio.Limits, f
 		return nil, err
 	}
 	if d.index, d.scans = index, scansOf(stack); d.scans != nil {
-		d.warnings = append(d.warnings, "Save cleans every page. Repairs, swatches and overlays that you switch off go for this page alone")
+		d.warnings = append(d.warnings, "Save cleans every page. Repairs, swatches, protection and overlays that you switch off go for this page alone")
 	} else if stack.Len() > 1 {
 		d.warnings = append(d.warnings, describePart(stack, index))
 	}
+	if d.protected, warnings, err = (imgio.Missing{Mask: protect, Limits: limits}).Masked(ctx, d.Image); err != nil {
+		return nil, err
+	}
+	d.warn(warnings)
 	d.header, d.tone = stack.Header(index), report.ToneOf(d.Image)
 	return d, nil
 }
@@ -144,6 +151,17 @@ func (d *document) checkUnchanged() error {
 
 func (d *document) bounds() image.Rectangle { return image.Rect(0, 0, d.Width, d.Height) }
 
+// depth returns that of the cleaned picture's file, and its highest level, which is 0 for floats.
+func (d *document) depth() (imgio.Depth, float32) {
+	switch {
+	case d.IsFloat() || d.Bits() > 16:
+		return imgio.Float32, 0
+	case d.Bits() > 8:
+		return imgio.Uint16, math.MaxUint16
+	}
+	return imgio.Uint8, math.MaxUint8
+}
+
 // smallPixels is the size up to which a preview works on the whole image at once, as saving does.
 // More makes more previews exact; less shows the first of them sooner.
 const smallPixels = 1_200_000
@@ -155,7 +173,7 @@ func (d *document) alpha(region image.Rectangle) []float32 {
 	if d.Alpha == nil {
 		return nil
 	}
-	return crop(&imgio.Image{Width: d.Width, Height: d.Height, Channels: 1, Pix: d.Alpha}, region).Pix
+	return plane.Crop(&imgio.Image{Width: d.Width, Height: d.Height, Channels: 1, Pix: d.Alpha}, region).Pix
 }
 
 // describe gives the size and depth in a few words.

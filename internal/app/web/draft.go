@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"chilasso/imgio"
-	"chilasso/inpaint"
 	"chilasso/internal/plane"
 )
 
@@ -74,17 +73,15 @@ func (r recipe) fillWhole(ctx context.Context, progress func(float64)) (*imgio.I
 func (r recipe) draft(ctx context.Context) (*imgio.Image, error) {
 	frame := r.document.bounds()
 	return r.cache.get(ctx, piece{r.shownRepairKey(), frame}, func(ctx context.Context) (*imgio.Image, error) {
-		m, err := r.picture(ctx, frame, nil)
+		m, err := r.unfilled(ctx, frame)
 		if err != nil {
 			return nil, err
 		}
-		holes := r.holes(frame)
-		inpaint.Erase(m, holes)
 		for i, v := range m.Pix {
-			if plane.Missing(v) && r.earlier.holes[i%len(holes)] {
+			if plane.Missing(v) && r.earlier.holes[i%len(r.earlier.holes)] {
 				m.Pix[i] = r.earlier.Pix[i]
 			}
 		}
-		return m, r.fill(ctx, m, nil)
+		return m, r.fill(ctx, m, frame, nil)
 	})
 }

@@ -8,6 +8,7 @@ import (
 	"io"
 	"net/http"
 	"slices"
+	"strings"
 
 	"chilasso/separate"
 )
@@ -18,7 +19,7 @@ const maxEditBytes = 4 << 20
 // choices are the settings of the page's controls.
 type choices struct {
 	Clean    bool     `json:"clean"`
-	Find     string   `json:"find"` // a kind of overlay to take as present, or ""
+	Find     string   `json:"find"` // the kinds of overlay to take as present, between commas
 	Swatches []swatch `json:"swatches"`
 	Keep     []int    `json:"keep"` // the overlays that stay in the picture, counted from 0
 	Amount   float64  `json:"amount"`
@@ -32,6 +33,9 @@ type choices struct {
 type edits struct {
 	choices
 	marks
+	protection protection
+	// kept is what Keep stands for, which another analysis may list in another order.
+	kept []overlay
 }
 
 var firstEdits = edits{choices: choices{Clean: true, Amount: 1, Swatches: []swatch{}, Keep: []int{}}}
@@ -50,13 +54,33 @@ func (c choices) analysisKey() string {
 	return c.Find
 }
 
+// kinds returns those that Find names.
+func (c choices) kinds() (kinds []separate.OverlayKind, err error) {
+	if c.Find == "" {
+		return nil, nil
+	}
+	for name := range strings.SplitSeq(c.Find, ",") {
+		kind, err := separate.ParseOverlayKind(name)
+		if err != nil {
+			return nil, err
+		}
+		kinds = append(kinds, kind)
+	}
+	return kinds, nil
+}
+
 // change is an edit as the page posts it. The choices that it leaves out stay as they are.
 type change struct {
 	choices
-	Document    int     `json:"document"`
-	Stroke      *stroke `json:"stroke"`
-	MarkMissing bool    `json:"markMissing"`
-	ClearMarks  bool    `json:"clearMarks"`
+	Document        int     `json:"document"`
+	Lift            string  `json:"lift"` // a suspected kind, to take off as well as what was found
+	Stroke          *stroke `json:"stroke"`
+	Pick            *pick   `json:"pick"`
+	TakeDoubtful    *bool   `json:"takeDoubtful"`
+	MarkMissing     bool    `json:"markMissing"`
+	ClearMarks      bool    `json:"clearMarks"`
+	Protect         *stroke `json:"protect"`
+	ClearProtection bool    `json:"clearProtection"`
 }
 
 func (s *session) edit(request *http.Request) error {
@@ -79,34 +103,78 @@ func (s *session) edit(request *http.Request) error {
 		return errStale
 	}
 	next, err := r.apply(c)
-	if err == nil {
+	if errors.Is(err, errNoMark) { // a click beside the marks is no step to undo
+		return nil
+	} else if err == nil {
 		s.record(next)
 	}
 	return err
 }
 
 // apply returns the edits after a change.
-func (r recipe) apply(c change) (edits, error) {
-	if c.analysisKey() != r.analysisKey() {
-		c.Keep, c.Layer = nil, 0
+func (r recipe) apply(c change) (e edits, err error) {
+	if e, err = r.rechosen(c); err != nil {
+		return e, err
 	}
-	c.Swatches, c.Keep = append([]swatch{}, c.Swatches...), append([]int{}, slices.Compact(slices.Sorted(slices.Values(c.Keep)))...)
-	if err := r.check(c.choices); err != nil {
-		return edits{}, err
-	}
-	e := edits{c.choices, r.marks}
+	frame := r.document.bounds()
 	switch {
 	case c.ClearMarks:
 		e.marks = marks{}
 	case c.MarkMissing && r.document.missing != nil:
-		e.marks = r.remarked(r.found, r.document.markOf(r.document.missing))
+		e.drawn = append(slices.Clip(e.drawn), r.document.markOf(r.document.missing))
+		e.index(r.document, frame)
 	case c.Stroke != nil:
-		m, err := c.Stroke.mark(r.document.bounds())
+		m, err := c.Stroke.mark(frame)
 		if err != nil {
-			return edits{}, err
+			return e, err
 		}
-		e.marks = r.remarked(r.found, m)
+		e.drawn = append(slices.Clip(e.drawn), m)
+		e.index(r.document, m.bounds)
+	case c.Pick != nil:
+		i, err := r.nearest(*c.Pick)
+		if err != nil {
+			return e, err
+		}
+		e.found = e.found.toggled(i)
+		e.index(r.document, e.found.marks[i].bounds)
+	case c.TakeDoubtful != nil && e.found != nil:
+		e.found = e.found.judged(*c.TakeDoubtful, e.found.verdicts)
+		e.index(r.document, frame)
+	case c.Protect != nil:
+		m, err := c.Protect.mark(frame)
+		if err != nil {
+			return e, err
+		}
+		e.protection = e.protection.with(r.document, m)
+		e.index(r.document, m.bounds)
+	case c.ClearProtection:
+		e.protection = protection{}
+		e.index(r.document, frame)
 	}
+	return e, nil
+}
+
+// rechosen returns the edits with the choices of a change.
+func (r recipe) rechosen(c change) (e edits, err error) {
+	e = r.edits
+	c.Swatches, c.Keep = append([]swatch{}, c.Swatches...), append([]int{}, slices.Compact(slices.Sorted(slices.Values(c.Keep)))...)
+	if c.analysisKey() != r.analysisKey() {
+		c.Keep, c.Layer, e.kept = []int{}, 0, nil
+	} else if c.Lift != "" {
+		if c.Find, err = r.analysis.findWith(c.Lift); err != nil {
+			return e, err
+		}
+	}
+	if err := r.check(c.choices); err != nil {
+		return e, err
+	}
+	if !slices.Equal(c.Keep, r.Keep) {
+		e.kept = nil
+		for _, i := range c.Keep {
+			e.kept = append(e.kept, r.analysis.Overlays[i])
+		}
+	}
+	e.choices = c.choices
 	return e, nil
 }
 
@@ -115,10 +183,8 @@ func (r recipe) check(c choices) error {
 	if c.Amount < 0 || c.Amount > 1 {
 		return errors.New("the amount must be from 0 to 1")
 	}
-	if c.Find != "" {
-		if _, err := separate.ParseOverlayKind(c.Find); err != nil {
-			return err
-		}
+	if _, err := c.kinds(); err != nil {
+		return err
 	}
 	if r.Model != nil && (c.analysisKey() != "" || c.Amount != 1) {
 		return errors.New("with a model there are no swatches, overlays or amount to choose")
@@ -137,7 +203,7 @@ func (r recipe) check(c choices) error {
 	if r.analysis != nil {
 		overlays, sources = len(r.analysis.Overlays), len(r.analysis.Sources)
 	}
-	if slices.ContainsFunc(c.Keep, func(i int) bool { return !slices.Contains(r.Keep, i) && (i < 0 || i >= overlays) }) {
+	if slices.ContainsFunc(c.Keep, func(i int) bool { return i < 0 || i >= overlays }) {
 		return errors.New("there is no such overlay")
 	}
 	if c.Layer != r.Layer && (c.Layer < 0 || c.Layer >= sources) {

@@ -1,6 +1,7 @@
 package web
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -20,13 +21,6 @@ type search struct {
 }
 
 var defaultSearch = search{inpaint.AnyShade, 0.5}
-
-// found is the outcome of a search.
-type found struct {
-	search
-	*mark
-	in string // the key of the picture that was searched
-}
 
 func (s search) flags() []string {
 	flags := []string{"--find-damage"}
@@ -57,14 +51,22 @@ func (s *session) findDamage(request *http.Request) error {
 	s.start(&task{Kind: finding, Label: "Looking for damage"}, func(ctx context.Context, progress func(float64)) (func(), error) {
 		f, err := r.search(ctx, how, progress)
 		return func() {
-			if count(f.pixels) == 0 {
+			if len(f.marks) == 0 {
 				s.complain("no dust or scratches were found; raise the sensitivity, or paint over what you see")
 			}
-			now := s.recipe()
-			s.record(edits{now.choices, now.remarked(f)})
+			s.takeFound(f)
 		}, err
 	})
 	return nil
+}
+
+// takeFound records a search, under the verdicts on the one before. The caller holds the lock.
+func (s *session) takeFound(f *found) {
+	r := s.recipe()
+	earlier := cmp.Or(r.found, new(found))
+	r.found = f.judged(earlier.takesDoubtful, earlier.verdicts)
+	r.index(r.document, r.document.bounds())
+	s.record(r.edits)
 }
 
 // search looks at the cleaned picture, in which no overlay passes for damage.
@@ -77,11 +79,21 @@ func (r recipe) search(ctx context.Context, how search, progress func(float64)) 
 			return nil, err
 		}
 	}
-	pixels, err := inpaint.FindDamage(ctx, picture, &inpaint.DamageSettings{
-		Sensitivity: &how.Sensitivity, Shade: how.Shade, Threads: r.Settings.Threads, Progress: share(progress, from, 1),
+	marks, err := inpaint.FindMarks(ctx, picture, &inpaint.DamageSettings{
+		Sensitivity: &how.Sensitivity, Shade: how.Shade, Protect: r.protection.whole(r.document),
+		Threads: r.Settings.Threads, Progress: share(progress, from, 1),
 	})
-	return &found{how, r.document.markOf(pixels), r.pictureKey()}, err
+	if err != nil {
+		return nil, err
+	}
+	return &found{search: how, in: r.searchKey(), marks: spotsOf(marks, picture)}, nil
 }
+
+// searchKey stands for all that a search sees.
+func (r recipe) searchKey() string { return key(r.pictureKey(), r.protection.id) }
+
+// fresh reports whether the command would find the marks that the page has.
+func (r recipe) fresh() bool { return r.found != nil && r.found.in == r.searchKey() }
 
 // settled returns the current recipe, if it is not waiting for its analysis. The caller holds the lock.
 func (s *session) settled() (recipe, error) {

@@ -1,128 +1,145 @@
 package web
 
 import (
+	"cmp"
 	"errors"
 	"image"
+	"maps"
 	"math"
 	"slices"
 )
 
-// A brush of the least radius covers the pixel under it wherever it is set down.
-const leastRadius, mostRadius = 0.5, 1000
+// fate is a set of what the marks over a pixel mean for it.
+type fate uint8
 
-// stroke is a path of the brush or the eraser, in pixels from the image's top left corner.
-type stroke struct {
-	Points [][2]float64 `json:"points"`
-	Radius float64      `json:"radius"`
-	Erase  bool         `json:"erase"`
-}
+const (
+	toFill fate = 1 << iota
+	toLift
+	left // under a mark that is doubtful or rejected
+	leftTranslucent
 
-// mark is one addition to the mask: a stroke, or a set of pixels.
-type mark struct {
-	stroke
-	pixels []bool // of the whole image
-	bounds image.Rectangle
-}
+	translucent = toLift | leftTranslucent
+)
 
-// marks make up the mask. What was found lies below the rest, so that corrections outlast another search.
+// marks say what is repaired. What was found lies below the rest, so that corrections outlast another search.
 type marks struct {
-	found  *found // may be nil
-	drawn  []*mark
-	tiles  [][2]int // column and row of those that hold a marked pixel
-	maskID int      // differs between the masks of one document; 0 for an empty one
+	found   *found // may be nil
+	drawn   painting
+	tiles   tileSet[fate]
+	present fate // in any tile
+	maskID  int  // differs between the marks of one document
 }
 
-func (d *document) markOf(pixels []bool) *mark { return &mark{pixels: pixels, bounds: d.bounds()} }
-
-func (s stroke) mark(frame image.Rectangle) (*mark, error) {
-	if len(s.Points) == 0 || s.Radius < leastRadius || s.Radius > mostRadius {
-		return nil, errors.New("a stroke needs a point, and a radius from 0.5 to 1000")
-	}
-	m := &mark{stroke: s}
-	for _, p := range s.Points {
-		if math.Abs(p[0]) > math.MaxInt32/2 || math.Abs(p[1]) > math.MaxInt32/2 {
-			return nil, errors.New("the stroke lies far outside the image")
+// index takes note of a change within a region to the marks or the protection. The caller holds the session's lock.
+func (e *edits) index(d *document, changed image.Rectangle) {
+	e.tiles = e.tiles.updated(changed, d.bounds(), func(tile image.Rectangle) (all fate) {
+		for _, f := range e.allFates(tile) {
+			all |= f
 		}
-		m.bounds = m.bounds.Union(s.around(p))
+		return all
+	})
+	e.present = 0
+	for _, f := range e.tiles {
+		e.present |= f
 	}
-	m.bounds = m.bounds.Intersect(frame)
-	return m, nil
+	d.masks++
+	e.maskID = d.masks
 }
 
-// around holds the pixels that the brush covers at a point.
-func (s stroke) around(p [2]float64) image.Rectangle {
-	x, y := int(math.Floor(p[0])), int(math.Floor(p[1]))
-	return image.Rect(x, y, x+1, y+1).Inset(-int(math.Ceil(s.Radius)))
-}
-
-// remarked returns the recipe's marks with other found ones, or more drawn ones. The caller holds the session's lock.
-func (r recipe) remarked(f *found, more ...*mark) marks {
-	ms, frame := marks{found: f, drawn: slices.Concat(r.drawn, more)}, r.document.bounds()
-	for tile := range tilesIn(frame, frame) {
-		place := [2]int{tile.Min.X / tileSide, tile.Min.Y / tileSide}
-		changed := f != r.found || slices.ContainsFunc(more, func(m *mark) bool { return m.bounds.Overlaps(tile) })
-		if changed && slices.Contains(ms.mask(tile), true) || !changed && slices.Contains(r.tiles, place) {
-			ms.tiles = append(ms.tiles, place)
+// allFates returns those of a region's pixels, row by row.
+func (e *edits) allFates(region image.Rectangle) []fate {
+	fates := make([]fate, region.Dx()*region.Dy())
+	for n := 0; e.found != nil && n < len(e.found.marks); n++ {
+		own := e.found.fateOf(n)
+		for _, i := range e.found.marks[n].in(region) {
+			fates[i] |= own
 		}
 	}
-	if len(ms.tiles) > 0 {
-		r.document.masks++
-		ms.maskID = r.document.masks
-	}
-	return ms
-}
-
-// mask returns which pixels of a region are marked, row by row.
-func (ms marks) mask(region image.Rectangle) []bool {
-	mask, all := make([]bool, region.Dx()*region.Dy()), ms.drawn
-	if ms.found != nil {
-		all = slices.Concat([]*mark{ms.found.mark}, all)
-	}
-	for _, m := range all {
-		switch {
-		case !m.bounds.Overlaps(region):
-		case m.pixels != nil:
-			for y := range region.Dy() {
-				from := m.pixels[(region.Min.Y+y)*m.bounds.Dx()+region.Min.X:]
-				for x, set := range from[:region.Dx()] {
-					if set {
-						mask[y*region.Dx()+x] = true
-					}
-				}
-			}
-		default:
-			for i, p := range m.Points {
-				m.drawSegment(mask, region, m.Points[max(i-1, 0)], p)
+	paint(e.drawn, fates, region, toFill)
+	if e.protection.id != 0 {
+		for i, protected := range e.protection.mask(region) {
+			if protected {
+				fates[i] = 0
 			}
 		}
+	}
+	return fates
+}
+
+// fates is allFates without the translucent marks of a search that is out of date, which no command could lift.
+func (r recipe) fates(region image.Rectangle) []fate {
+	fates := r.allFates(region)
+	if r.present&translucent != 0 && !r.fresh() {
+		for i := range fates {
+			fates[i] &^= translucent
+		}
+	}
+	return fates
+}
+
+// where returns the mask of the pixels that have any of some fates.
+func where(fates []fate, wanted fate) []bool {
+	mask := make([]bool, len(fates))
+	for i, f := range fates {
+		mask[i] = f&wanted != 0
 	}
 	return mask
 }
 
-// drawSegment sets or erases the pixels whose centres lie within the brush's reach of the line from a to b.
-func (s stroke) drawSegment(mask []bool, region image.Rectangle, a, b [2]float64) {
-	reach := max(s.Radius*s.Radius, 0.5) // half a pixel's diagonal, squared
-	dx, dy := b[0]-a[0], b[1]-a[1]
-	length := max(dx*dx+dy*dy, math.SmallestNonzeroFloat32)
-	box := s.around(a).Union(s.around(b)).Intersect(region)
-	for y := box.Min.Y; y < box.Max.Y; y++ {
-		for x := box.Min.X; x < box.Max.X; x++ {
-			px, py := float64(x)+0.5-a[0], float64(y)+0.5-a[1]
-			along := min(max((px*dx+py*dy)/length, 0), 1)
-			if px, py = px-along*dx, py-along*dy; px*px+py*py <= reach {
-				mask[(y-region.Min.Y)*region.Dx()+x-region.Min.X] = !s.Erase
+// pick is a click on a found mark, or near one.
+type pick struct {
+	At    [2]float64 `json:"at"`
+	Reach float64    `json:"reach"`
+}
+
+var errNoMark = errors.New("no found mark lies there")
+
+// nearest returns the number of the found mark that a click means: the nearest that shows. One that
+// hides the picture goes before a translucent one, within which it may lie.
+func (r recipe) nearest(p pick) (int, error) {
+	reach := min(max(p.Reach, 1), mostRadius)
+	around, err := stroke{Points: [][2]float64{p.At}, Radius: reach}.mark(r.document.bounds())
+	if err != nil || r.found == nil {
+		return 0, cmp.Or(err, errNoMark)
+	}
+	region, nearest, least := around.bounds, -1, math.Inf(1)
+	fates := r.fates(region)
+	for n, spot := range r.found.marks {
+		for _, i := range spot.in(region) {
+			distance := math.Hypot(float64(region.Min.X+i%region.Dx())+0.5-p.At[0], float64(region.Min.Y+i/region.Dx())+0.5-p.At[1])
+			if distance > reach || fates[i]&r.found.fateOf(n) == 0 {
+				continue
+			}
+			if spot.translucent() {
+				distance += reach
+			}
+			if distance < least {
+				nearest, least = n, distance
 			}
 		}
 	}
+	if nearest < 0 {
+		return 0, errNoMark
+	}
+	return nearest, nil
 }
 
-// maskImage is the whole mask, white where it is marked or missing.
-func (r recipe) maskImage() *image.Gray {
-	m := image.NewGray(r.document.bounds())
-	for i, marked := range r.holes(m.Rect) {
-		if marked {
-			m.Pix[i] = math.MaxUint8
+// tileSet holds something of each tile, by column and row, unless that is zero. It is never changed.
+type tileSet[T comparable] map[[2]int]T
+
+// updated returns the set after a change within a region.
+func (s tileSet[T]) updated(changed, frame image.Rectangle, of func(tile image.Rectangle) T) tileSet[T] {
+	var zero T
+	next := tileSet[T]{}
+	maps.Copy(next, s)
+	for tile := range tilesIn(changed, frame) {
+		if next[placeOf(tile)] = of(tile); next[placeOf(tile)] == zero {
+			delete(next, placeOf(tile))
 		}
 	}
-	return m
+	return next
+}
+
+func (s tileSet[T]) places() [][2]int {
+	return slices.SortedFunc(maps.Keys(s), func(a, b [2]int) int { return cmp.Or(a[1]-b[1], a[0]-b[0]) })
 }

@@ -12,15 +12,15 @@ import (
 var frame = image.Rect(0, 0, 60, 50)
 
 func maskOf(t rapid.TB, region image.Rectangle, strokes ...stroke) []bool {
-	var ms marks
+	var all painting
 	for _, s := range strokes {
 		m, err := s.mark(frame)
 		if err != nil {
 			t.Fatal(err)
 		}
-		ms.drawn = append(ms.drawn, m)
+		all = append(all, m)
 	}
-	return ms.mask(region)
+	return all.mask(region)
 }
 
 func TestAStrokeCoversItsArea(t *testing.T) {

@@ -48,7 +48,7 @@ func (s *session) turn(r *http.Request) error {
 	if err := old.checkUnchanged(); err != nil {
 		return err
 	}
-	d, err := readDocument(r.Context(), old.path, old.name, s.Limits, index)
+	d, err := readDocument(r.Context(), old.path, old.name, old.protect, s.Limits, index)
 	if err == nil {
 		d.uploaded = old.uploaded
 		s.show(d)

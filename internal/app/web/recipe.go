@@ -6,6 +6,7 @@ import (
 	"hash/fnv"
 	"image"
 	"iter"
+	"math"
 	"strconv"
 
 	"chilasso/imgio"
@@ -19,7 +20,7 @@ type recipe struct {
 	edits
 	cache    *cache
 	document *document
-	analysis *analysis       // nil while cleaning is off, or its analysis under way
+	analysis *analysis       // nil while cleaning is off, or its first analysis under way
 	earlier  *wholeFill      // what a draft starts from, or nil
 	sight    image.Rectangle // what the page that asks for a tile shows of the image
 }
@@ -29,7 +30,10 @@ func (r recipe) splits() bool {
 	return r.analysis != nil && r.analysis.part != nil && (len(r.analysis.Overlays) == 0 || len(r.Keep) < len(r.analysis.Overlays))
 }
 
-func (r recipe) repairs() bool { return r.maskID != 0 }
+func (r recipe) repairs() bool { return r.present&toFill != 0 || r.lifts() }
+
+// lifts reports whether translucent marks are to be lifted.
+func (r recipe) lifts() bool { return r.present&toLift != 0 && r.fresh() }
 
 // The keys name the content of a layer. That of a layer which does not exist is "".
 
@@ -40,7 +44,7 @@ func (r recipe) cleanedKey() string {
 	if !r.splits() {
 		return ""
 	}
-	return key(r.document.id, r.analysisKey(), r.Keep, r.Layer)
+	return key(r.document.id, r.analysisKey(), r.analysis.protectionID, r.Keep, r.Layer)
 }
 
 // pictureKey stands for what is repaired.
@@ -52,17 +56,32 @@ func (r recipe) pictureKey() string {
 }
 
 func (r recipe) marksKey() string {
-	if !r.repairs() {
+	if r.present == 0 {
 		return ""
 	}
-	return key(r.document.id, r.maskID)
+	return key(r.document.id, r.maskID, r.fresh())
+}
+
+func (r recipe) protectionKey() string {
+	if r.protection.id == 0 {
+		return ""
+	}
+	return key(r.document.id, r.protection.id)
+}
+
+// protectedKey stands for the pixels of the original that cleaning leaves.
+func (r recipe) protectedKey() string {
+	if !r.splits() || r.Model != nil {
+		return ""
+	}
+	return r.protectionKey()
 }
 
 func (r recipe) repairKey() string {
 	if !r.repairs() {
 		return ""
 	}
-	return key(r.pictureKey(), r.marksKey(), r.Textured, r.KeepMargin)
+	return key(r.pictureKey(), r.marksKey(), r.protectionKey(), r.Textured, r.KeepMargin)
 }
 
 // key stands for the result.
@@ -74,10 +93,11 @@ func key(parts ...any) string {
 	return strconv.FormatUint(hash.Sum64(), 36)
 }
 
-// picture returns a copy of a region of what is repaired.
+// picture returns a copy of a region of what is repaired, at the depth at which inpaint would read it.
 func (r recipe) picture(ctx context.Context, region image.Rectangle, progress func(float64)) (*imgio.Image, error) {
-	picture := crop(r.document.Image, region)
-	if !r.splits() {
+	picture := plane.Crop(r.document.Image, region)
+	depth, levels := r.document.depth()
+	if picture.SetDepth(depth); !r.splits() {
 		return picture, nil
 	}
 	amount, done := float32(r.Amount), 0
@@ -93,6 +113,9 @@ func (r recipe) picture(ctx context.Context, region image.Rectangle, progress fu
 				for x, v := range row(cleaned, c, both.Sub(tile.Min), y-tile.Min.Y) {
 					if amount < 1 && !plane.Missing(to[x]) {
 						v = to[x] + amount*(v-to[x])
+					}
+					if levels > 0 && r.Model == nil && v != to[x] {
+						v = float32(math.Round(float64(min(max(v, 0), 1)*levels))) / levels
 					}
 					to[x] = v
 				}
@@ -112,6 +135,11 @@ func tileAt(column, row int) image.Rectangle {
 	return image.Rect(column*tileSide, row*tileSide, (column+1)*tileSide, (row+1)*tileSide)
 }
 
+// placeOf returns the column and row of a tile.
+func placeOf(tile image.Rectangle) [2]int {
+	return [2]int{tile.Min.X / tileSide, tile.Min.Y / tileSide}
+}
+
 // tilesIn yields the tiles that a region touches, cut to the image's frame.
 func tilesIn(region, frame image.Rectangle) iter.Seq[image.Rectangle] {
 	region = region.Intersect(frame)
@@ -129,15 +157,4 @@ func tilesIn(region, frame image.Rectangle) iter.Seq[image.Rectangle] {
 // row returns the part of a row of one channel that lies between a region's left and right.
 func row(m *imgio.Image, c int, region image.Rectangle, y int) []float32 {
 	return m.Plane(c)[y*m.Width+region.Min.X : y*m.Width+region.Max.X]
-}
-
-// crop copies the colours of a region.
-func crop(m *imgio.Image, region image.Rectangle) *imgio.Image {
-	part := imgio.New(region.Dx(), region.Dy(), m.Channels)
-	for c := range m.Channels {
-		for y := range part.Height {
-			copy(part.Plane(c)[y*part.Width:], row(m, c, region, region.Min.Y+y))
-		}
-	}
-	return part
 }

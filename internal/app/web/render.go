@@ -11,8 +11,23 @@ import (
 	"chilasso/internal/plane"
 )
 
-// markColour is rare in photographs, so that marks stand out.
-var markColour = color.NRGBA{255, 45, 125, 255}
+// markColours are those of the command's report, each lying over those before it.
+var markColours = []struct {
+	fates  fate
+	colour color.NRGBA
+}{
+	{toLift, color.NRGBA{0, 140, 255, 255}},
+	{left | leftTranslucent, color.NRGBA{255, 215, 0, 255}},
+	{toFill, color.NRGBA{255, 0, 0, 255}},
+}
+
+// hatch is the paint of protection. Its lines tell it from marks whatever colours one sees.
+func hatch(x, y int) color.NRGBA {
+	if (x+y)%8 < 2 {
+		return color.NRGBA{0, 200, 130, 255}
+	}
+	return color.NRGBA{0, 200, 130, 80}
+}
 
 // render shows m, one pixel for each square of shrink pixels a side, a power of two. Where m is
 // missing or transparent, a chequerboard shows. alpha may be nil.
@@ -56,14 +71,17 @@ func shrunk(width, height, shrink int) image.Rectangle {
 	return image.Rect(0, 0, (width+shrink-1)/shrink, (height+shrink-1)/shrink)
 }
 
-// renderMask paints the squares that hold any marked pixel, in the colour that paint gives, and leaves the rest transparent.
-func renderMask(mask []bool, width, shrink int, paint func(x, y int) color.NRGBA) *image.NRGBA {
-	view := image.NewNRGBA(shrunk(width, len(mask)/width, shrink))
+// renderMask paints the squares of a view that hold any marked pixel. A nil view is transparent, and stays nil if none is marked.
+func renderMask(view *image.NRGBA, mask []bool, width, shrink int, colour func(x, y int) color.NRGBA) *image.NRGBA {
 	for i, marked := range mask {
-		if marked {
-			x, y := i%width/shrink, i/width/shrink
-			view.SetNRGBA(x, y, paint(x, y))
+		if !marked {
+			continue
 		}
+		if view == nil {
+			view = image.NewNRGBA(shrunk(width, len(mask)/width, shrink))
+		}
+		x, y := i%width/shrink, i/width/shrink
+		view.SetNRGBA(x, y, colour(x, y))
 	}
 	return view
 }

@@ -8,6 +8,7 @@ import (
 
 	"chilasso/imgio"
 	"chilasso/inpaint"
+	"chilasso/internal/plane"
 	"chilasso/internal/repair/holes"
 )
 
@@ -20,7 +21,20 @@ func (r recipe) holes(region image.Rectangle) []bool {
 	if r.document.voids || r.document.missing != nil && !r.splits() {
 		r.drawn = append(slices.Clip(r.drawn), r.document.markOf(r.document.missing))
 	}
-	return r.mask(region)
+	return where(r.fates(region), toFill)
+}
+
+// unfilled returns a copy of a region of the picture, with its translucent marks lifted and its holes missing.
+func (r recipe) unfilled(ctx context.Context, region image.Rectangle) (*imgio.Image, error) {
+	m, err := r.picture(ctx, region, nil)
+	if err != nil {
+		return nil, err
+	}
+	if r.lifts() {
+		r.found.lift(m, region, r.lifted(region))
+	}
+	inpaint.Erase(m, r.holes(region))
+	return m, nil
 }
 
 // filled returns which of the holes in a region are not left as a margin.
@@ -42,7 +56,7 @@ func (r recipe) filled(ctx context.Context, region image.Rectangle) ([]bool, err
 	if err != nil {
 		return nil, err
 	}
-	return missingIn(crop(inner, region)), nil
+	return missingIn(plane.Crop(inner, region)), nil
 }
 
 // repaired returns a tile of the result, given the tile's holes.
@@ -51,6 +65,8 @@ func (r recipe) repaired(ctx context.Context, tile image.Rectangle, mask []bool)
 	var err error
 	area := r.document.bounds()
 	switch {
+	case !slices.Contains(mask, true):
+		return r.unfilled(ctx, tile)
 	case r.drafts():
 		filled, err = r.draft(ctx)
 	case r.document.small():
@@ -62,7 +78,7 @@ func (r recipe) repaired(ctx context.Context, tile image.Rectangle, mask []bool)
 	if err != nil {
 		return nil, err
 	}
-	out, err := r.picture(ctx, tile, nil)
+	out, err := r.unfilled(ctx, tile)
 	if err != nil {
 		return nil, err
 	}
@@ -84,7 +100,7 @@ func (r recipe) repairArea(region image.Rectangle) (area image.Rectangle, mask [
 	}
 	for ; ; margin *= 2 {
 		area = region.Inset(-margin).Intersect(frame)
-		if mask = r.holes(area); area == frame || 2*count(mask) < len(mask) {
+		if mask = r.holes(area); area == frame || 2*(count(mask)+count(r.spared(area))) < len(mask) {
 			return area, mask
 		}
 	}
@@ -92,22 +108,22 @@ func (r recipe) repairArea(region image.Rectangle) (area image.Rectangle, mask [
 
 // fillArea returns an area of the picture with its holes filled. The caller must not change it.
 func (r recipe) fillArea(ctx context.Context, area image.Rectangle, mask []bool, progress func(float64)) (*imgio.Image, error) {
-	name := piece{key(r.pictureKey(), r.Textured, r.KeepMargin, digest(mask)), area}
+	name := piece{key(r.fillBasis(), digest(mask), digest(r.spared(area)), digest(r.lifted(area))), area}
 	return r.cache.get(ctx, name, func(ctx context.Context) (*imgio.Image, error) {
-		m, err := r.picture(ctx, area, nil)
+		m, err := r.unfilled(ctx, area)
 		if err != nil {
 			return nil, err
 		}
-		inpaint.Erase(m, mask)
-		return m, r.fill(ctx, m, progress)
+		return m, r.fill(ctx, m, area, progress)
 	})
 }
 
-// fill fills the missing pixels of the picture, or of a part of it, in place.
-func (r recipe) fill(ctx context.Context, m *imgio.Image, progress func(float64)) error {
+// fill fills the missing pixels of an area of the picture, in place.
+func (r recipe) fill(ctx context.Context, m *imgio.Image, area image.Rectangle, progress func(float64)) error {
 	var settings inpaint.Settings
+	settings.Protect = r.spared(area)
 	settings.Seed, settings.Threads, settings.Progress = r.Settings.Seed, r.Settings.Threads, progress
-	settings.KeepMargin = r.KeepMargin && len(m.Pix) == len(r.document.Pix) // the edge of a part is no border
+	settings.KeepMargin = r.KeepMargin && area == r.document.bounds() // the edge of a part is no border
 	if r.Textured {
 		settings.Fill = inpaint.Textured
 	}

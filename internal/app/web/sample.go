@@ -42,9 +42,9 @@ func sample() *imgio.Image {
 		damageTone     = 0.95
 	)
 	m, frame := samples.Scene(width, height, 1), image.Rect(0, 0, width, height)
-	var damage marks
+	var damage painting
 	for _, s := range sampleDamage {
-		damage.drawn = append(damage.drawn, &mark{stroke: s, bounds: frame})
+		damage = append(damage, &mark{stroke: s, bounds: frame})
 	}
 	for i, damaged := range damage.mask(frame) {
 		x, y, paper := float64(i%width), float64(i/width), 0.0

@@ -3,8 +3,10 @@ package web
 import (
 	"context"
 	"errors"
+	"image"
 	"image/png"
 	"io"
+	"math"
 	"mime"
 	"net/http"
 	"os"
@@ -75,8 +77,8 @@ func (r recipe) save(ctx context.Context, folder string, progress func(float64))
 		return nil, err
 	}
 	run, shown := r.script(d.path, folder), r.script(d.name, "")
-	if run.mask != "" {
-		if err := atomicfile.Write(run.mask, func(w io.Writer) error { return png.Encode(w, r.maskImage()) }); err != nil {
+	for _, m := range run.masks {
+		if err := m.write(d.bounds()); err != nil {
 			return nil, err
 		}
 	}
@@ -118,6 +120,17 @@ func (r recipe) save(ctx context.Context, folder string, progress func(float64))
 		result.Files[i].Size = info.Size()
 	}
 	return result, nil
+}
+
+// write saves the mask, white where it is set.
+func (m mask) write(frame image.Rectangle) error {
+	gray := image.NewGray(frame)
+	for i, set := range m.pixels(frame) {
+		if set {
+			gray.Pix[i] = math.MaxUint8
+		}
+	}
+	return atomicfile.Write(m.path, func(w io.Writer) error { return png.Encode(w, gray) })
 }
 
 // warn files a warning under the output that it names, if any.

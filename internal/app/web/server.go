@@ -21,6 +21,8 @@ type Options struct {
 	Port     int // 0 takes a free one
 	Limits   imgio.Limits
 	Settings separate.Settings
+	// Protect, unless it is "", is the mask of what is protected at first in the file that Server.Open is given.
+	Protect string
 	// Model, if not nil, has images split into its sources instead of cleaned.
 	Model *dictlearn.Model
 	// Flags stand for Limits and Settings in every command, and ModelFlags for Model and its sources.
@@ -59,7 +61,7 @@ func (s *Server) URL() string { return "http://" + s.listener.Addr().String() + 
 
 // Open shows a file on the page.
 func (s *Server) Open(ctx context.Context, path string) error {
-	d, err := readDocument(ctx, path, path, s.session.Limits, 0)
+	d, err := readDocument(ctx, path, path, s.session.Protect, s.session.Limits, 0)
 	if err == nil {
 		s.session.show(d)
 	}

@@ -19,6 +19,7 @@ import (
 
 	"chilasso/imgio"
 	"chilasso/internal/format/npy"
+	"chilasso/internal/plane"
 	"chilasso/samples"
 )
 
@@ -309,7 +310,7 @@ func TestOfALargeImageOnlyWhatIsInSightIsCleaned(t *testing.T) {
 	c.session.mu.Lock()
 	c.session.analyses[""] = &analysis{part: func(_ context.Context, _ choices, region image.Rectangle) (*imgio.Image, error) {
 		regions = append(regions, region)
-		return crop(m, region), nil
+		return plane.Crop(m, region), nil
 	}}
 	c.session.mu.Unlock()
 	key := c.edit(`"clean": true`).Keys

@@ -22,7 +22,7 @@ type session struct {
 	document *document // nil until an image is open
 	history  []edits
 	at       int                  // the place in history; those after it can be redone
-	analyses map[string]*analysis // by edits.analysisKey
+	analyses map[string]*analysis // the latest for each edits.analysisKey
 	earlier  *wholeFill           // set while the page shows a draft
 	saved    *saved
 	kept     string // the recipe key of the result last downloaded
@@ -60,7 +60,9 @@ func (s *session) show(d *document) {
 	s.cache.clear()
 	d.id = s.version + 1
 	first := firstEdits
-	first.KeepMargin = d.voids
+	if first.KeepMargin = d.voids; d.protected != nil {
+		first.protection = first.protection.with(d, d.markOf(d.protected))
+	}
 	s.document, s.history, s.at, s.analyses, s.kept = d, []edits{first}, 0, map[string]*analysis{}, ""
 	s.follow()
 }
@@ -107,6 +109,7 @@ func (s *session) recipe() recipe {
 	if r.Clean {
 		r.analysis = s.analyses[r.analysisKey()]
 	}
+	r.Keep = r.analysis.numbersOf(r.kept)
 	return r
 }
 

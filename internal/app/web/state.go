@@ -30,17 +30,19 @@ type shown struct {
 	Scans    []string `json:"scans"` // of a PDF that has several
 	Scan     int      `json:"scan"`  // which of them is shown
 
-	Choices  choices           `json:"choices"`
-	Analysis *analysis         `json:"analysis"`
-	Keys     map[string]string `json:"keys"`   // of the layers
-	Marked   [][2]int          `json:"marked"` // the tiles that hold marks
-	Search   *search           `json:"search"` // that the found marks come from
-	CanUndo  bool              `json:"canUndo"`
-	CanRedo  bool              `json:"canRedo"`
-	Unsaved  bool              `json:"unsaved"`
-	Command  string            `json:"command"`
-	Mask     string            `json:"mask"` // the file that the command needs
-	Saved    *saved            `json:"saved"`
+	Choices   choices           `json:"choices"`
+	Analysis  *analysis         `json:"analysis"`
+	Keys      map[string]string `json:"keys"`      // of the layers
+	Marked    [][2]int          `json:"marked"`    // the tiles that hold marks
+	Protected [][2]int          `json:"protected"` // and those that hold protected pixels
+	Search    *search           `json:"search"`    // that the found marks come from
+	Tally     *tally            `json:"tally"`     // of those marks
+	CanUndo   bool              `json:"canUndo"`
+	CanRedo   bool              `json:"canRedo"`
+	Unsaved   bool              `json:"unsaved"`
+	Command   string            `json:"command"`
+	Masks     []string          `json:"masks"` // the files that the command needs
+	Saved     *saved            `json:"saved"`
 }
 
 // state returns the state, and a channel that is closed when it changes.
@@ -59,16 +61,19 @@ func (s *session) state() (state, <-chan struct{}) {
 	now.Document = &shown{
 		ID: d.id, Name: filepath.Base(d.name), Facts: d.describe(), Width: d.Width, Height: d.Height, TileSide: tileSide,
 		Missing: d.missingCount, Warnings: d.warnings, Scans: d.scans, Scan: d.index,
-		Choices: r.choices, Marked: r.tiles, Keys: map[string]string{},
+		Choices: r.choices, Marked: r.tiles.places(), Protected: r.protection.tiles.places(), Keys: map[string]string{},
 		CanUndo: s.at > 0, CanRedo: s.at < len(s.history)-1,
 		Unsaved: s.at > 0 && s.kept != r.key() && (len(script.commands) > 0 || s.tasks[analysing] != nil),
-		Command: script.text(runtime.GOOS), Mask: script.mask, Saved: s.saved,
+		Command: script.text(runtime.GOOS), Saved: s.saved,
 	}
 	if r.analysis != nil {
 		now.Document.Analysis = new(*r.analysis)
 	}
 	if r.found != nil {
-		now.Document.Search = &r.found.search
+		now.Document.Search, now.Document.Tally = &r.found.search, new(r.tally())
+	}
+	for _, m := range script.masks {
+		now.Document.Masks = append(now.Document.Masks, m.path)
 	}
 	for name, l := range layers {
 		now.Document.Keys[name] = l.key(r)

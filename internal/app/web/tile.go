@@ -24,12 +24,14 @@ type layer struct {
 }
 
 var layers = map[string]layer{
-	"overview": {recipe.originalKey, recipe.drawOverview},
-	"original": {recipe.originalKey, recipe.drawOriginal},
-	"cleaned":  {recipe.cleanedKey, recipe.drawCleaned},
-	"texture":  {recipe.cleanedKey, recipe.drawTexture},
-	"marks":    {recipe.marksKey, recipe.drawMarks},
-	"repair":   {recipe.shownRepairKey, recipe.drawRepair},
+	"overview":   {recipe.originalKey, recipe.drawOverview},
+	"original":   {recipe.originalKey, recipe.drawOriginal},
+	"cleaned":    {recipe.cleanedKey, recipe.drawCleaned},
+	"texture":    {recipe.cleanedKey, recipe.drawTexture},
+	"marks":      {recipe.marksKey, recipe.drawMarks},
+	"protection": {recipe.protectionKey, recipe.drawProtection},
+	"protected":  {recipe.protectedKey, recipe.drawProtected},
+	"repair":     {recipe.shownRepairKey, recipe.drawRepair},
 }
 
 // Tiles do not leave the machine, so compressing them would only cost time.
@@ -103,7 +105,7 @@ func (r recipe) drawOverview(_ context.Context, _ image.Rectangle, shrink int) (
 }
 
 func (r recipe) drawOriginal(_ context.Context, tile image.Rectangle, shrink int) (*image.NRGBA, error) {
-	return render(crop(r.document.Image, tile), r.document.alpha(tile), r.document.tone, shrink), nil
+	return render(plane.Crop(r.document.Image, tile), r.document.alpha(tile), r.document.tone, shrink), nil
 }
 
 func (r recipe) drawCleaned(ctx context.Context, tile image.Rectangle, shrink int) (*image.NRGBA, error) {
@@ -154,30 +156,45 @@ func (r recipe) texture(ctx context.Context, tile image.Rectangle) (*imgio.Image
 	if err != nil {
 		return nil, err
 	}
-	texture := crop(r.document.Image, tile)
+	texture := plane.Crop(r.document.Image, tile)
 	for i, v := range cleaned.Pix {
 		texture.Pix[i] -= v
 	}
 	return texture, nil
 }
 
-func (r recipe) drawMarks(_ context.Context, tile image.Rectangle, shrink int) (*image.NRGBA, error) {
-	mask := r.mask(tile)
-	if !slices.Contains(mask, true) {
-		return nil, nil
+func (r recipe) drawMarks(_ context.Context, tile image.Rectangle, shrink int) (view *image.NRGBA, _ error) {
+	fates := r.fates(tile)
+	for _, c := range markColours {
+		view = renderMask(view, where(fates, c.fates), tile.Dx(), shrink, func(int, int) color.NRGBA { return c.colour })
 	}
-	return renderMask(mask, tile.Dx(), shrink, func(int, int) color.NRGBA { return markColour }), nil
+	return view, nil
 }
 
-// drawRepair shows the result wherever filling changes it.
+func (r recipe) drawProtection(_ context.Context, tile image.Rectangle, shrink int) (*image.NRGBA, error) {
+	return renderMask(nil, r.protection.mask(tile), tile.Dx(), shrink, hatch), nil
+}
+
+// drawProtected shows the original where it is protected, so that a stroke need not wait for the next analysis.
+func (r recipe) drawProtected(ctx context.Context, tile image.Rectangle, shrink int) (*image.NRGBA, error) {
+	original, err := r.drawOriginal(ctx, tile, shrink)
+	if err != nil {
+		return nil, err
+	}
+	return renderMask(nil, r.protection.mask(tile), tile.Dx(), shrink, original.NRGBAAt), nil
+}
+
+// drawRepair shows the result wherever repair changes it.
 func (r recipe) drawRepair(ctx context.Context, tile image.Rectangle, shrink int) (*image.NRGBA, error) {
 	holes, err := r.filled(ctx, tile)
-	if !slices.Contains(holes, true) {
+	lifted := r.lifted(tile)
+	if err != nil || !slices.Contains(holes, true) && !slices.Contains(lifted, true) {
 		return nil, err
 	}
 	repaired, err := r.repaired(ctx, tile, holes)
 	if err != nil {
 		return nil, err
 	}
-	return renderMask(holes, tile.Dx(), shrink, render(repaired, r.document.alpha(tile), r.pictureTone(), shrink).NRGBAAt), nil
+	colours := render(repaired, r.document.alpha(tile), r.pictureTone(), shrink).NRGBAAt
+	return renderMask(renderMask(nil, holes, tile.Dx(), shrink, colours), lifted, tile.Dx(), shrink, colours), nil
 }

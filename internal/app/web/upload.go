@@ -50,7 +50,7 @@ func (s *session) receive(ctx context.Context, name string, fill func(io.Writer)
 	}
 	var d *document
 	if err = atomicfile.Write(path, fill); err == nil {
-		d, err = readDocument(ctx, path, name, s.Limits, 0)
+		d, err = readDocument(ctx, path, name, "", s.Limits, 0)
 	}
 	if err != nil {
 		discard(folder)

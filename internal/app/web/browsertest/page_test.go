@@ -33,6 +33,7 @@ func TestPageInChromium(t *testing.T) {
 	}{
 		{"drop, clean, paint, undo and save", func(*testing.T, string) string { return "" }, dropCleanAndPaint},
 		{"swatch, damage and keyboard", prepareScan, pointAndFind},
+		{"lift a suspect, protect, and judge a mark", prepareProtected, liftProtectAndJudge},
 		{"model", prepareModel, chooseLayers},
 		{"voids", prepareSlope, fillVoids},
 	} {
@@ -146,6 +147,64 @@ func pointAndFind(b *tab, folder string) {
 	if mask.Pix[(scanHeight/2-40)*scanWidth+scanWidth/2] != 1 || mask.Pix[scratchY*scanWidth+160] != 0 {
 		b.t.Error("the mask is not the one dab that the keyboard made")
 	}
+}
+
+// prepareProtected protects the top left corner from the start.
+func prepareProtected(t *testing.T, folder string) string {
+	writeScan(t, filepath.Join(folder, "scan.png"))
+	mask := imgio.New(scanWidth, scanHeight, 1)
+	for i := range 8 * 8 {
+		mask.Pix[i/8*scanWidth+i%8] = 1
+	}
+	writeImage(t, filepath.Join(folder, "corner.png"), mask)
+	return "scan.png --protect corner.png"
+}
+
+func liftProtectAndJudge(b *tab, folder string) {
+	t, scan := b.t, readImage(b.t, folder, "scan.png")
+	b.expect("#found", "% likely")
+	b.expect("#command", "--protect corner.png")
+
+	// With the search kept to another kind, what is plainly there is left as a suspect, whatever the classifier's doubts.
+	b.choose("#find-kind", "stripes")
+	b.expect("#possible", "Possibly a")
+	b.click("#possible button")
+	b.expect("#found", "period of 7.9 pixels")
+	b.expect("#command", "--find ")
+	b.click("#relent")
+	b.expect("#command", "separate scan.png --protect")
+
+	b.click("#clean")
+	b.press("p")
+	b.drag(100, 30, 140, 30)
+	b.press("z", chromedp.ModifierCtrl)
+	b.click("#clean")
+	b.drag(scratchTo-10, scratchY-30, scratchTo-10, scratchY+30)
+	b.press(kb.Escape + "d")
+	b.expect("#legend", "filled")
+	b.clickAt(160, scratchY-1)
+	b.expect("#legend", "left")
+	b.press("m")
+	if seen := b.seen()[scratchY*scanWidth+160]; seen < 0.8 {
+		t.Errorf("the rejected scratch is shown as %v", seen)
+	}
+	b.press("m")
+	b.clickAt(160, scratchY-1)
+	b.press("m")
+
+	files := b.save("scan.repaired.png", "scan.protect.png")
+	result, protected := readImage(t, files[0]), readImage(t, files[1]).Pix
+	for i, v := range protected {
+		if v == 1 && result.Pix[i] != scan.Pix[i] {
+			t.Fatalf("the protected pixel %d,%d has changed", i%scanWidth, i/scanWidth)
+		}
+	}
+	if protected[0] != 1 || protected[scratchY*scanWidth+scratchTo-10] != 1 || protected[30*scanWidth+120] != 0 || result.Pix[scratchY*scanWidth+160] > 0.8 {
+		t.Error("the mask is not the corner and the one stroke, or the rest of the scratch is still there")
+	}
+	b.expectSeen("the saved file", result.Pix)
+	must(t, os.Rename(files[1], filepath.Join(folder, "scan.protect.png")))
+	checkCommand(t, folder, b.text("#command"), files[0])
 }
 
 func prepareModel(t *testing.T, folder string) string {

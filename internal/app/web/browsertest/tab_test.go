@@ -135,14 +135,36 @@ func (b *tab) drop(path string) {
 	b.settle()
 }
 
-// drag moves the mouse with its button down between two points of the image.
-func (b *tab) drag(x0, y0, x1, y1 float64) {
+// choose sets a list's value, as picking from its menu does.
+func (b *tab) choose(selector, value string) {
+	b.t.Helper()
+	evaluate[bool](b, `Object.assign(document.querySelector(%q), {value: %q}).dispatchEvent(new Event("change"))`, selector, value)
+	b.settle()
+}
+
+// placeOf returns where a point of the image lies in the window.
+func (b *tab) placeOf(x, y float64) (float64, float64) {
 	b.t.Helper()
 	at := evaluate[[3]float64](b, `import("./camera.js").then(({camera, origin}) => {
 		const box = document.querySelector("#canvas").getBoundingClientRect();
 		return [box.left + origin()[0], box.top + origin()[1], camera.zoom];
 	})`)
-	b.do(chromedp.DragAndDropXY(at[0]+x0*at[2], at[1]+y0*at[2], at[0]+x1*at[2], at[1]+y1*at[2], 3))
+	return at[0] + x*at[2], at[1] + y*at[2]
+}
+
+// clickAt clicks on a point of the image.
+func (b *tab) clickAt(x, y float64) {
+	b.t.Helper()
+	b.do(chromedp.MouseClickXY(b.placeOf(x, y)))
+	b.settle()
+}
+
+// drag moves the mouse with its button down between two points of the image.
+func (b *tab) drag(x0, y0, x1, y1 float64) {
+	b.t.Helper()
+	x0, y0 = b.placeOf(x0, y0)
+	x1, y1 = b.placeOf(x1, y1)
+	b.do(chromedp.DragAndDropXY(x0, y0, x1, y1, 3))
 	b.settle()
 }
 

@@ -2,7 +2,7 @@
 
 import { store, update } from "./store.js";
 
-/** @import { Choices, State, Stroke } from "./store.js" */
+/** @import { Choices, Point, State, Stroke } from "./store.js" */
 
 const lost = "chilasso has stopped. Run chilasso open again to go on.";
 
@@ -94,7 +94,18 @@ export function post(path, body) {
   return queue;
 }
 
-/** @typedef {Partial<Choices> & {stroke?: Stroke, markMissing?: boolean, clearMarks?: boolean}} Change */
+/**
+ * @typedef {object} Actions As change in edits.go.
+ * @property {string} lift
+ * @property {Stroke} stroke
+ * @property {{at: Point, reach: number}} pick
+ * @property {boolean} takeDoubtful
+ * @property {boolean} markMissing
+ * @property {boolean} clearMarks
+ * @property {Stroke} protect
+ * @property {boolean} clearProtection
+ */
+/** @typedef {Partial<Choices & Actions>} Change */
 
 /**
  * Makes one step of the history.

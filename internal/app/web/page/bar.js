@@ -3,7 +3,7 @@
 import { cancelUpload, post } from "./api.js";
 import { camera, fit, stepZoom, zoomTo } from "./camera.js";
 import { button, element, fill, make, radios, sentence, write } from "./dom.js";
-import { running, shownView, store, update } from "./store.js";
+import { picking, running, shownView, store, update } from "./store.js";
 import { preview } from "./tiles.js";
 
 /** @import { Doc, Task } from "./store.js" */
@@ -13,6 +13,8 @@ const hints = {
   swatch: "Drag a box over a plain region that shows only the texture.",
   brush: "Paint over the damage. Hold Space to move the image.",
   eraser: "Erase the marks that are not damage.",
+  protect: "Paint over what must stay exactly as it is.",
+  unprotect: "Erase the protection.",
 };
 
 export function connectBar() {
@@ -54,7 +56,7 @@ function showView(doc) {
   const [x = -1, y = -1] = store.pointer?.map(Math.floor) ?? [];
   write("position", x >= 0 && y >= 0 && x < doc.width && y < doc.height ? `${x}, ${y}` : "");
 
-  let hint = hints[store.tool];
+  let hint = picking() ? "Click a yellow mark to repair it, or any other to leave it." : hints[store.tool];
   if (preview.paused) hint = "The preview is unfinished. It goes on when you move or change something.";
   else if (view === "texture") hint ||= "What is taken off, with its contrast raised.";
   element("hint").hidden = !hint;

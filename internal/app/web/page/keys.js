@@ -40,6 +40,8 @@ const plain = {
   b: tool("brush"),
   e: tool("eraser"),
   s: tool("swatch"),
+  p: tool("protect"),
+  u: tool("unprotect"),
   escape: () => (store.problem ? update({ problem: "" }) : choose("move")),
   "[": resize(-1),
   "]": resize(1),

@@ -5,14 +5,15 @@ import { button, element, fill, input, make, radios, select, sentence, write, wr
 import { brushSize, running, store, update } from "./store.js";
 import { choose } from "./tools.js";
 
-/** @import { Doc, Source, Swatch, Tool } from "./store.js" */
+/** @import { Doc, Overlay, Source, Swatch, Tool } from "./store.js" */
 
 /** @type {Tool[]} */
-const tools = ["swatch", "brush", "eraser"];
+const tools = ["swatch", "brush", "eraser", "protect", "unprotect"];
 
 export function connectPanel() {
   input("clean").onchange = () => edit({ clean: input("clean").checked });
   select("find-kind").onchange = () => edit({ find: select("find-kind").value });
+  button("relent").onclick = () => edit({ find: "" });
   const amount = input("amount");
   amount.oninput = () => update({ amount: amount.valueAsNumber / 100 });
   amount.onchange = async () => {
@@ -36,6 +37,8 @@ export function connectPanel() {
   button("mark-missing").onclick = () => edit({ markMissing: true });
   input("keep-margin").onchange = () => edit({ keepMargin: input("keep-margin").checked });
   button("clear-marks").onclick = () => edit({ clearMarks: true });
+  input("take-doubtful").onchange = () => edit({ takeDoubtful: input("take-doubtful").checked });
+  button("clear-protection").onclick = () => edit({ clearProtection: true });
   input("size").oninput = () => update({ size: input("size").valueAsNumber });
   input("show-marks").onchange = () => update({ showMarks: input("show-marks").checked });
   for (const radio of radios("fills")) radio.onchange = () => edit({ textured: radio.value === "textured" });
@@ -64,10 +67,12 @@ export function showPanel() {
  * Sets the controls that the user may have just moved; doing so with an edit on its way would move them back.
  * @param {Doc} doc
  */
-function showChoices({ choices }) {
+function showChoices({ choices, tally }) {
   input("clean").checked = choices.clean;
   input("keep-margin").checked = choices.keepMargin;
-  if (select("find-kind").value !== choices.find) select("find-kind").value = choices.find;
+  input("take-doubtful").checked = Boolean(tally?.takesDoubtful);
+  const kind = choices.find.includes(",") ? "several" : choices.find;
+  if (select("find-kind").value !== kind) select("find-kind").value = kind;
   if (store.amount === null) input("amount").valueAsNumber = 100 * choices.amount;
   for (const radio of radios("fills")) radio.checked = (radio.value === "textured") === choices.textured;
   element("found")
@@ -94,6 +99,9 @@ function showCleaning(doc) {
   if (model) fill("found", analysis?.sources ?? [], sourceRow);
   else if (choices.swatches.length > 0) fill("found", choices.swatches, swatchRow);
   else fill("found", analysis?.overlays ?? [], overlayRow);
+  fill("possible", analysis?.possible ?? [], suspectRow);
+  element("insisting").hidden = !choices.find || choices.swatches.length > 0;
+  write("insisted", `Taken as present: ${choices.find.replaceAll(",", ", ")}.`);
 }
 
 /** @param {Doc} doc */
@@ -106,6 +114,7 @@ function verdict({ choices, analysis }) {
   if (analysis.sources) return `Found ${counted(analysis.sources.length, "source")}. Choose the layer to see.`;
   if (swatches) return `Taking off the texture of ${counted(swatches, "swatch", "swatches")}.`;
   if (analysis.overlays) return `Found ${counted(analysis.overlays.length, "overlay")}.`;
+  if (analysis.possible) return "Nothing is sure enough to take off unasked.";
   return "No overlay found. If you see one, say what it is, or draw a swatch on it.";
 }
 
@@ -118,16 +127,37 @@ function counted(n, one, many = `${one}s`) {
 }
 
 /**
- * @param {string} description
+ * A probability is never shown as a certainty.
+ * @param {number} confidence
+ */
+function likelihood(confidence) {
+  const percent = Math.round(100 * confidence);
+  return `${percent > 99 ? "over 99" : percent < 1 ? "under 1" : percent}% likely`;
+}
+
+/** @param {string} text */
+const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+
+/** @param {Overlay} suspect */
+function suspectRow({ words, kind, confidence, liftable }) {
+  const way = liftable ? "" : "; a swatch can lift it";
+  const text = make("span", {}, `Possibly ${words}`, make("small", {}, `${capital(likelihood(confidence))}${way}`));
+  const lift = make("button", { ariaLabel: `Lift ${words}`, hidden: !liftable }, "Lift");
+  lift.onclick = () => edit({ lift: kind });
+  return make("li", { className: "spread" }, text, lift);
+}
+
+/**
+ * @param {Overlay} overlay
  * @param {number} i
  */
-function overlayRow(description, i) {
+function overlayRow({ words, confidence }, i) {
   const box = make("input", { type: "checkbox", className: "switch", role: "switch", title: "Take it off" });
   box.onchange = () => {
     const kept = box.checked ? [] : [i];
     void edit(({ keep }) => ({ keep: [...keep.filter((k) => k !== i), ...kept] }));
   };
-  const text = description.charAt(0).toUpperCase() + description.slice(1);
+  const text = make("span", {}, capital(words), make("small", {}, capital(likelihood(confidence))));
   return make("li", {}, make("label", { className: "spread" }, text, box));
 }
 
@@ -163,6 +193,24 @@ function showRepair(doc) {
   write("size-text", `${brushSize()} px`);
   input("show-marks").checked = store.showMarks;
   button("clear-marks").disabled = !doc.keys.marks;
+  button("clear-protection").hidden = !doc.keys.protection;
+  showTally(doc);
+}
+
+/** @param {Doc} doc */
+function showTally({ tally }) {
+  element("tally").hidden = !tally;
+  if (!tally) return;
+  const { filled, lifted, left, lapsed, doubtful } = tally;
+  fill(
+    "legend",
+    Object.entries({ filled, lifted, left }).filter(([, n]) => n > 0),
+    ([fate, n]) => make("li", { className: fate }, `${n.toLocaleString("en")} ${fate}`),
+  );
+  const advice = `The picture or its protection has changed. Find damage again for ${counted(lapsed, "translucent mark")}.`;
+  write("lapsed", lapsed > 0 ? advice : "");
+  element("doubtful-row").hidden = doubtful === 0 && !tally.takesDoubtful;
+  write("doubtful-text", `Repair ${counted(doubtful, "doubtful mark")} too`);
 }
 
 /** @param {Doc} doc */
@@ -171,6 +219,6 @@ function showCommand(doc) {
   element("command").hidden = button("copy").hidden = !ready;
   writeCommand("command", doc.command);
   let note = "Once there is something to save, the command that does the same appears here.";
-  if (ready) note = `Gives the same bytes as Save${doc.mask ? `, which also offers the mask ${doc.mask}` : ""}.`;
+  if (ready) note = `Gives the same bytes as Save${doc.masks ? `, which also offers ${doc.masks.join(" and ")}` : ""}.`;
   write("command-note", note);
 }

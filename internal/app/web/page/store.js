@@ -4,13 +4,23 @@
  * @typedef {[x: number, y: number]} Point
  * @typedef {[x: number, y: number, width: number, height: number]} Swatch
  * @typedef {{points: Point[], radius: number, erase: boolean}} Stroke
- * @typedef {"overview" | "original" | "cleaned" | "texture" | "marks" | "repair"} Layer
- * @typedef {"move" | "swatch" | "brush" | "eraser"} Tool
+ * @typedef {"overview" | "original" | "cleaned" | "texture" | "protected" | "repair" | "marks" | "protection"} Layer
+ * @typedef {"move" | "swatch" | "brush" | "eraser" | "protect" | "unprotect"} Tool
  * @typedef {{name: string, gain: number, coverage: number}} Source
- * @typedef {{overlays: string[] | null, sources: Source[] | null, warnings: string[] | null, failure: string}} Analysis
+ * @typedef {{words: string, kind: string, confidence: number, liftable: boolean}} Overlay
+ * @typedef {{filled: number, lifted: number, left: number, lapsed: number, doubtful: number, takesDoubtful: boolean}} Tally
  * @typedef {{name: string, role: string, size: number, notes: string[] | null}} SavedFile
  * @typedef {{id: number, files: SavedFile[], command: string, warnings: string[] | null}} Saved
  * @typedef {{kind: string, label: string, done: number}} Task
+ */
+
+/**
+ * @typedef {object} Analysis
+ * @property {Overlay[] | null} overlays
+ * @property {Overlay[] | null} possible
+ * @property {Source[] | null} sources
+ * @property {string[] | null} warnings
+ * @property {string} failure
  */
 
 /**
@@ -41,12 +51,14 @@
  * @property {Analysis | null} analysis
  * @property {Record<Layer, string>} keys
  * @property {[column: number, row: number][] | null} marked
+ * @property {[column: number, row: number][] | null} protected
+ * @property {Tally | null} tally
  * @property {{shade: string, sensitivity: number} | null} search
  * @property {boolean} canUndo
  * @property {boolean} canRedo
  * @property {boolean} unsaved
  * @property {string} command
- * @property {string} mask
+ * @property {string[] | null} masks
  * @property {Saved | null} saved
  */
 
@@ -86,7 +98,7 @@ export const store = {
   size: 7,
   /** @type {Point | null} In the image. */
   pointer: null,
-  /** @type {{stroke: Stroke, sent: boolean}[]} Strokes whose effect is not on the screen yet. */
+  /** @type {{stroke: Stroke, protects: boolean, sent: boolean}[]} Strokes whose effect is not on the screen yet. */
   strokes: [],
   /** @type {Swatch | null} */
   newSwatch: null,
@@ -114,6 +126,12 @@ export function update(changes) {
 }
 
 export const brushSize = () => brushSizes[store.size] ?? 1;
+
+export const protecting = () => store.tool === "protect" || store.tool === "unprotect";
+
+/** Whether a click accepts or rejects a found mark. */
+export const picking = () =>
+  store.tool === "move" && store.showMarks && store.view !== "texture" && Boolean(store.state.document?.tally);
 
 /** @param {string} kind */
 export const running = (kind) => store.state.tasks.some((task) => task.kind === kind);

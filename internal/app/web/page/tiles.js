@@ -6,7 +6,7 @@ import { store, update } from "./store.js";
 
 /** @import { Sight } from "./camera.js" */
 /** @import { Doc, Layer } from "./store.js" */
-/** @typedef {{layer: Layer, column: number, row: number, key: string, shrink: number}} Tile */
+/** @typedef {{layer: Layer, column: number, row: number, key: string, family: string, shrink: number}} Tile */
 
 /** The pixels that are held. More spares asking again after a move. */
 const mostPixels = 64e6;
@@ -25,6 +25,8 @@ const laneOf = {
   overview: "quick",
   original: "quick",
   marks: "quick",
+  protection: "quick",
+  protected: "quick",
   cleaned: "cleaning",
   texture: "cleaning",
   repair: "filling",
@@ -49,6 +51,16 @@ const address = (tile) => `tile/${tile.layer}/${tile.key}/${tile.shrink}/${tile.
 const isSlow = (tile) => laneOf[tile.layer] !== "quick";
 
 /**
+ * What no stroke changes of a layer's content.
+ * @param {Doc} doc
+ * @param {Layer} layer
+ */
+function familyOf({ id, choices }, layer) {
+  const cleaning = laneOf[layer] === "cleaning" ? [choices.find, choices.swatches, choices.keep, choices.layer] : [];
+  return JSON.stringify([id, ...cleaning]);
+}
+
+/**
  * @param {Doc} doc
  * @param {Sight} sight
  * @param {Layer} layer
@@ -56,25 +68,27 @@ const isSlow = (tile) => laneOf[tile.layer] !== "quick";
  */
 function tilesOf(doc, { shrink, left, top, right, bottom }, layer) {
   const key = doc.keys[layer];
+  const family = familyOf(doc, layer);
   const power = Math.max(Math.ceil(Math.log2(Math.max(doc.width, doc.height) / overviewSide)), 0);
   const coarse = Math.min(2 ** power, doc.tileSide);
-  if (layer === "overview") return [{ layer, column: 0, row: 0, key, shrink: coarse }];
+  if (layer === "overview") return [{ layer, column: 0, row: 0, key, family, shrink: coarse }];
   if (!key || (layer === "original" && shrink >= coarse)) return [];
 
-  const sparse = layer === "marks" || (layer === "repair" && doc.missing === 0);
-  const marked = sparse ? new Set(doc.marked?.map(String)) : undefined;
+  let marked;
+  if (layer === "marks" || (layer === "repair" && doc.missing === 0)) marked = new Set(doc.marked?.map(String));
+  if (layer === "protection" || layer === "protected") marked = new Set(doc.protected?.map(String));
   const side = doc.tileSide / shrink;
   const tiles = [];
   for (let row = Math.floor(top / side); row * side < bottom; row++) {
     for (let column = Math.floor(left / side); column * side < right; column++) {
-      if (marked?.has(`${column},${row}`) ?? true) tiles.push({ layer, column, row, key, shrink });
+      if (marked?.has(`${column},${row}`) ?? true) tiles.push({ layer, column, row, key, family, shrink });
     }
   }
   return tiles;
 }
 
 /**
- * The best there is of a layer. Marks and fills stay until their successors arrive, so that a stroke makes nothing blink.
+ * The best there is of a layer. Tiles stay until the next of their family arrive, so that a stroke makes nothing blink.
  * @param {Doc} doc
  * @param {Sight} sight
  * @param {Layer} layer
@@ -82,7 +96,7 @@ function tilesOf(doc, { shrink, left, top, right, bottom }, layer) {
 export function available(doc, sight, layer) {
   return tilesOf(doc, sight, layer).flatMap((tile) => {
     const found = held.get(place(tile));
-    return found && (found.key === tile.key || layer === "marks" || layer === "repair") ? [found] : [];
+    return found && (found.key === tile.key || found.family === tile.family) ? [found] : [];
   });
 }
 

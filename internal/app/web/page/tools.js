@@ -3,7 +3,7 @@
 import { edit } from "./api.js";
 import { camera, pan, toImage, zoomTo } from "./camera.js";
 import { canvas, element } from "./dom.js";
-import { brushSize, store, update } from "./store.js";
+import { brushSize, picking, protecting, store, update } from "./store.js";
 
 /** @import { Point, Swatch, Tool } from "./store.js" */
 /** @typedef {{move: (to: Point) => void, end: () => void, abandon: () => void}} Gesture */
@@ -12,12 +12,16 @@ import { brushSize, store, update } from "./store.js";
 const wheelDoubling = { plain: 300, pinch: 70 };
 /** A rectangle smaller than this on the screen was a slip of the hand. */
 const leastDrag = 4;
+/** How far from a mark a click may be, in pixels of the screen. Dust is smaller than a hand is steady. */
+export const pickReach = 8;
 
 /** @type {Gesture | null} */
 let gesture = null;
 /** @type {Point | null} */
 let lastPainted = null;
 let spaceHeld = false;
+/** @type {PointerEvent | null} The press that will be a click unless the pointer moves. */
+let pressed = null;
 /** @type {Map<number, PointerEvent>} The pointers that are moving the image: one drags, two pinch. */
 const holding = new Map();
 
@@ -25,7 +29,7 @@ const holding = new Map();
 export function choose(tool) {
   gesture?.abandon();
   gesture = null;
-  const painting = tool !== store.tool && (tool === "brush" || tool === "eraser");
+  const painting = tool !== store.tool && tool !== "move" && tool !== "swatch";
   update({ tool: tool === store.tool ? "move" : tool, view: painting ? "result" : store.view });
 }
 
@@ -37,7 +41,8 @@ export function holdSpace(held) {
 
 export function showCursor() {
   const moving = spaceHeld || store.tool === "move";
-  canvas.style.cursor = holding.size > 0 ? "grabbing" : moving ? "grab" : "crosshair";
+  const resting = picking() && !spaceHeld ? "pointer" : "grab";
+  canvas.style.cursor = holding.size > 0 && !pressed ? "grabbing" : moving ? resting : "crosshair";
 }
 
 /**
@@ -47,14 +52,15 @@ export function showCursor() {
  */
 function paint(start, joined) {
   const points = joined && lastPainted ? [lastPainted, start] : [start];
-  const fresh = { stroke: { points, radius: brushSize() / 2, erase: store.tool === "eraser" }, sent: false };
+  const stroke = { points, radius: brushSize() / 2, erase: store.tool === "eraser" || store.tool === "unprotect" };
+  const fresh = { stroke, protects: protecting(), sent: false };
   const abandon = () => update({ strokes: store.strokes.filter((other) => other !== fresh) });
   update({ strokes: [...store.strokes, fresh] });
   return {
     move: (to) => points.push(to),
     end: async () => {
       lastPainted = points.at(-1) ?? null;
-      fresh.sent = await edit({ stroke: fresh.stroke });
+      fresh.sent = await edit(fresh.protects ? { protect: stroke } : { stroke });
       if (fresh.sent) update();
       else abandon();
     },
@@ -93,6 +99,11 @@ function drawSwatch(start) {
   };
 }
 
+/** @param {Point} at Accepts the found mark there if it is left, and rejects it if not. */
+function pick(at) {
+  if (picking()) void edit({ pick: { at, reach: pickReach / camera.zoom } });
+}
+
 function finish() {
   gesture?.end();
   gesture = null;
@@ -105,7 +116,8 @@ function finish() {
 export function press(joined) {
   if (gesture) finish();
   else if (store.tool === "swatch") gesture = drawSwatch([camera.x, camera.y]);
-  else if (store.tool !== "move") paint([camera.x, camera.y], joined).end();
+  else if (store.tool === "move") pick([camera.x, camera.y]);
+  else paint([camera.x, camera.y], joined).end();
 }
 
 /**
@@ -137,18 +149,23 @@ export function connectTools() {
     canvas.setPointerCapture(event.pointerId);
     gesture?.abandon();
     gesture = null;
+    pressed = picking() && !spaceHeld && event.button === 0 && event.isPrimary ? event : null;
     if (store.tool === "move" || spaceHeld || event.button !== 0 || !event.isPrimary)
       holding.set(event.pointerId, event);
     else gesture = store.tool === "swatch" ? drawSwatch(toImage(event)) : paint(toImage(event), event.shiftKey);
     update();
   };
   canvas.onpointermove = (event) => {
-    drag(event);
+    if (pressed && Math.hypot(event.clientX - pressed.clientX, event.clientY - pressed.clientY) >= leastDrag)
+      pressed = null;
+    if (!pressed) drag(event);
     const passed = event.getCoalescedEvents?.() ?? [];
     for (const step of passed.length > 0 ? passed : [event]) gesture?.move(toImage(step));
     update({ pointer: toImage(event) });
   };
   canvas.onpointerup = canvas.onpointercancel = (event) => {
+    if (pressed && event.type === "pointerup") pick(toImage(pressed));
+    pressed = null;
     if (!holding.delete(event.pointerId)) finish();
     update();
   };

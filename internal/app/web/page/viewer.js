@@ -2,15 +2,17 @@
 
 import { camera, origin, sight } from "./camera.js";
 import { canvas } from "./dom.js";
-import { brushSize, shownView, store } from "./store.js";
+import { brushSize, picking, protecting, shownView, store } from "./store.js";
 import { available, preview, want } from "./tiles.js";
+import { pickReach } from "./tools.js";
 
 /** @import { Sight } from "./camera.js" */
 /** @import { Doc, Layer, Stroke } from "./store.js" */
 /** @typedef {[layer: Layer, opacity: number][]} Stack */
 
-/** As markColour in render.go. */
-const markColour = "#ff2d7d";
+/** As in render.go. */
+const markColour = "#f00";
+const protectionColour = "#00c882";
 const markOpacity = 0.6;
 /** From this many display pixels to one of the image, pixels are drawn as squares. */
 const squareZoom = 2;
@@ -41,15 +43,17 @@ export function drawStage() {
   const doc = store.state.document;
   if (!doc) return;
   const view = shownView(doc);
+  const amount = store.amount ?? doc.choices.amount;
   /** @type {Stack} */
   const marks = store.showMarks || store.tool === "eraser" ? [["marks", markOpacity]] : [];
+  if (store.showMarks || protecting()) marks.push(["protection", markOpacity]);
   /** @type {Stack} */
   const before = [
     ["overview", 1],
     ["original", 1],
   ];
   /** @type {Stack} */
-  const after = [...before, ["cleaned", store.amount ?? doc.choices.amount], ["repair", 1], ...marks];
+  const after = [...before, ["cleaned", amount], ["protected", 1], ["repair", 1], ...marks];
   /** @type {Stack} */
   const stack = view === "original" ? [...before, ...marks] : view === "texture" ? [["texture", 1]] : after;
 
@@ -60,7 +64,10 @@ export function drawStage() {
     seen,
     (store.glancing ? after : stack).map(([layer]) => layer),
   );
-  if (preview.lacking === 0) store.strokes = store.strokes.filter(({ sent }) => !sent);
+  // A stroke stays until its effect shows. That of protection takes no work.
+  store.strokes = store.strokes.filter(
+    ({ sent, protects }) => !sent || preview.lacking > (protects && !preview.paused ? preview.slowLacking : 0),
+  );
 
   blank(screen, Math.round(canvas.clientWidth * devicePixelRatio), Math.round(canvas.clientHeight * devicePixelRatio));
   const split = view === "compare" ? Math.round(store.divider * canvas.width) : 0;
@@ -68,7 +75,7 @@ export function drawStage() {
   drawStack(doc, seen, stack, split, canvas.width);
 
   enterImage();
-  for (const { stroke } of store.strokes) drawStroke(stroke);
+  for (const { stroke, protects } of store.strokes) drawStroke(stroke, protects ? protectionColour : markColour);
   const swatches = doc.choices.clean && store.tool === "swatch" ? doc.choices.swatches : [];
   for (const swatch of store.newSwatch ? [...swatches, store.newSwatch] : swatches)
     outline(() => screen.rect(...swatch));
@@ -115,14 +122,17 @@ function drawStack(doc, seen, stack, from, to) {
   screen.restore();
 }
 
-/** @param {Stroke} stroke */
-function drawStroke({ points, radius, erase }) {
+/**
+ * @param {Stroke} stroke
+ * @param {string} colour
+ */
+function drawStroke({ points, radius, erase }, colour) {
   screen.save();
   screen.beginPath();
   screen.moveTo(...(points[0] ?? [0, 0]));
   for (const [x, y] of points) screen.lineTo(x + 1e-3, y); // a line of no length is not drawn
   screen.globalAlpha = markOpacity;
-  screen.strokeStyle = erase ? "#fff" : markColour;
+  screen.strokeStyle = erase ? "#fff" : colour;
   screen.lineWidth = 2 * radius;
   screen.lineCap = screen.lineJoin = "round";
   screen.stroke();
@@ -143,8 +153,11 @@ function outline(trace) {
 
 /** Shows where the tool would act: under the mouse, or for the keyboard in the middle. */
 function drawPointer() {
-  if (store.tool === "move" || (!store.pointer && !canvas.matches(":focus-visible"))) return;
+  if (!store.pointer && !canvas.matches(":focus-visible")) return;
   const [x, y] = store.pointer ?? [camera.x, camera.y];
-  if (store.tool !== "swatch") outline(() => screen.arc(x, y, brushSize() / 2, 0, 2 * Math.PI));
-  else if (!store.pointer) outline(() => screen.arc(x, y, 3 / camera.zoom, 0, 2 * Math.PI));
+  /** @param {number} radius */
+  const ring = (radius) => outline(() => screen.arc(x, y, radius, 0, 2 * Math.PI));
+  if (store.tool !== "move" && store.tool !== "swatch") ring(brushSize() / 2);
+  else if (!store.pointer && store.tool === "swatch") ring(3 / camera.zoom);
+  else if (!store.pointer && picking()) ring(pickReach / camera.zoom);
 }
