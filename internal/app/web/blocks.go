@@ -10,9 +10,9 @@ import (
 	"chilasso/internal/plane"
 )
 
-// blockTiles is the most tiles that are cleaned in one piece; they fill a laptop's window.
+// blockTiles is the most tiles that are cleaned in one piece; they cover a laptop's window wherever it lies.
 // More repeats less work along the edges; fewer shows the first of them sooner.
-const blockTiles = 20
+const blockTiles = 24
 
 // cleaned returns a tile of the picture with the whole amount taken off.
 // The tiles around it that will be wanted too are cleaned along with it.
@@ -41,23 +41,27 @@ func blockFor(tile, wanted, frame image.Rectangle, blocks []image.Rectangle) ima
 	if i := slices.IndexFunc(blocks, tile.In); i >= 0 {
 		return blocks[i]
 	}
-	lacks := func(strip image.Rectangle) bool {
-		for t := range tilesIn(strip.Intersect(wanted), frame) {
-			if !slices.ContainsFunc(blocks, t.In) {
-				return true
-			}
-		}
-		return false
-	}
 	block := tileAt(tile.Min.X/tileSide, tile.Min.Y/tileSide)
-	for before := (image.Rectangle{}); block != before; {
-		before = block
-		for _, step := range []image.Point{{tileSide, 0}, {0, tileSide}, {-tileSide, 0}, {0, -tileSide}} {
-			grown := block.Union(block.Add(step))
-			strip := grown.Intersect(block.Add(image.Pt(step.X*block.Dx(), step.Y*block.Dy()).Div(tileSide)))
-			if grown.Dx()*grown.Dy() <= blockTiles*tileSide*tileSide && lacks(strip) {
+	grow := func(step image.Point, within image.Rectangle) {
+		grown := block.Union(block.Add(step))
+		strip := grown.Intersect(block.Add(image.Pt(step.X*block.Dx(), step.Y*block.Dy()).Div(tileSide)))
+		for t := range tilesIn(strip.Intersect(within), frame) {
+			if grown.Dx()*grown.Dy() <= blockTiles*tileSide*tileSide && !slices.ContainsFunc(blocks, t.In) {
 				block = grown
 			}
+		}
+	}
+	steps := []image.Point{{tileSide, 0}, {0, tileSide}, {-tileSide, 0}, {0, -tileSide}}
+	for before := (image.Rectangle{}); block != before; {
+		before = block
+		for _, step := range steps {
+			grow(step, wanted)
+		}
+	}
+	// Cleaning works on a window wider than two tiles however narrow the block is, so a second comes free.
+	for _, step := range steps {
+		if step.X != 0 && block.Dx() == tileSide || step.Y != 0 && block.Dy() == tileSide {
+			grow(step, frame)
 		}
 	}
 	return block.Intersect(frame)

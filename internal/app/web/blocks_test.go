@@ -15,8 +15,11 @@ func TestAWindowIsCleanedInOneBlockAndAMoveAddsOnlyWhatIsNew(t *testing.T) {
 		t.Errorf("the block is %v, want %v", first, want)
 	}
 	second := blockFor(tileAt(14, 7), sight.Add(image.Pt(200, 0)), frame, []image.Rectangle{first})
-	if want := tileAt(14, 6).Union(tileAt(14, 8)); second != want {
+	if want := tileAt(14, 6).Union(tileAt(15, 8)); second != want {
 		t.Errorf("after a move the block is %v, want %v", second, want)
+	}
+	if awkward := image.Rect(2555, 1790, 3585, 2460); !awkward.In(blockFor(tileAt(11, 7), awkward, frame, nil)) {
+		t.Error("a window that touches the most tiles takes two blocks")
 	}
 }
 
