@@ -36,14 +36,9 @@ func NewSample(m *imgio.Image) *Sample {
 // shows reports whether a part of a candidate's model is in the sample, or too coarse for it to tell.
 func (s *Sample) shows(c *Candidate) bool {
 	return slices.ContainsFunc(c.Model.Parts(), func(p overlay.Part) bool {
-		sin, cos := math.Sincos(p.Angle * math.Pi / 180)
-		sp, across := s.spectrum, spectrum.Vec{X: sin, Y: cos}
+		sp, across := s.spectrum, acrossOf(p)
 		if c.Kind == overlay.Stripes {
-			var height, n float64
-			for f := 0.05; f < 0.35; f, n = f+sp.Bin, n+1 {
-				height += math.Log(sp.HighestNear(across.Times(f), sp.Bin/2).Ratio + 0.3)
-			}
-			return height > 0.8*n
+			return plane.Mean(s.ray(p)) > 0.8
 		}
 		if p.Period == 0 || s.tooSmallFor(p) {
 			return true
@@ -57,6 +52,30 @@ func (s *Sample) shows(c *Candidate) bool {
 		}
 		return false
 	})
+}
+
+func acrossOf(p overlay.Part) spectrum.Vec {
+	sin, cos := math.Sincos(p.Angle * math.Pi / 180)
+	return spectrum.Vec{X: sin, Y: cos}
+}
+
+// ray returns the logarithm of how far the sample's spectrum stands out, at each frequency across some stripes.
+func (s *Sample) ray(p overlay.Part) (heights []float32) {
+	for f, sp := 0.05, s.spectrum; f < 0.35; f += sp.Bin {
+		heights = append(heights, float32(math.Log(sp.HighestNear(acrossOf(p).Times(f), sp.Bin/2).Ratio+0.3)))
+	}
+	return heights
+}
+
+// ribbed reports whether a candidate's stripes have a period in the sample. Their model
+// knows nothing of that, and takes some of the picture's own profile at every other frequency.
+func (s *Sample) ribbed(c *Candidate) bool {
+	const peak = 2.5 // its logarithm over the median. Random stripes reach about 1.8.
+	if c.Kind != overlay.Stripes {
+		return false
+	}
+	heights := s.ray(c.Model.Parts()[0])
+	return slices.Max(heights)-plane.Median(heights) > peak
 }
 
 // A model that leaves less than mostLeft of a sample's detail is all there is to the sample, and one that leaves less than halfLeft is the most of it.
@@ -108,9 +127,9 @@ func Beside(ctx context.Context, scan *imgio.Image, search Search, samples []*Sa
 // followsPicture reports whether the overlay's look depends so much on what lies under it that no sample describes it.
 func (c *Candidate) followsPicture() bool { return c.Kind != overlay.Stripes && !c.patches }
 
-// supports reports whether a candidate is sure, or its model takes enough off the sample to make it so.
+// supports reports whether a candidate is sure and of the right kind for the sample, or else takes enough off the sample.
 func (s *Sample) supports(ctx context.Context, c *Candidate) (bool, error) {
-	if c.Confidence >= sure {
+	if c.Confidence >= sure && !s.ribbed(c) {
 		return true, nil
 	}
 	_, left, err := s.without(ctx, &Survey{Candidates: []Candidate{*c}})
