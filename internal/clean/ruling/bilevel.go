@@ -147,9 +147,12 @@ func (b *band) runs(inked func(i int) bool) []run {
 		}
 		r := run{1, 0}
 		if nearest >= 0 {
-			for r.lo = nearest; r.lo > c.lo && inked(r.lo-1); r.lo-- {
+			r = run{nearest, nearest}
+			for r.lo > c.lo && inked(r.lo-1) {
+				r.lo--
 			}
-			for r.hi = nearest; r.hi < c.hi-1 && inked(r.hi+1); r.hi++ {
+			for r.hi < c.hi-1 && inked(r.hi+1) {
+				r.hi++
 			}
 		}
 		out[x] = r

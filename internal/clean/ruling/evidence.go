@@ -27,7 +27,7 @@ func Evidence(ctx context.Context, scan *imgio.Image, area image.Rectangle, unit
 	if area = area.Intersect(plane.Bounds(scan)); min(area.Dx(), area.Dy()) < leastSide {
 		return out
 	}
-	m, err := proposeAt(ctx, scan, area, reduction(area, judgedPixels), unit, 1)
+	m, err := proposeAt(ctx, scan, area, reduction(area, judgedPixels), unit, 1, false)
 	if err != nil || m == nil {
 		return out
 	}

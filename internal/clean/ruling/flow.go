@@ -153,7 +153,8 @@ func fitFlow(tiles []tile, main, width, height int) flow {
 			}
 			expected := origin + sign*f.angleAt(x, y)/perBin
 			bin, weight := t.peakNear(expected, reach)
-			weight /= 1 + math.Pow(2*(bin-expected)/reach, 2)
+			stray := 2 * (bin - expected) / reach
+			weight /= 1 + stray*stray
 			terms := f.terms(x, y)
 			normal.SymRankOne(normal, weight, mat.NewVecDense(flowTerms, terms[:]))
 			pull.AddScaledVec(pull, weight*sign*(bin-origin)*perBin, mat.NewVecDense(flowTerms, terms[:]))

@@ -71,6 +71,16 @@ func withFellows(all []peak) []peak {
 	})
 }
 
+// withoutGhosts drops the peaks that are far fainter than most: the echoes that sharpening leaves beside a line.
+func withoutGhosts(all []peak) []peak {
+	var depths []float32
+	for _, k := range all {
+		depths = append(depths, k.depth)
+	}
+	least := plane.Quantile(depths, 0.5) / 12
+	return slices.DeleteFunc(all, func(k peak) bool { return k.depth < least })
+}
+
 // withGapsFilled adds, from the peaks that were turned down, those that stand where even spacing calls for a line.
 // Writing that runs beside a line can hide all other signs of it.
 func withGapsFilled(sure, doubtful []peak) []peak {

@@ -108,7 +108,7 @@ func (b *band) unevenness(density plane.Plane, depths, energy []float32) (own, u
 		} else {
 			usual[x] = 0
 		}
-		own[x] = 3 * (usual[x] - min(doubt[x], 2*usual[x])/2)
+		own[x] = 2 * max(0, usual[x]-0.6*doubt[x])
 	}
 	return blurred(own, float64(4*b.radius)), blurred(usual, float64(4*b.radius))
 }

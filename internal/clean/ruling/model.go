@@ -65,12 +65,12 @@ func Propose(ctx context.Context, scan *imgio.Image, area image.Rectangle, unit 
 		return nil, ctx.Err()
 	}
 	factor := reduction(area, tracedPixels)
-	m, err := proposeAt(ctx, scan, area, factor, unit, threads)
+	m, err := proposeAt(ctx, scan, area, factor, unit, threads, true)
 	// Lines too broad to trace are traced again, smaller.
 	for err == nil && min(area.Dx(), area.Dy()) >= 200*factor && (m == nil || m.radius() > float32(broadRadius*factor)) {
 		var coarse *Model
 		factor *= 2
-		if coarse, err = proposeAt(ctx, scan, area, factor, unit, threads); coarse == nil {
+		if coarse, err = proposeAt(ctx, scan, area, factor, unit, threads, true); coarse == nil {
 			break
 		}
 		m = coarse
@@ -97,8 +97,8 @@ func (f family) radius() float32 {
 	return plane.Quantile(radii, 0.5)
 }
 
-// proposeAt traces an area that is reduced by a factor.
-func proposeAt(ctx context.Context, scan *imgio.Image, area image.Rectangle, factor int, unit float64, threads int) (*Model, error) {
+// proposeAt traces an area that is reduced by a factor. Thorough is as in trace.
+func proposeAt(ctx context.Context, scan *imgio.Image, area image.Rectangle, factor int, unit float64, threads int, thorough bool) (*Model, error) {
 	luma := frame.ReducedLuma(scan, area, factor, unit)
 	m := &Model{area: area, scale: scaleOf(luma, scan.Channels > 1)}
 	for i, v := range luma.Pix {
@@ -111,7 +111,7 @@ func proposeAt(ctx context.Context, scan *imgio.Image, area image.Rectangle, fac
 		signs = append(signs, -1)
 	}
 	found := make([][2]family, len(flows))
-	err := parallel.For(ctx, threads, len(flows), func(_, i int) { found[i] = trace(luma, flows[i], signs) })
+	err := parallel.For(ctx, threads, len(flows), func(_, i int) { found[i] = trace(luma, flows[i], signs, thorough) })
 	if err != nil {
 		return nil, err
 	}

@@ -26,14 +26,14 @@ type peak struct {
 }
 
 // trace returns, for each sign, the lines of a plane of densities that follow a flow, or else the nearest axis:
-// a few streaks among writing are too little to find a flow by.
-func trace(density plane.Plane, f flow, signs []float32) (best [2]family) {
+// a few streaks among writing are too little to find a flow by. Thorough is for lifting; Evidence goes without.
+func trace(density plane.Plane, f flow, signs []float32, thorough bool) (best [2]family) {
 	if !f.steep {
 		density = plane.Transposed(density)
 	}
 	consider := func(s *strips, favour float32) {
 		for polarity, sign := range signs {
-			if found := s.family(s.peaks(sign), f.steep); favour*found.score > best[polarity].score {
+			if found := s.family(s.peaks(sign, thorough), f.steep); favour*found.score > best[polarity].score {
 				best[polarity] = found
 			}
 		}
@@ -43,6 +43,11 @@ func trace(density plane.Plane, f flow, signs []float32) (best [2]family) {
 	consider(s, 1)
 	s.align(looseReach)
 	consider(s, 0.97)
+	if thorough && len(best[0].lines)*looseReach > 4*density.Width { // a stiff start slips by a line where a fine grid curls
+		s = straighten(density, &f)
+		s.align(looseReach)
+		consider(s, 1)
+	}
 	if len(best[0].lines) < fewestFellows {
 		consider(straighten(density, &flow{width: f.width, height: f.height}), 1.1)
 	}
@@ -71,7 +76,7 @@ func (s *strips) profile(sign float32) []float32 {
 }
 
 // peaks returns the lines of one sign.
-func (s *strips) peaks(sign float32) (all []peak) {
+func (s *strips) peaks(sign float32, thorough bool) (all []peak) {
 	p := s.profile(sign)
 	var doubtful []peak
 	for v := 1; v < len(p)-1; v++ {
@@ -84,7 +89,11 @@ func (s *strips) peaks(sign float32) (all []peak) {
 			doubtful = append(doubtful, k)
 		}
 	}
-	all = withGapsFilled(withFellows(all), doubtful)
+	sure := withFellows(all)
+	if thorough {
+		sure, doubtful = withoutGhosts(sure), append(doubtful, all...)
+	}
+	all = withGapsFilled(sure, doubtful)
 	var radii []float32
 	for _, k := range all {
 		radii = append(radii, k.radius)
