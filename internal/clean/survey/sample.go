@@ -78,8 +78,8 @@ func (s *Sample) ribbed(c *Candidate) bool {
 	return slices.Max(heights)-plane.Median(heights) > peak
 }
 
-// A model that leaves less than mostLeft of a sample's detail is all there is to the sample, and one that leaves less than halfLeft is the most of it.
-const mostLeft, halfLeft = 0.04, 0.5
+// The shares of a sample's detail that a model may leave and be all there is to the sample, the most of it, or a part of it.
+const mostLeft, halfLeft, partLeft = 0.04, 0.5, 0.85
 
 // Beside surveys a scan for what should be lifted before, or in place of, what the patch model learns from some samples.
 // It also returns what that leaves of the samples for the patch model, or nil if it leaves nothing.
@@ -96,9 +96,15 @@ func Beside(ctx context.Context, scan *imgio.Image, search Search, samples []*Sa
 	if err != nil {
 		return nil, nil, err
 	}
-	complete := poor
+	var loose float64 // the probability of a texture that was left to the samples
+	for _, c := range s.Candidates {
+		if c.patches && c.Outcome == Unfitted {
+			loose = max(loose, c.Confidence)
+		}
+	}
+	complete := false
 	for c := range s.found {
-		keep, err := samples[0].supports(ctx, c)
+		keep, err := samples[0].supports(ctx, c, loose)
 		if err != nil {
 			return nil, nil, err
 		}
@@ -111,7 +117,7 @@ func Beside(ctx context.Context, scan *imgio.Image, search Search, samples []*Sa
 	if len(slices.Collect(s.found)) == 0 {
 		return nil, nil, nil
 	}
-	if complete {
+	if poor || complete && loose < sure {
 		return s, nil, nil
 	}
 	for i, sample := range samples {
@@ -127,13 +133,22 @@ func Beside(ctx context.Context, scan *imgio.Image, search Search, samples []*Sa
 // followsPicture reports whether the overlay's look depends so much on what lies under it that no sample describes it.
 func (c *Candidate) followsPicture() bool { return c.Kind != overlay.Stripes && !c.patches }
 
-// supports reports whether a candidate is sure and of the right kind for the sample, or else takes enough off the sample.
-func (s *Sample) supports(ctx context.Context, c *Candidate) (bool, error) {
-	if c.Confidence >= sure && !s.ribbed(c) {
+// supports reports whether a candidate's model takes enough off the sample. The less sure it is, the more that must be.
+// Loose is the probability that the sample is a weave or grain instead.
+func (s *Sample) supports(ctx context.Context, c *Candidate, loose float64) (bool, error) {
+	most := float32(mostLeft)
+	switch {
+	case c.Confidence >= sure && (c.followsPicture() || slices.ContainsFunc(c.Model.Parts(), s.tooSmallFor)):
 		return true, nil
+	case c.Confidence >= sure && !s.ribbed(c):
+		most = partLeft
+	case c.followsPicture() && c.Confidence > loose:
+		most = halfLeft
+	case c.Kind == overlay.Screen: // its model flattens a weave too, which proves nothing
+		return false, nil
 	}
 	_, left, err := s.without(ctx, &Survey{Candidates: []Candidate{*c}})
-	return left < mostLeft || left < halfLeft && c.followsPicture(), err
+	return left < most, err
 }
 
 // without returns the sample without a survey's overlays, and the share of its detail that is then left.
