@@ -54,13 +54,16 @@ func (s *DamageSettings) Check() error {
 // options checks the settings and the image.
 func (s *DamageSettings) options(m *imgio.Image) (o damage.Options, err error) {
 	if s != nil {
-		o = damage.Options{Threads: s.Threads, Progress: s.Progress}
+		o = damage.Options{Protect: s.Protect, Threads: s.Threads, Progress: s.Progress}
 		o.Spare[sight.Light], o.Spare[sight.Dark] = s.Shade == Dark, s.Shade == Light
 		if s.Sensitivity != nil {
 			o.Boldness = 2**s.Sensitivity - 1
 		}
 	}
-	return o, errors.Join(s.Check(), plane.Check(m, 1))
+	if err := errors.Join(s.Check(), plane.Check(m, 1)); err != nil {
+		return o, err
+	}
+	return o, checkProtect(o.Protect, m)
 }
 
 func checkProtect(mask []bool, m *imgio.Image) error {
@@ -100,34 +103,39 @@ func (k Mark) Remove(m *imgio.Image) {
 	}
 }
 
-// FindMarks returns the connected parts of FindDamage's mask.
-func FindMarks(ctx context.Context, m *imgio.Image, s *DamageSettings) (marks []Mark, err error) {
-	mask, err := FindDamage(ctx, m, s)
-	if err != nil {
-		return nil, err
-	}
-	for _, pixels := range damage.Parts(mask, m.Width) {
-		marks = append(marks, Mark{Pixels: pixels})
-	}
-	return marks, nil
-}
-
-// FindDamage returns the mask of the dust, hairs, scratches, cracks and dead
-// pixels in a photograph. A mask has an element for each pixel, at y*Width+x,
-// which is true for damage. Pixels that are missing already are not marked.
-// To repair the image, [Erase] the mask from it and call [Repair].
-func FindDamage(ctx context.Context, m *imgio.Image, s *DamageSettings) ([]bool, error) {
+// FindMarks returns the dust, hairs, scratches, cracks, hot pixels and shadows of dust in an image, both sure
+// and doubtful. Pixels that are missing already are not marked, and only translucent marks overlap others.
+// To repair the image, call [Mark.Remove] for the marks that you accept, and then [Repair].
+func FindMarks(ctx context.Context, m *imgio.Image, s *DamageSettings) ([]Mark, error) {
 	o, err := s.options(m)
 	if err != nil {
 		return nil, err
 	}
-	mask, err := damage.Find(ctx, m, o)
-	if s != nil && err == nil {
-		if err = checkProtect(s.Protect, m); err == nil {
-			damage.Subtract(mask, s.Protect)
+	found, err := damage.Find(ctx, m, o)
+	if err != nil {
+		return nil, err
+	}
+	marks := make([]Mark, len(found))
+	for n, k := range found {
+		marks[n] = Mark{k.Pixels, k.Doubtful, k.Excess}
+	}
+	return marks, nil
+}
+
+// FindDamage returns the mask of those of [FindMarks] that are sure, and hide the picture. A mask has an element for
+// each pixel, at y*Width+x, which is true for damage. To repair the image, [Erase] the mask from it and call [Repair].
+func FindDamage(ctx context.Context, m *imgio.Image, s *DamageSettings) ([]bool, error) {
+	marks, err := FindMarks(ctx, m, s)
+	if err != nil {
+		return nil, err
+	}
+	mask := make([]bool, m.Width*m.Height)
+	for _, k := range marks {
+		for _, i := range k.Pixels {
+			mask[i] = mask[i] || !k.Doubtful && !k.Translucent()
 		}
 	}
-	return mask, err
+	return mask, nil
 }
 
 // ErrNoInfrared is wrapped by the error for a scan whose infrared channel is
@@ -135,7 +143,8 @@ func FindDamage(ctx context.Context, m *imgio.Image, s *DamageSettings) ([]bool,
 var ErrNoInfrared = damage.ErrNoInfrared
 
 // FindDamageInInfrared is FindDamage for a film scan with an infrared channel, such
-// as m.Infrared(). It marks what blocks that light, allowing for the picture's ghost in it.
+// as m.Infrared(). It marks what blocks that light, allowing for the picture's ghost in it,
+// and for a pass that lies some pixels off.
 func FindDamageInInfrared(ctx context.Context, m, infrared *imgio.Image, s *DamageSettings) ([]bool, error) {
 	o, err := s.options(m)
 	switch {

@@ -51,7 +51,7 @@ func Fill(ctx context.Context, damaged *imgio.Image, model *dictlearn.Model, s s
 
 // Repair fills the pixels of m that are NaN, in place. The others stay bit for bit, unless s.Noise asks for
 // denoising. The model may be nil; time and memory then grow with the damage, not the image. After an
-// error, some of the holes may hold values.
+// error, some of the holes may hold values. What s.Protect covers stays as it is, even if missing, and no fill learns from it.
 func Repair(ctx context.Context, m *imgio.Image, model *dictlearn.Model, s Settings) (*Result, error) {
 	if err := s.checkWith(m, model); err != nil {
 		return nil, err

@@ -31,8 +31,6 @@ type Settings struct {
 	// MaxHole, if not zero, leaves the holes that are wider than so many pixels. The width of a hole is
 	// the diameter of the largest disc that fits into it, so a scratch is narrow however long it is.
 	MaxHole int
-	// Protect, if not nil, is the mask of the pixels that stay as they are, even missing ones. No fill learns from them.
-	Protect []bool
 
 	large   bool // see isLarge
 	thrifty bool // there is so much damage that the first fill of narrow holes gets less work

@@ -130,7 +130,7 @@ func (s *separation) flatten(ctx context.Context, f *inputFile, d damaged, recor
 		return nil, err
 	}
 	inpaint.Erase(picture, specks)
-	settings := inpaint.Settings{Settings: separate.Settings{Quality: s.settings.Quality, Threads: s.settings.Threads, Progress: progress}, Protect: protected}
+	settings := inpaint.Settings{Settings: separate.Settings{Quality: s.settings.Quality, Threads: s.settings.Threads, Progress: progress, Protect: protected}}
 	if _, err := inpaint.Repair(ctx, picture, nil, settings); err != nil {
 		return nil, err
 	}

@@ -24,6 +24,7 @@ import (
 var recipes = map[string]training.Recipe{
 	"damage":   damage.Recipe,
 	"descreen": descreen.Recipe,
+	"judge":    damage.JudgeRecipe,
 	"refine":   refine.Recipe,
 	"survey":   survey.Recipe,
 }

@@ -2,52 +2,116 @@ package damage
 
 import (
 	"context"
+	"slices"
 
 	"chilasso/imgio"
-	"chilasso/internal/sys/progress"
+	"chilasso/internal/repair/damage/sight"
 )
 
-// In a smaller view only what is twice a radius and one pixel wide counts: a larger view draws the rest more closely.
-// Led by a stroke, it sees wider marks than it finds alone.
-const findRadius, growRadius = 1, 3
-
-// Find returns the mask of the damage that it sees.
-func Find(ctx context.Context, m *imgio.Image, o Options) ([]bool, error) {
-	found, meter := make([]bool, m.Width*m.Height), progress.Meter{Report: o.Progress}
-	views := viewsOf(m, nil)
-	for i, v := range views {
-		meter.Step(shareOfFirst(views[i:]))
-		c := newChart(v)
-		if err := c.survey(ctx, v, v.tiles(tileSide), o.Threads, meter.Within); err != nil {
-			return nil, err
+// Find returns the marks of damage that it sees. Those that hide the picture do not overlap.
+func Find(ctx context.Context, m *imgio.Image, o Options) ([]Mark, error) {
+	survey, err := Look(ctx, m, o)
+	if err != nil {
+		return nil, err
+	}
+	suspects := survey.Suspects()
+	if err := judge(suspects); err != nil {
+		return nil, err
+	}
+	full, found := survey.sizes[0], newFindings(m)
+	var translucent []Mark
+	if ink := readPage(full.luma); ink != nil {
+		found.add(survey, suspects, o, [sight.Outputs]bool{true, true})
+		if !o.Spare[sight.Dark] {
+			ink.markSpecks(found.sure, o.Boldness)
 		}
-		for shade, spared := range o.Spare {
-			if !spared {
-				Unite(found, v.enlarged(v.wide(marks(c[shade], v.Width, o.Boldness), findRadius), m.Width, m.Height))
+	} else if isDarkField(m) {
+		found.add(survey, suspects, o, [sight.Outputs]bool{sight.Light: true})
+		if !o.Spare[sight.Light] {
+			markHotPixels(found.sure, m, o.Boldness)
+		}
+	} else {
+		found.add(survey, suspects, o, [sight.Outputs]bool{})
+		translucent = slices.Concat(shadows(full, o), scratches(full, o))
+	}
+	closed := Missing(m)
+	Unite(closed, o.Protect)
+	return slices.Concat(found.marks(closed), without(translucent, closed)), ctx.Err()
+}
+
+// findings are the masks of what is sure and of what is doubtful.
+type findings struct {
+	sure, doubtful []bool
+	width          int
+}
+
+func newFindings(m *imgio.Image) findings {
+	return findings{make([]bool, m.Width*m.Height), make([]bool, m.Width*m.Height), m.Width}
+}
+
+// leastContrastSeen is the contrast under which nobody would see a mark.
+const leastContrastSeen = 0.025
+
+// add marks the suspects, the finest first, and the halos of the sure ones. Those of a shade
+// in which the picture itself is drawn, as stars or ink are, count as doubtful at most.
+func (f findings) add(survey *Survey, suspects []Suspect, o Options, drawn [sight.Outputs]bool) {
+	for _, s := range suspects {
+		sure, doubtful := s.margin(len(f.sure))+markSwing*o.Boldness > 0, s.verdict+markSwing*max(o.Boldness, 0) > doubtfulBar
+		if drawn[s.Shade] {
+			sure, doubtful = false, sure
+		}
+		if o.Spare[s.Shade] || s.contrast < leastContrastSeen || !sure && !doubtful || s.Factor > 1 && min(s.Width, s.Height) < smallestView {
+			continue
+		}
+		if rough := s.Factor > 1 || s.Clues[clueLevel] < 0; rough && s.shareIn(f.sure) > drawnShare {
+			continue
+		}
+		mask := f.doubtful
+		if sure {
+			mask = f.sure
+		}
+		for _, i := range s.Covered() {
+			mask[i] = true
+		}
+	}
+	addHalos(f.sure, survey.sizes[0])
+}
+
+// leastDoubtful is the area under which what is left of a doubtful mark beside a sure one is not worth telling of.
+const leastDoubtful = 30
+
+// marks returns the connected parts of the masks, without the closed pixels.
+func (f findings) marks(closed []bool) (all []Mark) {
+	for i, isClosed := range closed {
+		f.doubtful[i], f.sure[i] = f.doubtful[i] && !f.sure[i] && !isClosed, f.sure[i] && !isClosed
+	}
+	eachMark(f.sure, f.width, func(pixels []int) { all = append(all, Mark{Pixels: slices.Clone(pixels)}) })
+	eachMark(f.doubtful, f.width, func(pixels []int) {
+		touches := false
+		for _, i := range pixels {
+			eachNeighbour(i, f.width, len(closed), func(j int) { touches = touches || f.sure[j] })
+		}
+		if !touches || len(pixels) >= leastDoubtful {
+			all = append(all, Mark{Pixels: slices.Clone(pixels), Doubtful: true})
+		}
+	})
+	return all
+}
+
+// without takes the closed pixels out of translucent marks.
+func without(marks []Mark, closed []bool) (kept []Mark) {
+	for _, mark := range marks {
+		open := Mark{Doubtful: mark.Doubtful}
+		for k, excess := range mark.Excess {
+			if i := mark.Pixels[k%len(mark.Pixels)]; !closed[i] {
+				if open.Excess = append(open.Excess, excess); k < len(mark.Pixels) {
+					open.Pixels = append(open.Pixels, i)
+				}
 			}
 		}
+		if open.Pixels != nil {
+			kept = append(kept, open)
+		}
 	}
-	spareMissing(found, m)
-	return found, nil
-}
-
-// shareOfFirst returns the first view's share of the work.
-func shareOfFirst(views []view) float64 {
-	total := 0
-	for _, v := range views {
-		total += len(v.Pix)
-	}
-	return float64(len(views[0].Pix)) / float64(total)
-}
-
-// wide returns the parts of a mask that this view should answer for.
-func (v view) wide(mask []bool, radius int) []bool {
-	if v.factor == 1 {
-		return mask
-	}
-	near := spread(spread(mask, v.Width, false, radius), v.Width, true, radius+1)
-	for i := range near {
-		near[i] = near[i] && mask[i]
-	}
-	return near
+	return kept
 }

@@ -12,10 +12,12 @@ import (
 const (
 	// growBar is the log odds above which a pixel joins a stroke that it touches.
 	// It is low because a rim left standing spoils the whole fill.
-	growBar = -1.0
+	growBar = -0.85
 	// From growReach pixels on, the bar rises by growSlope with each, up to farBar,
 	// so that a stroke follows its crack but does not run up a mast that the crack crosses.
 	growReach, growSlope, farBar = 1, 0.6, 2.5
+	// The boldest setting lowers the bar by this much.
+	edgeSwing = 1.5
 )
 
 // growTile is smaller than tileSide so that a few strokes on a large scan cost little.
@@ -24,7 +26,7 @@ const growTile = 192
 // Grow returns the strokes together with the damage that is connected to them.
 func Grow(ctx context.Context, m *imgio.Image, strokes []bool, o Options) ([]bool, error) {
 	grown, meter := slices.Clone(strokes), progress.Meter{Report: o.Progress}
-	views := viewsOf(m, strokes)
+	views := viewsOf(m, strokes, smallestView)
 	for i, v := range views {
 		meter.Step(shareOfFirst(views[i:]))
 		mask, err := v.follow(ctx, o, meter.Within)
@@ -33,6 +35,7 @@ func Grow(ctx context.Context, m *imgio.Image, strokes []bool, o Options) ([]boo
 		}
 		Unite(grown, v.enlarged(v.wide(mask, growRadius), m.Width, m.Height))
 	}
+	Subtract(grown, o.Protect)
 	return touching(grown, strokes, m.Width), nil
 }
 
@@ -96,4 +99,25 @@ func touching(mask, strokes []bool, width int) []bool {
 		return slices.ContainsFunc(pixels, func(i int) bool { return strokes[i] })
 	})
 	return mask
+}
+
+// extend adds to a mask the pixels that can be reached from it over pixels that pass the bar for their number of steps.
+func extend(mask []bool, all []odds, width int, bar func(steps int) float64) {
+	var front, next []int
+	for i, marked := range mask {
+		if marked {
+			front = append(front, i)
+		}
+	}
+	for steps := 1; len(front) > 0; steps++ {
+		least := toOdds(bar(steps))
+		for _, from := range front {
+			eachNeighbour(from, width, len(mask), func(i int) {
+				if !mask[i] && all[i] > least {
+					mask[i], next = true, append(next, i)
+				}
+			})
+		}
+		front, next = next, front[:0]
+	}
 }

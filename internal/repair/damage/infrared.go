@@ -46,7 +46,7 @@ func Infrared(ctx context.Context, m *imgio.Image, infrared patches.Plane, o Opt
 	if !slices.ContainsFunc(infrared.Pix, func(v float32) bool { return v != infrared.Pix[0] }) || !(median(sampled(infrared.Pix)) > darkest) {
 		return nil, fmt.Errorf("%w: the channel in its place is blank", ErrNoInfrared)
 	}
-	density := densities(infrared)
+	density := densities(shifted(infrared, shiftOf(m, infrared)))
 	if strength := removeGhost(density, m); strength > mostGhost {
 		return nil, fmt.Errorf("%w: the channel in its place shows the picture itself, as it does with silver film", ErrNoInfrared)
 	}
@@ -70,7 +70,8 @@ func Infrared(ctx context.Context, m *imgio.Image, infrared patches.Plane, o Opt
 		return slices.ContainsFunc(pixels, func(i int) bool { return smooth.Pix[i] > sure })
 	})
 	mask = spread(mask, m.Width, true, 1+min(m.Width, m.Height)/pixelsPerMargin)
-	spareMissing(mask, m)
+	Subtract(mask, Missing(m))
+	Subtract(mask, o.Protect)
 	return mask, ctx.Err()
 }
 

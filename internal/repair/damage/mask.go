@@ -102,19 +102,6 @@ func Missing(m *imgio.Image) []bool {
 	return mask
 }
 
-// spareMissing clears the marks on pixels that are missing already.
-func spareMissing(mask []bool, m *imgio.Image) {
-	for i, missing := range Missing(m) {
-		mask[i] = mask[i] && !missing
-	}
-}
-
-// Parts returns the pixels of each connected part of a mask.
-func Parts(mask []bool, width int) (all [][]int) {
-	eachMark(mask, width, func(pixels []int) { all = append(all, slices.Clone(pixels)) })
-	return all
-}
-
 // Subtract takes another mask, which may be nil, out of the first.
 func Subtract(mask, other []bool) {
 	for i, marked := range other {

@@ -20,8 +20,8 @@ var network = sync.OnceValues(func() (*nn.Net, error) {
 })
 
 const (
-	tileSide = 320 // larger wastes less on the margins, and needs more memory
-	margin   = 32  // around a tile, for context; the network sees further, but hardly uses it
+	tileSide = 512 // larger wastes less on the margins, and needs more memory
+	margin   = 24  // around a tile, for context; the network sees further, but hardly uses it
 )
 
 // odds are log odds of damage, in steps of 1/oddsUnit.

@@ -25,11 +25,14 @@ func sampled(values []float32) (some []float32) {
 	return some
 }
 
-func median(sorted []float32) float32 {
+func median(sorted []float32) float32 { return quantile(sorted, 0.5) }
+
+// quantile returns the value that a share, under 1, of sorted values lie below.
+func quantile(sorted []float32, share float64) float32 {
 	if len(sorted) == 0 {
 		return plane.NaN
 	}
-	return sorted[len(sorted)/2]
+	return sorted[int(share*float64(len(sorted)))]
 }
 
 // spreadOf returns the standard deviation of sorted values, from the lower half

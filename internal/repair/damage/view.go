@@ -11,10 +11,9 @@ import (
 )
 
 const (
-	// An image is also looked at in halved sizes, down to this shorter side. The
-	// network knows marks up to about 12 pixels wide; in a smaller picture than
-	// this, things of that width are buttons and eyes.
-	smallestView = 400
+	// An image is also searched in halved sizes, down to the shorter side smallestView. The network knows marks up to about
+	// 12 pixels wide; in a smaller picture, things of that width are ears and eyes. Views down to smallestSeen only inform the judge.
+	smallestView, smallestSeen = 400, 100
 
 	toneTail    = 0.002 // of the values at each end are taken for outliers
 	leastRange  = 0.25  // values that span less of 0..1 are stretched; larger would make damage of faint detail
@@ -30,9 +29,9 @@ type view struct {
 }
 
 // viewsOf returns the image, and then its halves.
-func viewsOf(m *imgio.Image, strokes []bool) []view {
+func viewsOf(m *imgio.Image, strokes []bool, smallest int) []view {
 	all := []view{fullView(m, strokes)}
-	for v := all[0]; min(v.Width, v.Height) >= 2*smallestView; {
+	for v := all[0]; min(v.Width, v.Height) >= 2*smallest; {
 		v = v.halved()
 		all = append(all, v)
 	}

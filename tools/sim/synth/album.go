@@ -10,7 +10,11 @@ import (
 )
 
 // Album holds the undamaged pictures. Its zero value is empty.
-type Album struct{ pictures []weighted[*picture] }
+type Album struct {
+	pictures []weighted[*picture]
+	// Outlines, if there are any, are drawn besides the generated dust.
+	Outlines Outlines
+}
 
 // picture is one image at several sizes.
 type picture struct {
@@ -51,12 +55,30 @@ func (a *Album) piece(d dice) *imgio.Image {
 		return backdrop(d)
 	}
 	m := a.anyPiece(d)
-	if d.Chance(0.6) { // skies teach little
+	if d.Chance(0.4) { // skies teach little
 		if other := a.anyPiece(d); fineContrast(other) > fineContrast(m) {
 			return other
 		}
 	}
 	return m
+}
+
+// whole returns as much of one of the pictures as fits the dice, at times enlarged as on a fine scan.
+func (a *Album) whole(d dice) *imgio.Image {
+	sizes := pick(d, a.pictures).sizes
+	s := sizes[0]
+	if last := sizes[min(1, len(sizes)-1)]; min(last[0].Width, last[0].Height) > d.side*3/4 && d.Chance(0.6) {
+		s = last
+	}
+	turn := [...]complex128{1, 1i, -1, -1i}[d.IntN(4)]
+	if d.Chance(0.25) {
+		turn = times(turn, d.Between(0.45, 0.95))
+	}
+	within := func(n int) float64 {
+		margin := min(d.span*length(turn), float64(n)) / 2
+		return math.Round(d.Between(margin, float64(n)-margin))
+	}
+	return s.cut(complex(within(s[0].Width), within(s[0].Height)), turn, d.Chance(0.5), d.side)
 }
 
 // fineContrast is large for a picture with strong, narrow things in it.
@@ -77,27 +99,27 @@ func (a *Album) anyPiece(d dice) *imgio.Image {
 		turn = cmplx.Rect(d.Scale(0.35, 1.3), d.Angle())
 	}
 	width, height := float64(s[0].Width), float64(s[0].Height)
-	margin := min(Side/2*(math.Abs(real(turn))+math.Abs(imag(turn))), width/2, height/2)
+	margin := min(d.span/2*(math.Abs(real(turn))+math.Abs(imag(turn))), width/2, height/2)
 	centre := complex(d.Between(margin, width-margin), d.Between(margin, height-margin))
-	if len(p.foci) > 0 && d.Chance(0.4) {
+	if len(p.foci) > 0 && d.Chance(0.55) {
 		focus := p.foci[d.IntN(len(p.foci))]
-		centre = complex(real(focus)*width, imag(focus)*height) + turn*d.near(Side/5)
+		centre = complex(real(focus)*width, imag(focus)*height) + turn*d.near(d.span/5)
 	}
-	return s.cut(complex(math.Round(real(centre)), math.Round(imag(centre))), turn, d.Chance(0.5))
+	return s.cut(complex(math.Round(real(centre)), math.Round(imag(centre))), turn, d.Chance(0.5), d.side)
 }
 
-func (s size) cut(centre, turn complex128, mirrored bool) *imgio.Image {
-	m := imgio.New(Side, Side, 3)
+func (s size) cut(centre, turn complex128, mirrored bool, side int) *imgio.Image {
+	m, pixels := imgio.New(side, side, 3), side*side
 	exact := turn == 1 || turn == -1 || turn == 1i || turn == -1i
 	for i := range pixels {
-		offset := complex(float64(i%Side-Side/2), float64(i/Side-Side/2))
+		offset := complex(float64(i%side-side/2), float64(i/side-side/2))
 		if mirrored {
 			offset = cmplx.Conj(offset)
 		}
 		at := centre + turn*offset
 		for c, channel := range s {
 			if exact {
-				m.Pix[c*pixels+i] = channel.Pix[min(max(int(imag(at)), 0), channel.Height-1)*channel.Width+min(max(int(real(at)), 0), channel.Width-1)]
+				m.Pix[c*pixels+i] = channel.Pix[plane.Mirror(int(imag(at)), channel.Height)*channel.Width+plane.Mirror(int(real(at)), channel.Width)]
 			} else {
 				m.Pix[c*pixels+i] = plane.Bilinear(channel, float32(real(at)), float32(imag(at)))
 			}
@@ -111,10 +133,10 @@ func (s size) cut(centre, turn complex128, mirrored bool) *imgio.Image {
 
 // backdrop returns a sky, a wall or a studio's cloth.
 func backdrop(d dice) *imgio.Image {
-	m, clouds, depth := imgio.New(Side, Side, 3), d.clouds(d.Scale(12, 90)), float32(d.Scale(0.003, 0.06))
+	m, clouds, depth := imgio.New(d.side, d.side, 3), d.clouds(d.Scale(12, 90)), float32(d.Scale(0.003, 0.06))
 	for c, tone := range d.tinted(d.Between(0.05, 0.95), 0.08) {
 		for i, v := range clouds.Pix {
-			m.Pix[c*pixels+i] = float32(tone) + depth*v
+			m.Plane(c)[i] = float32(tone) + depth*v
 		}
 	}
 	return m

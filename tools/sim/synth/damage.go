@@ -4,10 +4,8 @@ import (
 	"math"
 	"math/cmplx"
 
-	"chilasso/imgio"
 	"chilasso/internal/plane"
 	"chilasso/internal/repair/damage/sight"
-	"chilasso/internal/sys/kernel"
 	"chilasso/patches"
 )
 
@@ -24,12 +22,12 @@ var kinds = [sight.Outputs][]weighted[func(marker)]{
 	sight.Light: {
 		{5, marker.specks}, {3, marker.powder}, {1.2, marker.flakes}, {2, marker.lint}, {2.5, marker.hair},
 		{3, marker.scratch}, {0.6, marker.tramlines}, {3, marker.crack}, {0.8, marker.crease},
-		{0.4, marker.rings}, {0.5, marker.splashes},
+		{0.2, marker.rings}, {0.5, marker.splashes}, {0.7, marker.blot},
 	},
 	sight.Dark: {
 		{5, marker.specks}, {0.7, marker.powder}, {0.8, marker.flakes}, {2, marker.lint}, {2.5, marker.hair},
 		{2, marker.scratch}, {0.3, marker.tramlines}, {0.7, marker.crack},
-		{0.3, marker.rings}, {0.5, marker.splashes},
+		{0.15, marker.rings}, {0.5, marker.splashes}, {0.4, marker.blot},
 	},
 }
 
@@ -39,11 +37,11 @@ var leastOpacities = [sight.Outputs][]weighted[float64]{
 	sight.Dark:  {{8.5, 0.55}, {1.5, 0.3}},
 }
 
-// addDamage damages m, and returns how far each shade moved the tone of each
-// pixel. What a person has pointed at may be of any colour, such as a pen's.
-func addDamage(m *imgio.Image, d dice, anyColour bool) (harm [sight.Outputs]patches.Plane) {
+// addDamage adds marks of any kinds. What a person has pointed at may be of any colour, such as a pen's.
+func (e *Example) addDamage(j job) {
+	d := j.dice
 	shades := pick(d, []weighted[[sight.Outputs]bool]{
-		{4.5, [...]bool{true, false}}, {3.5, [...]bool{false, true}}, {1, [...]bool{true, true}}, {1.2, [...]bool{false, false}},
+		{4.5, [...]bool{true, false}}, {3.5, [...]bool{false, true}}, {1, [...]bool{true, true}}, {0.5, [...]bool{false, false}},
 	})
 	size := d.Between(0.85, 1.2)
 	if d.Chance(0.15) { // anything larger is found in a smaller view
@@ -51,26 +49,27 @@ func addDamage(m *imgio.Image, d dice, anyColour bool) (harm [sight.Outputs]patc
 	}
 	blur := math.Sqrt(size) * d.Between(0.25, 0.7)
 	for shade, present := range shades {
-		harm[shade] = patches.NewPlane(Side, Side)
 		if !present {
 			continue
 		}
-		k := marker{newStencil(), d, size, pick(d, leastOpacities[shade])}
-		for range 1 + d.IntN(6) {
-			pick(d, kinds[shade])(k)
+		k := marker{newStencil(d.side), d, size, pick(d, leastOpacities[shade])}
+		for range j.times(1 + d.IntN(6)) {
+			if draw := pick(d, kinds[shade]); j.amount > 1 && d.Chance(0.5) {
+				k.specks() // over a whole picture they far outnumber the rest
+				k.specks()
+			} else {
+				draw(k)
+			}
 		}
 		if shade == sight.Light && d.Chance(0.25) {
 			k.mottle()
 		}
 		k.stencil = k.blurred(blur)
-		if d.Chance(0.06) {
+		if j.amount > 0 && d.Chance(0.06) {
 			k.deadPixels()
 		}
-		before := plane.Component(m, 0)
-		k.paint(m, k.colour(shade, before, anyColour))
-		kernel.Combine(harm[shade].Pix, 1, plane.Component(m, 0).Pix, -1, before.Pix)
+		e.record(shade, func() { k.paint(e.Scan, k.colour(shade, plane.Component(e.Scan, 0), j.stroked)) })
 	}
-	return harm
 }
 
 // colour returns white or black, or a tone that is not so far beyond those of the picture.
@@ -152,6 +151,17 @@ func (k marker) flakes() {
 	}
 }
 
+// blot draws a broad patch with a ragged rim.
+func (k marker) blot() {
+	radius, squash, lobe, tooth := k.Scale(3, 8), cmplx.Rect(1, k.Angle()), k.wave(0.7), k.wave(0.15)
+	long := k.Scale(1, 2.2)
+	k.shape(k.place(), 2*radius*long, k.opacity(4), func(p complex128) float64 {
+		p *= squash
+		turn := cmplx.Phase(p)
+		return radius*(1+0.22*lobe(turn)+0.1*tooth(turn)) - length(complex(real(p)/long, imag(p)))
+	})
+}
+
 // rings draws what drops and bubbles leave.
 func (k marker) rings() {
 	for range k.few(4) {
@@ -227,7 +237,7 @@ func (k marker) jagged(at complex128, heading, long, width, opacity float64) (pa
 	for t := 0.0; t < long; t += 1.5 {
 		next := at + cmplx.Rect(1.5, heading+0.2*course(t)+rough*jitter(t))
 		wide := width * math.Exp(rough*(0.7*swell(t)+0.3*notch(t))) * (1 - taper*t/long)
-		k.segment(at, next, min(wide, 13), opacity*(1-0.1*math.Abs(notch(t+50))))
+		k.segment(at, next, min(wide, 15), opacity*(1-0.1*math.Abs(notch(t+50))))
 		if k.Chance(frayed) {
 			k.segment(next, next+cmplx.Rect(wide/2+k.ExpFloat64()*(1+wide/4), k.Angle()), k.Between(0.7, 1.5), opacity*k.Between(0.4, 0.9))
 		}
@@ -238,8 +248,8 @@ func (k marker) jagged(at complex128, heading, long, width, opacity float64) (pa
 
 func (k marker) crack() {
 	heading, width, opacity := k.Angle(), min(k.size*k.Scale(1, 6), 8), k.Between(0.6, 1.15)
-	start := k.place() - cmplx.Rect(k.Between(20, Side), heading)
-	path := k.jagged(start, heading, k.Between(70, 2.2*Side), width, opacity)
+	start := k.place() - cmplx.Rect(k.Between(20, k.span), heading)
+	path := k.jagged(start, heading, k.Between(70, 2.2*k.span), width, opacity)
 	for k.Chance(0.45) {
 		k.jagged(path[k.IntN(len(path))], heading+k.Spread(0.8), k.Scale(10, 90), width*k.Between(0.25, 0.8), opacity*k.Between(0.5, 1))
 	}
@@ -252,8 +262,8 @@ func (k marker) crease() {
 	k.across(through, heading, func(t float64) (float64, float64, float64) {
 		return 0, 2 * band * (1 + 0.2*wear(t)), 0.2 + 0.08*wear(t+70)
 	})
-	for range k.Count(4, 12) {
-		start := through + cmplx.Rect(1, heading)*complex(k.Between(-Side, Side/2), k.Spread(band/2))
+	for range k.Count(4, 12) * k.side / Side {
+		start := through + cmplx.Rect(1, heading)*complex(k.Between(-k.span, k.span/2), k.Spread(band/2))
 		k.jagged(start, heading, k.Between(20, 70), band*k.Between(0.3, 1), k.Between(0.5, 1))
 	}
 }
@@ -261,17 +271,17 @@ func (k marker) crease() {
 // deadPixels draws a sensor's faults, which no lens has blurred.
 func (k marker) deadPixels() {
 	for range k.Count(2, 40) {
-		at := k.IntN(pixels - Side - 1)
-		for _, offset := range []int{0, 1, Side, Side + 1}[:k.Count(1, 4)] {
+		at := k.IntN(len(k.Pix) - k.side - 1)
+		for _, offset := range []int{0, 1, k.side, k.side + 1}[:k.Count(1, 4)] {
 			k.Pix[at+offset] = 1
 		}
 	}
 	if k.Chance(0.2) {
-		first, step := k.IntN(Side), Side
+		first, step := k.IntN(k.side), k.side
 		if k.Chance(0.5) {
-			first, step = first*Side, 1
+			first, step = first*k.side, 1
 		}
-		for i := range Side {
+		for i := range k.side {
 			k.Pix[first+i*step] = 1
 		}
 	}

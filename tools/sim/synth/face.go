@@ -11,7 +11,7 @@ import (
 func face(m *imgio.Image, d dice) {
 	half := d.Scale(4, 45) // of an eye's width
 	right := cmplx.Rect(half, float64(d.IntN(4))*math.Pi/2+d.Spread(0.2))
-	first := complex(Side/2, Side/2) + d.near(Side/6)
+	first := complex(d.span/2, d.span/2) + d.near(d.span/6)
 	at := func(x, y float64) complex128 { return first + right*complex(x, y) }
 	skin, blur := d.Between(0.3, 0.9), d.lens()*max(1, half*d.Between(0.02, 0.07))
 	shade := func(share float64) colour {
@@ -41,7 +41,7 @@ func face(m *imgio.Image, d dice) {
 		arc(s, 2.1, 4.7, 1.7, 0.1, 0.2, 0.9)
 	})
 
-	opening := newStencil()
+	opening := newStencil(d.side)
 	for _, x := range eyes {
 		opening.shape(at(x, 0), half, 1, func(p complex128) float64 {
 			p /= right

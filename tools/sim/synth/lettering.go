@@ -20,14 +20,17 @@ import (
 
 const (
 	letters       = "eeettaaooiinnsshrdlcumwfgypbvkjxqz      .,,:-'!ABCDEFGHIJKLMNOPRSTUVWXYZ0123456789"
-	pageSide      = 480
-	letterSize    = 20
-	letterLeading = 26
+	capitals      = "AABCDEEFGHIIJKLMNOOPRRSSTTUVWXYZ000123456789    "
+	pageSide      = 960
+	letterSize    = 40
+	letterLeading = 52
+	// The pages are blurred so much that a threshold can make their strokes thinner or bolder.
+	letterBlur = 1.3
 )
 
 // pages are sheets of random print, one for each font.
 var pages = sync.OnceValue(func() (all []patches.Plane) {
-	for n, file := range [][]byte{goregular.TTF, gobold.TTF, goitalic.TTF, gomono.TTF} {
+	for n, file := range [][]byte{goregular.TTF, gobold.TTF, goitalic.TTF, gomono.TTF, goregular.TTF} {
 		parsed, err := opentype.Parse(file)
 		if err != nil {
 			panic(err) // the fonts are compiled in
@@ -36,21 +39,22 @@ var pages = sync.OnceValue(func() (all []patches.Plane) {
 		if err != nil {
 			panic(err)
 		}
-		sheet, d := image.NewGray(image.Rect(0, 0, pageSide, pageSide)), newDice(uint64(n))
+		sheet, d := image.NewGray(image.Rect(0, 0, pageSide, pageSide)), newDice(uint64(n), pageSide)
 		writer := font.Drawer{Dst: sheet, Src: image.White, Face: typeface}
 		for y := letterSize; y < pageSide; y += letterLeading {
+			set := [...]string{letters, capitals}[d.IntN(2)]
 			for writer.Dot = fixed.P(0, y); writer.Dot.X < fixed.I(pageSide); {
-				writer.DrawString(string(letters[d.IntN(len(letters))]))
+				writer.DrawString(string(set[d.IntN(len(set))]))
 			}
 		}
-		all = append(all, plane.BlurKnown(plane.Component(imgio.FromImage(sheet), 0), 0.4))
+		all = append(all, plane.Blur(plane.Component(imgio.FromImage(sheet), 0), letterBlur))
 	}
 	return all
 })
 
 // lettering writes a caption, a sign or a page, in print or by hand.
 func lettering(m *imgio.Image, d dice) {
-	ink, centre, heading := d.sceneColour(0.6), d.place(), d.upright()
+	ink, centre, heading := d.sceneColour(0.45), d.place(), d.upright()
 	if d.Chance(0.3) {
 		ink = gray(float64(d.IntN(2)))
 	}
@@ -58,18 +62,21 @@ func lettering(m *imgio.Image, d dice) {
 		painted(m, d.tinted(unit(1-ink[1]+d.Spread(0.15)), 0.04), d.lens(), func(s stencil) { s.disc(centre, d.Between(40, 130), 1) })
 	}
 	painted(m, ink, d.Scale(0.15, 0.9), func(s stencil) {
-		if d.Chance(0.25) {
+		if d.Chance(0.2) {
 			handwriting(s, d, centre, heading)
 			return
 		}
-		page, turn := pages()[d.IntN(len(pages()))], cmplx.Rect(d.Scale(0.4, 2.4), heading)
-		lines, reach := d.Count(1, 8), d.Scale(35, 220)
-		top := float64(letterLeading * (3 + d.IntN(5)))
-		origin := complex(d.Between(200, 280), top+float64(lines*letterLeading)/2)
+		shrink := d.Scale(0.45, 4.5)
+		page, turn, squeeze := pages()[d.IntN(len(pages()))], cmplx.Rect(shrink, heading), d.Scale(0.8, 1.5)
+		lines, reach, level := d.Count(1, 8), d.Scale(70, 400), float32(d.Between(0.3, 0.72))
+		top, edge := float64(letterLeading*(1+d.IntN(17-lines))+letterSize/4), float32(max(3.3/shrink, 1.4))
+		origin := complex(d.Between(reach, pageSide-reach), top+float64(lines*letterLeading)/2)
 		for i := range s.Pix {
-			offset := turn * (complex(float64(i%Side), float64(i/Side)) - centre)
+			offset := turn * (complex(float64(i%d.side), float64(i/d.side)) - centre)
+			offset = complex(squeeze*real(offset), imag(offset))
 			if p := origin + offset; imag(p) > top && imag(p) < top+float64(lines*letterLeading) && max(real(offset), -real(offset)) < reach {
-				s.Pix[i] = plane.Bilinear(page, float32(real(p)), float32(imag(p)))
+				v := plane.Bilinear(page, float32(real(p)), float32(imag(p)))
+				s.Pix[i] = clamp(0.5+edge*(v-level), 0, min(1, 4*v))
 			}
 		}
 	})

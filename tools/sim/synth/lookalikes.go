@@ -9,13 +9,13 @@ import (
 
 // lookalikes are things in a scene that are as thin or as small as damage.
 var lookalikes = []weighted[func(*imgio.Image, dice)]{
-	{3, rigging}, {2, fence}, {1.2, whiskers}, {3, lettering}, {3.5, face}, {1, beads},
+	{3, rigging}, {2, fence}, {1.2, whiskers}, {7, lettering}, {3.5, face}, {1, beads},
 	{1.5, cloth}, {1, windows}, {1.5, rods}, {0.7, twigs}, {1.5, outlined},
-	{2, eaves}, {2.5, tubes}, {1.5, machine}, {1.2, gloss},
+	{2, eaves}, {2.5, tubes}, {1.5, machine}, {1.2, gloss}, {1.5, spokes}, {1, dashes}, {2.5, lamps}, {0.4, stars},
 }
 
 func addLookalikes(m *imgio.Image, d dice) {
-	for more := 0.45; d.Chance(more); more = 0.2 {
+	for more := 0.4; d.Chance(more); more = 0.2 {
 		pick(d, lookalikes)(m, d)
 	}
 }
@@ -43,10 +43,10 @@ func rigging(m *imgio.Image, d dice) {
 				}
 				continue
 			}
-			s.curve(top-cmplx.Rect(d.Between(0, 40), heading), heading, 2*Side, steady(0, d.Scale(2.5, 8), 1))
+			s.curve(top-cmplx.Rect(d.Between(0, 40), heading), heading, 2*d.span, steady(0, d.Scale(2.5, 8), 1))
 			for range d.Count(2, 7) {
 				from := top + cmplx.Rect(d.ExpFloat64()*8, heading)
-				path := s.curve(from, heading+d.Spread(0.6), 2*Side, steady(d.Spread(0.0007), width*d.Scale(0.6, 1.4), d.Between(0.5, 1)))
+				path := s.curve(from, heading+d.Spread(0.6), 2*d.span, steady(d.Spread(0.0007), width*d.Scale(0.6, 1.4), d.Between(0.5, 1)))
 				if d.Chance(0.2) { // a pulley or a lamp
 					s.disc(path[d.IntN(30)], d.Between(1.2, 3), 1)
 				}
@@ -62,7 +62,7 @@ func fence(m *imgio.Image, d dice) {
 		width, long, start := gap*d.Scale(0.08, 0.6), d.Scale(15, 200), d.place()
 		along, up, shrink := cmplx.Rect(1, heading+math.Pi/2+d.Spread(0.15)), cmplx.Rect(1, heading), d.Spread(0.002)
 		start -= times(up, long/2)
-		for t := -float64(Side); t < Side; t += gap * (1 + clamp(shrink*t, -0.5, 0.5)) {
+		for t := -d.span; t < d.span; t += gap * (1 + clamp(shrink*t, -0.5, 0.5)) {
 			s.curve(start+times(along, t+d.Spread(0.2)), heading+d.Spread(0.008), long+d.Spread(0.7), steady(0, width, 1))
 		}
 		rails := long * d.Between(0.3, 0.9)
@@ -101,7 +101,7 @@ func twigs(m *imgio.Image, d dice) {
 			}
 		}
 		heading := d.Angle()
-		grow(d.place()-cmplx.Rect(Side/2, heading), heading, d.Between(3, 8))
+		grow(d.place()-cmplx.Rect(d.span/2, heading), heading, d.Between(3, 8))
 	})
 }
 
@@ -133,7 +133,7 @@ func cloth(m *imgio.Image, d dice) {
 			if opacity == 0 {
 				continue
 			}
-			p, fold := complex(float64(i%Side), float64(i/Side)), depth*float64(folds.Pix[i])
+			p, fold := complex(float64(i%d.side), float64(i/d.side)), depth*float64(folds.Pix[i])
 			v := math.Sin(dot(p, along) + fold)
 			switch weave {
 			case 0:
@@ -169,7 +169,7 @@ func windows(m *imgio.Image, d dice) {
 // beads draws shiny round things, each with its glint.
 func beads(m *imgio.Image, d dice) {
 	radius, sun, blur := d.Scale(3, 16), cmplx.Rect(d.Between(0.2, 0.6), d.Angle()), d.lens()
-	balls, glints := newStencil(), newStencil()
+	balls, glints := newStencil(d.side), newStencil(d.side)
 	for range d.Count(1, 7) {
 		at, r := d.place(), radius*d.Between(0.8, 1.2)
 		balls.disc(at, r, 1)

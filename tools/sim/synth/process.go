@@ -9,29 +9,24 @@ import (
 
 	"chilasso/imgio"
 	"chilasso/internal/plane"
-	"chilasso/internal/repair/damage/sight"
 	"chilasso/internal/sys/kernel"
 	"chilasso/patches"
 )
 
-func channel(m *imgio.Image, c int) patches.Plane {
-	return patches.Plane{Width: m.Width, Height: m.Height, Pix: m.Plane(c)}
-}
-
 // sharpen is an unsharp mask.
 func sharpen(p patches.Plane, sigma, amount float64) {
-	kernel.Combine(p.Pix, float32(1+amount), p.Pix, float32(-amount), plane.BlurKnown(p, sigma).Pix)
+	kernel.Combine(p.Pix, float32(1+amount), p.Pix, float32(-amount), plane.Blur(p, sigma).Pix)
 }
 
 // develop gives a picture the colours, tones, focus and grain of some film, and returns the grain's spread.
-func develop(m *imgio.Image, d dice) float64 {
+func develop(m *imgio.Image, d dice, softChance float64) float64 {
 	recolour(m, d)
 	if d.Chance(0.7) {
 		retone(m, d)
 	}
-	soft, sharp, sigma, amount := d.Chance(0.2), d.Chance(0.25), d.Scale(0.5, 2), d.Between(0.3, 1.2)
+	soft, sharp, sigma, amount := d.Chance(softChance), d.Chance(0.25), d.Scale(0.5, 1.8), d.Between(0.3, 1.2)
 	for c := range 3 {
-		if p := channel(m, c); soft {
+		if p := plane.Channel(m, c); soft {
 			sharpen(p, sigma, -1)
 		} else if sharp {
 			sharpen(p, 1, amount)
@@ -58,11 +53,17 @@ func clip(m *imgio.Image) {
 // recolour takes the colour away, or changes it.
 func recolour(m *imgio.Image, d dice) {
 	saturation, order := float32(d.Between(0.4, 1.3)), []int{0, 1, 2}
-	if d.Chance(0.55) {
+	if d.Chance(0.4) {
 		saturation = 0
 	} else if d.Chance(0.4) {
 		order = d.Perm(3)
 	}
+	desaturate(m, saturation, order)
+}
+
+// desaturate scales the colours, and puts the channels in an order.
+func desaturate(m *imgio.Image, saturation float32, order []int) {
+	pixels := m.Width * m.Height
 	for i := range pixels {
 		rgb := [3]float32{m.Pix[i], m.Pix[pixels+i], m.Pix[2*pixels+i]}
 		luma := 0.3*rgb[0] + 0.55*rgb[1] + 0.15*rgb[2]
@@ -89,22 +90,20 @@ func retone(m *imgio.Image, d dice) {
 // detail returns how far each pixel's tone is from those around it.
 func detail(m *imgio.Image) patches.Plane {
 	p := plane.Component(m, 0)
-	around := plane.BlurKnown(p, 1.5)
+	around := plane.Blur(p, 1.5)
 	for i, v := range around.Pix {
 		p.Pix[i] = float32(math.Abs(float64(p.Pix[i] - v)))
 	}
 	return p
 }
 
-// scan returns the damaged print as a file shows it: toned, faded, sharpened,
-// noisy and compressed. It does to the harm what it does to the damage.
-func scan(m *imgio.Image, harm *[sight.Outputs]patches.Plane, d dice, old bool) *imgio.Image {
-	if d.Chance(0.35) || old && d.Chance(0.4) {
-		tone(m, d)
-	}
+// scanned makes the example what a file shows: sharpened, noisy and compressed.
+// It does to the harm what it does to the damage.
+func (e *Example) scanned(d dice, old bool) *Example {
+	m := e.Scan
 	if d.Chance(0.22) || old && d.Chance(0.3) {
 		sigma, amount := d.Between(0.6, 1.4), d.Between(0.3, 1.3)
-		for _, p := range append(harm[:], channel(m, 0), channel(m, 1), channel(m, 2)) {
+		for _, p := range append(e.Harm[:], plane.Channel(m, 0), plane.Channel(m, 1), plane.Channel(m, 2)) {
 			sharpen(p, sigma, amount)
 		}
 	}
@@ -119,9 +118,9 @@ func scan(m *imgio.Image, harm *[sight.Outputs]patches.Plane, d dice, old bool) 
 	}
 	clip(m)
 	if d.Chance(0.25) || old && d.Chance(0.3) {
-		return compressed(m, 60+d.IntN(36))
+		e.Scan = compressed(m, 60+d.IntN(36))
 	}
-	return m
+	return e
 }
 
 // tone maps black and white to the colours of an old print.
@@ -130,16 +129,16 @@ func tone(m *imgio.Image, d dice) {
 	for c, share := range [...]float64{0.7, d.Between(-0.1, 0.4), -1} {
 		lo, hi, bend := float32(black+share*warmth*black*4), float32(white+share*warmth), float32(share*bow*2)
 		for i, v := range m.Plane(c) {
-			m.Pix[c*pixels+i] = lo + (hi-lo)*(v+bend*v*(1-v))
+			m.Plane(c)[i] = lo + (hi-lo)*(v+bend*v*(1-v))
 		}
 	}
 }
 
 func compressed(m *imgio.Image, quality int) *imgio.Image {
-	picture := image.NewRGBA(image.Rect(0, 0, Side, Side))
-	for i := range pixels {
-		level := func(c int) uint8 { return uint8(m.Pix[c*pixels+i]*255 + 0.5) }
-		picture.SetRGBA(i%Side, i/Side, color.RGBA{level(0), level(1), level(2), 255})
+	picture := image.NewRGBA(plane.Bounds(m))
+	for i := range m.Width * m.Height {
+		level := func(c int) uint8 { return uint8(m.Plane(c)[i]*255 + 0.5) }
+		picture.SetRGBA(i%m.Width, i/m.Width, color.RGBA{level(0), level(1), level(2), 255})
 	}
 	var file bytes.Buffer
 	if err := jpeg.Encode(&file, picture, &jpeg.Options{Quality: quality}); err != nil {

@@ -12,7 +12,7 @@ import (
 // stencil holds an opacity for each pixel of an example. Shapes drawn on it keep the larger one.
 type stencil struct{ patches.Plane }
 
-func newStencil() stencil { return stencil{patches.NewPlane(Side, Side)} }
+func newStencil(side int) stencil { return stencil{patches.NewPlane(side, side)} }
 
 type colour [3]float64
 
@@ -41,10 +41,10 @@ func length(p complex128) float64              { return math.Sqrt(dot(p, p)) }
 
 // shape draws what is within reach of a centre. Depth says how far inside the shape a point is.
 func (s stencil) shape(centre complex128, reach, opacity float64, depth func(offset complex128) float64) {
-	for y := max(0, int(imag(centre)-reach)); y < min(Side, int(imag(centre)+reach+2)); y++ {
-		for x := max(0, int(real(centre)-reach)); x < min(Side, int(real(centre)+reach+2)); x++ {
-			if v := float32(opacity * unit(depth(complex(float64(x), float64(y))-centre)+0.5)); v > s.Pix[y*Side+x] {
-				s.Pix[y*Side+x] = v
+	for y := max(0, int(imag(centre)-reach)); y < min(s.Width, int(imag(centre)+reach+2)); y++ {
+		for x := max(0, int(real(centre)-reach)); x < min(s.Width, int(real(centre)+reach+2)); x++ {
+			if v := float32(opacity * unit(depth(complex(float64(x), float64(y))-centre)+0.5)); v > s.Pix[y*s.Width+x] {
+				s.Pix[y*s.Width+x] = v
 			}
 		}
 	}
@@ -95,14 +95,14 @@ func (s stencil) curve(at complex128, heading, long float64, p pen) (path []comp
 
 // across draws a line through a point, long enough to leave the example at both ends.
 func (s stencil) across(through complex128, heading float64, p pen) {
-	s.curve(through-cmplx.Rect(1.1*Side, heading), heading, 2.2*Side, p)
+	s.curve(through-cmplx.Rect(1.1*float64(s.Width), heading), heading, 2.2*float64(s.Width), p)
 }
 
 func (s stencil) blurred(sigma float64) stencil {
 	if sigma < 0.25 {
 		return s
 	}
-	return stencil{plane.BlurKnown(s.Plane, sigma)}
+	return stencil{plane.Blur(s.Plane, sigma)}
 }
 
 // paint lays a colour on m through the stencil.
@@ -117,7 +117,7 @@ func (s stencil) paint(m *imgio.Image, c colour) {
 
 // painted draws on a new stencil, softens it and paints through it.
 func painted(m *imgio.Image, c colour, sigma float64, draw func(s stencil)) {
-	s := newStencil()
+	s := newStencil(m.Width)
 	draw(s)
 	s.blurred(sigma).paint(m, c)
 }

@@ -7,29 +7,21 @@ import (
 	"chilasso/internal/repair/damage/sight"
 )
 
+const pixels = Side * Side
+
 // Damaged reports whether a pixel shows damage of a shade.
 func (e *Example) Damaged(shade, i int) bool {
 	v := e.Harm[shade].Pix[i]
 	return v > e.Visible || v < -e.Visible
 }
 
-// hand is the chances that a person paints at all, skips some damage, strays onto the picture, and that what was painted over is lost.
-type hand struct{ strokes, skips, strays, hides float64 }
-
-// firstCareful is the first example of the second round. The first teaches what damage looks like; this one, to trust a stroke.
-const firstCareful = 128_008
-
-func handOf(number uint64) hand {
-	if number < firstCareful {
-		return hand{0.25, 0.35, 0.3, 0.3}
-	}
-	return hand{0.5, 0.2, 0.1, 0.12}
-}
+// The chances that a person paints at all, skips some damage, strays onto the picture, and that what was painted over is lost.
+const strokeChance, skipChance, strayChance, hideChance = 0.25, 0.2, 0.1, 0.12
 
 // hastyMask returns what a person might paint over the damage: a line down its
 // middle, a band that is too narrow or beside it, or enough. Parts may be left
 // out, and some strokes cover things that are no damage.
-func hastyMask(e *Example, d dice, h hand) []bool {
+func hastyMask(e *Example, d dice) []bool {
 	depth := depths(func(i int) bool { return e.Damaged(sight.Light, i) || e.Damaged(sight.Dark, i) })
 	covers := func(x, y int) bool { return depth(x, y) > 0 }
 	switch style := d.Float64(); {
@@ -46,11 +38,11 @@ func hastyMask(e *Example, d dice, h hand) []bool {
 	case style < 0.9:
 		covers = func(x, y int) bool { return deepest(depth, x, y) > 0 }
 	}
-	care, least, others := d.clouds(30), float32(math.Inf(-1)), newStencil()
-	if d.Chance(h.skips) {
+	care, least, others := d.clouds(30), float32(math.Inf(-1)), newStencil(d.side)
+	if d.Chance(skipChance) {
 		least = float32(d.Between(-1, 0.5))
 	}
-	for d.Chance(h.strays) {
+	for d.Chance(strayChance) {
 		others.curve(d.place(), d.Angle(), d.Scale(3, 90), steady(d.Spread(0.03), d.Scale(1, 14), 1))
 	}
 	mask := make([]bool, pixels)

@@ -39,7 +39,7 @@ func eaves(m *imgio.Image, d dice) {
 func tubes(m *imgio.Image, d dice) {
 	joint, heading, blur := d.place(), d.upright(), d.Scale(0.3, 0.9)
 	body, shine := d.tinted(d.Between(0.02, 0.35), 0.02), d.tinted(d.Between(0.7, 1), 0.02)
-	bodies, streaks := newStencil(), newStencil()
+	bodies, streaks := newStencil(d.side), newStencil(d.side)
 	for range d.Count(1, 4) {
 		axis, half := cmplx.Rect(d.Scale(20, 80), heading+d.Spread(0.4)), d.Scale(1.2, 4)
 		bodies.bar(joint+axis, axis, half, 1)
@@ -79,7 +79,7 @@ func gloss(m *imgio.Image, d dice) {
 		centre, radius, sun := d.place(), d.Between(14, 45), d.Angle()
 		painted(m, gray(0.05), 2, func(s stencil) { s.disc(centre-cmplx.Rect(3, sun), radius, 0.7) })
 		painted(m, d.tinted(d.Between(0.2, 0.65), 0.15), d.lens(), func(s stencil) { s.disc(centre, radius, 1) })
-		lights := newStencil()
+		lights := newStencil(d.side)
 		for range d.Count(1, 4) {
 			turn := sun + d.Spread(0.5)
 			lights.oval(centre+cmplx.Rect(radius*d.Between(0.2, 0.8), turn), cmplx.Rect(d.Scale(2, radius/3), turn+math.Pi/2), d.Between(0.2, 0.7), 1)

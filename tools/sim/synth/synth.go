@@ -10,15 +10,15 @@ import (
 	"math"
 
 	"chilasso/imgio"
+	"chilasso/internal/plane"
 	"chilasso/internal/repair/damage/sight"
+	"chilasso/internal/sys/kernel"
 	"chilasso/patches"
 	"chilasso/tools/training"
 )
 
-// Side is the width and height of an example.
+// Side is the width and height of an example that New makes.
 const Side = 96
-
-const pixels = Side * Side
 
 // Example is a damaged picture with the truth about it.
 type Example struct {
@@ -33,41 +33,105 @@ type Example struct {
 	Detail patches.Plane
 }
 
-// New returns the example with the given number.
+// New returns the small example with the given number.
 func New(album *Album, number uint64) *Example {
-	d := newDice(number)
+	d := newDice(number, Side)
 	picture := album.piece(d)
 	addLookalikes(picture, d)
-	grain := develop(picture, d)
-	worn := number >= firstWorn && d.Chance(0.3)
-	if worn && d.Chance(0.5) {
-		grain *= dim(picture, d)
-	}
-	e := &Example{Detail: detail(picture), Visible: float32(max(0.025, 1.4*grain))}
-	hand := handOf(number)
-	stroked := d.Chance(hand.strokes)
-	if worn {
-		e.Harm = addWear(picture, d)
-	} else {
-		e.Harm = addDamage(picture, d, stroked)
-	}
-	e.Scan = scan(picture, &e.Harm, d, worn)
+	stroked := d.Chance(strokeChance)
+	e := pick(d, []weighted[history]{{3.3, generic}, {2.3, film}, {3.4, oldPrint}, {1, untouched}})(picture, job{d, album, 1, stroked})
 	if stroked {
-		e.Strokes = hastyMask(e, d, hand)
-		if d.Chance(hand.hides) {
+		e.Strokes = hastyMask(e, d)
+		if d.Chance(hideChance) {
 			e.hideStroked()
 		}
 	}
 	return e
 }
 
-// dice draws the random choices.
-type dice struct{ training.Dice }
+// Whole returns a whole picture of some side, clean or with any amount of damage.
+func Whole(album *Album, number uint64, side int) *Example {
+	d := newDice(number, side)
+	picture := album.whole(d)
+	if d.Chance(12 / d.span) { // a small piece may hold nothing
+		picture = backdrop(d)
+	}
+	for more := 0.4; d.Chance(more); more = 0.55 {
+		pick(d, lookalikes)(picture, d)
+	}
+	j := job{d, album, d.Scale(0.8, 1+d.span/30), false}
+	if d.Chance(0.12) {
+		j.amount = 0 // the look of an old print is no proof of damage
+	}
+	return pick(d, []weighted[history]{{2, generic}, {3, film}, {2.7, oldPrint}, {2.5, untouched}})(picture, j)
+}
 
-func newDice(seed uint64) dice { return dice{training.NewDice(seed)} }
+// history is what befalls a picture on its way to a file.
+type history func(picture *imgio.Image, j job) *Example
+
+// job is what a history goes by.
+type job struct {
+	dice
+	album   *Album
+	amount  float64 // of damage, where 1 suits a small example
+	stroked bool
+}
+
+// times returns a whole number that is on average the amount times n.
+func (j job) times(n int) int { return int(j.amount*float64(n) + j.Float64()) }
+
+// begin returns the example of a picture with grain of some spread, as yet unharmed.
+func begin(picture *imgio.Image, grain float64) *Example {
+	e := &Example{Scan: picture, Detail: detail(picture), Visible: float32(max(0.025, 1.4*grain))}
+	for shade := range e.Harm {
+		e.Harm[shade] = plane.Like(e.Detail)
+	}
+	return e
+}
+
+// record adds to the harm of a shade what a function does to the picture.
+func (e *Example) record(shade int, harm func()) {
+	kernel.Axpy(e.Harm[shade].Pix, -1, plane.Component(e.Scan, 0).Pix)
+	harm()
+	kernel.Axpy(e.Harm[shade].Pix, 1, plane.Component(e.Scan, 0).Pix)
+}
+
+// untouched is a digital photograph, which is often sharpened.
+func untouched(picture *imgio.Image, j job) *Example {
+	if j.Chance(0.25) {
+		recolour(picture, j.dice)
+	}
+	if j.Chance(0.5) {
+		sigma, amount := j.Between(0.6, 1.2), j.Between(0.2, 1.2)
+		for c := range 3 {
+			sharpen(plane.Channel(picture, c), sigma, amount)
+		}
+	}
+	clip(picture)
+	return begin(picture, 0)
+}
+
+// generic is any film or print, with any damage.
+func generic(picture *imgio.Image, j job) *Example {
+	e := begin(picture, develop(picture, j.dice, 0.2))
+	e.addDamage(j)
+	if j.Chance(0.3) {
+		tone(picture, j.dice)
+	}
+	return e.scanned(j.dice, false)
+}
+
+// dice draws the random choices for a square picture.
+type dice struct {
+	training.Dice
+	side int
+	span float64 // the same
+}
+
+func newDice(seed uint64, side int) dice { return dice{training.NewDice(seed), side, float64(side)} }
 
 // place returns a point of the example. Points are complex numbers, x + iy.
-func (d dice) place() complex128 { return complex(d.Between(0, Side), d.Between(0, Side)) }
+func (d dice) place() complex128 { return complex(d.Between(0, d.span), d.Between(0, d.span)) }
 
 // near returns a point around zero.
 func (d dice) near(sigma float64) complex128 { return complex(d.Spread(sigma), d.Spread(sigma)) }
@@ -95,20 +159,20 @@ func (d dice) wave(length float64) func(float64) float64 {
 
 // clouds returns a smooth random plane of spread about 1, with features of the given length.
 func (d dice) clouds(length float64) patches.Plane {
-	p, n := patches.NewPlane(Side, Side), int(Side/length)+2
+	p, n := patches.NewPlane(d.side, d.side), int(d.span/length)+2
 	knots := make([]float32, n*n)
 	for i := range knots {
 		knots[i] = float32(d.Spread(1.4))
 	}
 	step := float32(1 / length)
-	for y := range Side {
+	for y := range d.side {
 		v := float32(y) * step
 		upper, lower, down := knots[int(v)*n:], knots[(int(v)+1)*n:], v-float32(int(v))
-		for x := range Side {
+		for x := range d.side {
 			u := float32(x) * step
 			i := int(u)
 			left, right := upper[i]+down*(lower[i]-upper[i]), upper[i+1]+down*(lower[i+1]-upper[i+1])
-			p.Pix[y*Side+x] = left + (u-float32(i))*(right-left)
+			p.Pix[y*d.side+x] = left + (u-float32(i))*(right-left)
 		}
 	}
 	return p

@@ -12,7 +12,7 @@ import (
 // by its harm, and a needlessly filled one by its detail.
 const (
 	missCost   = 25 // for each unit of harm; larger finds more and spares less
-	detailCost = 45 // for each unit of detail
+	detailCost = 60 // for each unit of detail
 	// Where the harm is just too small to see, marking it or not hardly matters.
 	doubtfulHarm, doubtfulCost = 0.5, 0.3
 )
@@ -51,7 +51,7 @@ func (e example) Loss(odds, slope *nn.Tensor) float64 {
 }
 
 // usualArea is the number of damaged pixels from which an example starts to count less.
-const usualArea = 500
+const usualArea = 250
 
 // emphasis keeps the examples with a wide crack from drowning those with fine dust.
 func emphasis(e *synth.Example) float64 {

@@ -7,7 +7,6 @@ import (
 
 	"chilasso/internal/nn"
 	"chilasso/internal/repair/damage/sight"
-	"chilasso/samples"
 	"chilasso/tools/sim/synth"
 	"chilasso/tools/training"
 )
@@ -17,10 +16,6 @@ const (
 	rounds       = 2
 	batch        = 8    // examples in a step
 	firstOdds    = -3.5 // the log odds of damage before anything is learned
-
-	generatedSide   = 400
-	generatedWeight = 0.25
-	leafImages      = 8
 )
 
 // Recipe learns the weights.
@@ -30,25 +25,11 @@ func nets() []*nn.Net {
 	return []*nn.Net{training.Random(nn.UNet(sight.Inputs, sight.Outputs), firstOdds)}
 }
 
-// prepare returns the course on the photographs and some generated pictures.
+// prepare returns the course, which returns often to where the embedded network makes false marks.
 func prepare(ctx context.Context, library training.Library) (training.Course, error) {
-	photographs, err := library.Packaged(ctx)
+	album, err := newAlbum(ctx, library, true)
 	if err != nil {
 		return nil, err
-	}
-	album := &synth.Album{}
-	for _, p := range photographs {
-		album.Add(p.Image, p.Weight, p.Foci...)
-	}
-	for seed := range uint64(leafImages) {
-		album.Add(samples.Leaves(generatedSide, generatedSide, 3, seed), generatedWeight)
-	}
-	for _, name := range samples.Names() {
-		m, err := samples.Texture(name, generatedSide, generatedSide, 0)
-		if err != nil {
-			return nil, err
-		}
-		album.Add(m, generatedWeight)
 	}
 	return func(step int) []training.Example {
 		examples := make([]training.Example, batch)
