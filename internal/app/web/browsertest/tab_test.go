@@ -182,8 +182,15 @@ func (b *tab) seen() []float32 {
 // expectSeen compares the screen with an image, allowing for rounding to 8 bits and for blending in 8 bits.
 func (b *tab) expectSeen(what string, want []float32) {
 	b.t.Helper()
-	if _, most := levels(b.seen(), want); most > 2 {
-		b.t.Errorf("the screen is up to %.1f levels from %s", most, what)
+	seen := b.seen()
+	if _, most := levels(seen, want); most > 2 {
+		var places []int
+		for i := range seen {
+			if _, own := levels(seen[i:i+1], want[i:]); own > 2 {
+				places = append(places, i)
+			}
+		}
+		b.t.Errorf("the screen is up to %.1f levels from %s, in %d pixels from index %d to %d", most, what, len(places), places[0], places[len(places)-1])
 	}
 }
 
