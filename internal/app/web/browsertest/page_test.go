@@ -191,6 +191,9 @@ func liftProtectAndJudge(b *tab, folder string) {
 	b.click("#clean")
 	b.drag(scratchTo-10, scratchY-30, scratchTo-10, scratchY+30)
 	b.press(kb.Escape + "d")
+	if b.text("#doubtful-row") != "" { // the scratch is to be taken, however sure the finder is of it
+		b.click("#take-doubtful")
+	}
 	b.expect("#legend", "filled")
 	b.clickAt(160, scratchY-1)
 	b.expect("#legend", "left")
