@@ -55,6 +55,7 @@ func dropCleanAndPaint(b *tab, folder string) {
 	b.expect("#problem", "broken.png: not an image")
 	b.drop(path)
 	b.expect("#name", awkwardStem)
+	b.choose("#find-kind", "pattern") // the classifier may be in doubt of so small a scan
 	b.expect("#found", "period of 7.9 pixels")
 
 	compared := b.seen()
@@ -172,17 +173,19 @@ func prepareProtected(t *testing.T, folder string) string {
 
 func liftProtectAndJudge(b *tab, folder string) {
 	t, scan := b.t, readImage(b.t, folder, "scan.png")
-	b.expect("#found", "% likely")
-	b.expect("#command", "--protect corner.png")
 
 	// With the search kept to another kind, what is plainly there is left as a suspect, whatever the classifier's doubts.
 	b.choose("#find-kind", "stripes")
-	b.expect("#possible", "Possibly a")
-	b.click("#possible button")
+	b.expect("#possible", "Possibly a pattern")
+	b.click(`#possible [aria-label="Lift a pattern"]`)
+	b.expect("#found", "% likely")
 	b.expect("#found", "period of 7.9 pixels")
-	b.expect("#command", "--find ")
-	b.click("#relent")
-	b.expect("#command", "separate scan.png --protect")
+	b.expect("#command", "--find pattern")
+	b.expect("#command", "--protect corner.png")
+	if b.click("#relent"); strings.Contains(b.text("#command"), "--find") || b.text("#insisting") != "" {
+		t.Error("there is no way back from lifting a suspect")
+	}
+	b.choose("#find-kind", "pattern")
 
 	b.click("#clean")
 	b.press("p")
