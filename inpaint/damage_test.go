@@ -183,7 +183,7 @@ func TestGrowMaskCoversOnlyTheDamageThatItTouches(t *testing.T) {
 	if shareIn(strokes, grown) < 1 || shareIn(stroked, grown) < 0.9 || shareIn(apart, grown) > 0 {
 		t.Errorf("it covers %.2f of the stroked damage, and %.2f of the rest", shareIn(stroked, grown), shareIn(apart, grown))
 	}
-	if near := shareIn(grown, finder.Widen(stroked, scanWidth, 1)); near < 0.94 {
+	if near := shareIn(grown, finder.Widen(stroked, scanWidth, 1)); near < 0.95 {
 		t.Errorf("only %.3f of it lies on the damage or on its rim of a pixel", near)
 	}
 	for want, mask := range map[bool][]bool{true: strokes, false: grown} {

@@ -12,7 +12,7 @@ import (
 const (
 	// growBar is the log odds above which a pixel joins a stroke that it touches.
 	// It is low because a rim left standing spoils the whole fill.
-	growBar = -0.85
+	growBar = -1.0
 	// From growReach pixels on, the bar rises by growSlope with each, up to farBar,
 	// so that a stroke follows its crack but does not run up a mast that the crack crosses.
 	growReach, growSlope, farBar = 1, 0.6, 2.5

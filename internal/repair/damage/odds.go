@@ -11,13 +11,22 @@ import (
 	"chilasso/internal/repair/damage/sight"
 )
 
-//go:embed weights.bin
-var weights []byte
+// The U-Net has two sets of weights. Those that search have learned to doubt, which makes them follow a stroke less well.
+var (
+	//go:embed weights.bin
+	searchWeights []byte
+	//go:embed grow.bin
+	growWeights []byte
 
-var network = sync.OnceValues(func() (*nn.Net, error) {
-	net := nn.UNet(sight.Inputs, sight.Outputs)
-	return net, nn.Decode(weights, net)
-})
+	searcher, grower = unetOf(searchWeights), unetOf(growWeights)
+)
+
+func unetOf(weights []byte) func() (*nn.Net, error) {
+	return sync.OnceValues(func() (*nn.Net, error) {
+		net := nn.UNet(sight.Inputs, sight.Outputs)
+		return net, nn.Decode(weights, net)
+	})
+}
 
 const (
 	tileSide = 512 // larger wastes less on the margins, and needs more memory
@@ -55,6 +64,10 @@ func (v view) tiles(side int) []image.Rectangle { return nn.Tiles(v.bounds().Siz
 
 // survey runs the network on some tiles of a view. It reports the share done to progress.
 func (c chart) survey(ctx context.Context, v view, tiles []image.Rectangle, threads int, progress func(float64)) error {
+	network := searcher
+	if v.strokes != nil {
+		network = grower
+	}
 	net, err := network()
 	if err != nil {
 		return err
