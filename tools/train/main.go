@@ -17,7 +17,8 @@ import (
 	"chilasso/tools/train/damage"
 	"chilasso/tools/train/descreen"
 	"chilasso/tools/train/refine"
-	"chilasso/tools/train/survey"
+	"chilasso/tools/train/tiles"
+	"chilasso/tools/train/verdict"
 	"chilasso/tools/training"
 )
 
@@ -26,7 +27,8 @@ var recipes = map[string]training.Recipe{
 	"descreen": descreen.Recipe,
 	"judge":    damage.JudgeRecipe,
 	"refine":   refine.Recipe,
-	"survey":   survey.Recipe,
+	"tiles":    tiles.Recipe,
+	"verdict":  verdict.Recipe,
 }
 
 func main() {

@@ -1,7 +1,7 @@
 // Package classify says how likely it is that each class of overlay lies on a scan, and where.
 //
 // Convolutional networks judge tiles at several scales. A small dense network then weighs their
-// scores, with what whole rows and columns show, into a probability for the scan.
+// scores, with what trial fits of the models show, into a probability for the scan.
 package classify
 
 import (
@@ -83,8 +83,8 @@ func Cut(ctx context.Context, scan *imgio.Image, area image.Rectangle, unit floa
 	return levels, nil
 }
 
-// Score sets the odds and the agreement of a level's tiles, and drops all of them but their places.
-func (l *Level) Score(ctx context.Context, nets []*nn.Net, threads int) error {
+// score sets the odds and the agreement of a level's tiles, and drops all of them but their places.
+func (l *Level) score(ctx context.Context, nets []*nn.Net, threads int) error {
 	l.Agreement, l.Odds = agreementOf(l.Tiles), make([]Odds, len(l.Tiles))
 	passes := make([][TileNet + 1]nn.Pass, parallel.Workers(threads))
 	return parallel.For(ctx, threads, len(l.Tiles), func(worker, i int) {

@@ -8,6 +8,7 @@ import (
 	"chilasso/imgio"
 	"chilasso/internal/clean/classify"
 	"chilasso/internal/clean/frame"
+	"chilasso/internal/clean/overlay"
 	"chilasso/internal/plane"
 	"chilasso/samples"
 	"chilasso/tools/sim/overlays"
@@ -19,9 +20,9 @@ func album() *scene.Album {
 	return scene.NewAlbum(samples.Scene(400, 400, 1), samples.Leaves(400, 400, 3, 2))
 }
 
-func judge(t testing.TB, m *imgio.Image) *classify.Verdict {
+func judge(t testing.TB, m *imgio.Image) classify.Verdict {
 	t.Helper()
-	v, err := classify.Judge(t.Context(), m, plane.Bounds(m), frame.UnitOf(m), 0)
+	v, err := classify.Judge(t.Context(), overlay.Site{Scan: m, Area: plane.Bounds(m), Unit: frame.UnitOf(m)})
 	if err != nil {
 		t.Fatal(err)
 	}

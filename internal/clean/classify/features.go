@@ -9,9 +9,9 @@ import (
 )
 
 const (
-	tileFeatures, lineFeatures = 11, 24
-	// Features is the length of VerdictNet's input.
-	Features = tileFeatures + int(Classes) + lineFeatures
+	tileFeatures, lineFeatures, rulingFeatures = 11, 24, 12
+	// Features is the length of the verdict's input.
+	Features = tileFeatures + int(Classes) + lineFeatures + rulingFeatures + trialFeatures
 )
 
 // Scores sums up what a level's tiles say of a class: their mean probability, and that of the surest few.
@@ -26,8 +26,9 @@ func (l *Level) Scores(c Class) (mean, surest float32) {
 	return plane.Mean(all), plane.Mean(all[len(all)-few:])
 }
 
-// FeaturesOf returns VerdictNet's input for each class, given the evidence of whole lines. No feature grows with the scan's size.
-func FeaturesOf(levels []*Level, lines []float32) (features [Classes][Features]float32) {
+// Features returns the verdict's input for each class. No feature grows with the scan's size.
+func (e *Evidence) Features() (features [Classes][Features]float32) {
+	levels := e.Levels
 	logit := func(p float32) float32 { return float32(math.Log(float64((p+0.004)/(1.004-p)))) / 3 }
 	var means [Classes]float32
 	var shared, lead float32 // of the level whose tiles agree most
@@ -53,6 +54,12 @@ func FeaturesOf(levels []*Level, lines []float32) (features [Classes][Features]f
 	for c := range Classes { // another class may be what this one is taken for
 		features[c][tileFeatures-1] = logit(slices.Max(slices.Delete(slices.Clone(means[:]), int(c), int(c)+1)))
 	}
-	copy(features[Stripes][Features-lineFeatures:], lines)
+	// Each model's evidence goes to its own class alone.
+	const first = tileFeatures + int(Classes)
+	trial := e.Trial.features()
+	copy(features[Stripes][first:], e.Lines)
+	copy(features[Ruling][first+lineFeatures:], e.Ruling)
+	copy(features[Screen][Features-trialFeatures:], trial[:])
+	copy(features[Pattern][Features-trialFeatures:], trial[:])
 	return features
 }

@@ -10,13 +10,12 @@ const (
 	PixelNet    = iota // looks at a tile's pixels
 	SpectrumNet        // looks at its spectrum
 	TileNet            // joins the two into the tile's log odds
-	VerdictNet         // joins the tiles' odds and the evidence of whole lines into the scan's log odds, for one class
 )
 
 // branchWidth is the channels that each of the first two networks ends with.
 const branchWidth = 64
 
-// Networks returns the shapes of the networks.
+// Networks returns the shapes of the networks that judge a tile.
 func Networks() []*nn.Net {
 	branch := func(inputs int, widths ...int) *nn.Net {
 		n := nn.New(inputs)
@@ -28,14 +27,12 @@ func Networks() []*nn.Net {
 		n.AddResidual(1)
 		return n
 	}
-	const tileWidth, verdictWidth = 96, 24
-	tile, verdict := nn.New(4*branchWidth+facts), nn.New(Features)
+	const tileWidth = 96
+	tile := nn.New(4*branchWidth + facts)
 	tile.Add(nn.Pointwise, tileWidth, nn.NoSkip, true)
 	tile.Add(nn.Pointwise, tileWidth, 0, true)
 	tile.Add(nn.Pointwise, int(Classes), nn.NoSkip, false)
-	verdict.Add(nn.Pointwise, verdictWidth, nn.NoSkip, true)
-	verdict.Add(nn.Pointwise, 1, nn.NoSkip, false)
-	return []*nn.Net{branch(pixelChannels, 32, 48, branchWidth), branch(spectrumChannels, 32, 48, branchWidth), tile, verdict}
+	return []*nn.Net{branch(pixelChannels, 32, 48, branchWidth), branch(spectrumChannels, 32, 48, branchWidth), tile}
 }
 
 // Load makes the inputs of the first two networks.

@@ -71,18 +71,9 @@ func (m *Model) Lift(ctx context.Context, w overlay.Window) (*overlay.Layer, err
 // pass replaces the planes of a frame by what the network makes of them at a size.
 func (m *Model) pass(ctx context.Context, f *frame.Frame, factor int, o engine.Options) error {
 	black := float32(m.black / m.unit)
-	components := make([]plane.Plane, slices.Max(f.Axes)+1)
-	for axis := range components {
-		p := plane.Like(f.Planes[0])
-		if c := slices.Index(f.Axes, axis); c >= 0 {
-			copy(p.Pix, f.Planes[c].Pix)
-		}
-		for i := 0; i < len(p.Pix) && axis == 0 && black != 0; i++ {
-			p.Pix[i] -= black
-		}
-		if components[axis] = p; factor > 1 {
-			components[axis] = plane.Shrink(p, factor, 0)
-		}
+	components := componentsOf(f, black)
+	for axis := 0; axis < len(components) && factor > 1; axis++ {
+		components[axis] = plane.Shrink(components[axis], factor, 0)
 	}
 	e, err := inferTurned(ctx, components, m.bias, o)
 	if err != nil {
@@ -130,4 +121,25 @@ func inferTurned(ctx context.Context, components []plane.Plane, bias float32, o 
 		}
 	}
 	return e, nil
+}
+
+// componentsOf returns copies of a frame's planes in the order of their axes, with a level of the luma taken to zero.
+func componentsOf(f *frame.Frame, black float32) (all []plane.Plane) {
+	for axis := range slices.Max(f.Axes) + 1 {
+		p := plane.Like(f.Planes[0])
+		if c := slices.Index(f.Axes, axis); c >= 0 {
+			copy(p.Pix, f.Planes[c].Pix)
+		}
+		all = append(all, p)
+	}
+	for i := range all[0].Pix {
+		all[0].Pix[i] -= black
+	}
+	return all
+}
+
+// Share returns the share of a frame in which the network sees a screen.
+func Share(ctx context.Context, f *frame.Frame) (float64, error) {
+	e, err := infer(ctx, componentsOf(f, max(plane.Quantile(f.Planes[0].Pix, 0.99)-1.1, min(0, plane.Quantile(f.Planes[0].Pix, 0.01)))), 0, 1)
+	return float64(plane.Mean(e.gate.Pix)), err
 }

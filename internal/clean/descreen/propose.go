@@ -9,6 +9,7 @@ import (
 	"chilasso/internal/clean/frame"
 	"chilasso/internal/clean/lattice"
 	"chilasso/internal/clean/overlay"
+	"chilasso/internal/clean/spectrum"
 	"chilasso/internal/plane"
 )
 
@@ -40,7 +41,7 @@ func Propose(ctx context.Context, site *overlay.Site) (overlay.Model, error) {
 		}
 		seen = append(seen, r)
 		w := frame.Middle(plane.Window(site.Scan, r), 3*windowSide)
-		for _, l := range lattice.Inks(frame.New(w, site.Unit)) {
+		for _, l := range lattice.Inks(spectrum.Of(frame.New(w, site.Unit))) {
 			if !slices.ContainsFunc(m.lattices, l.Alike) {
 				m.lattices = append(m.lattices, l)
 			}

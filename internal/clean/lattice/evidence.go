@@ -3,7 +3,6 @@ package lattice
 import (
 	"context"
 	"math"
-	"slices"
 
 	"chilasso/internal/clean/frame"
 	"chilasso/internal/clean/spectrum"
@@ -20,14 +19,10 @@ type Evidence struct {
 	Plain float64
 	// Height is how far its clearest peak stands out.
 	Height float64
-	// Widespread is the share of the scan's windows that show it.
-	Widespread float64
 	// Amplitude is the layer's typical root mean square where it lies.
 	Amplitude float64
 	// Dots is the share of its energy in the lowest harmonics: high for dots and waves, low for thin lines.
 	Dots float64
-	// Fading is its strength at the lightest and darkest tones, the weaker first, over its greatest.
-	Fading [2]float64
 	// Wander is how far the lattice strays from a smooth course, in periods.
 	Wander float64
 	// Left is the root mean square of the detail that the fit leaves in the plainest parts, over the amplitude.
@@ -38,8 +33,6 @@ type Evidence struct {
 	Grainy bool
 	// Lettering is set if the picture is busy at some phases of the lattice and blank at others, as lines of text are.
 	Lettering bool
-	// Gaps is set if its dark lines are wide, and hold nothing.
-	Gaps bool
 }
 
 // Weigh fits a lattice to the component that shows it best. It also returns the sheet without it.
@@ -54,10 +47,9 @@ func Weigh(ctx context.Context, s *frame.Frame, sp *spectrum.Spectrum, l Lattice
 	p := fitted[0]
 	e.Height = sp.HighestNear(l.At(l.Guides[0]), sp.Bin).Ratio
 	e.measureCoverage(one, picture, p)
-	e.Lettering, e.Gaps = lettering(one, picture, p), gaps(s.Planes[0], p.Layer[0])
+	e.Lettering = lettering(one, picture, p)
 	e.Dots, e.Wander = p.lowShare(), p.wander()
 	e.Left = float64(plane.Sqrt(weave.Floor(picture))) / (e.Amplitude + 1e-30)
-	e.Fading = fading(p.Layer[0], plane.Blur(picture.Planes[0], l.Period()/2))
 	if e.looseness = looseness(picture, p); e.looseness > 0.2 && e.Coverage > 0.6 && e.Amplitude > 0.01 && !(l.Square() && e.Dots > 0.9) {
 		_, e.Grainy = weave.GrainScale(picture)
 	}
@@ -116,20 +108,6 @@ func lettering(before, after *frame.Frame, p *Periodic) bool {
 	return roughest > frame.LetteringContrast*(smoothest+4*frame.NoiseFloor*frame.NoiseFloor)
 }
 
-// gaps reports whether the dark parts of a layer are mostly pixels of a plane's lowest value, and those are many.
-func gaps(y, layer plane.Plane) bool {
-	lowest, dark := slices.Min(y.Pix), plane.Quantile(layer.Pix, 0.08)
-	var under, blank int
-	for i, v := range layer.Pix {
-		if v < dark {
-			if under++; y.Pix[i] == lowest {
-				blank++
-			}
-		}
-	}
-	return 2*blank > under
-}
-
 // lowShare returns the share of a profile's energy that its lowest harmonics hold.
 func (p *profile) lowShare() float64 {
 	var low, all float64
@@ -158,30 +136,6 @@ func (p *Periodic) wander() float64 {
 		}
 	}
 	return float64(plane.Sqrt(plane.Quantile(present, 0.5))) / p.Period()
-}
-
-// fading returns the strengths of a layer at the two extreme tones, the weaker first, over that at the
-// tone where it is strongest. If the picture has too few tones to tell, it says zero and one.
-func fading(layer, tone plane.Plane) (ends [2]float64) {
-	const bins, fewTones = 8, 0.15
-	low, high := plane.Quantile(tone.Pix, 0.01), plane.Quantile(tone.Pix, 0.99)
-	if high-low < fewTones {
-		return [2]float64{0, 1}
-	}
-	var energy, counts [bins]float32
-	for i := 0; i < len(tone.Pix); i += 3 {
-		b := max(0, min(bins-1, int(bins*(tone.Pix[i]-low)/(high-low))))
-		energy[b], counts[b] = energy[b]+layer.Pix[i]*layer.Pix[i], counts[b]+1
-	}
-	var most float32
-	for b := range energy {
-		energy[b] /= counts[b] + 1
-		most = max(most, energy[b])
-	}
-	for k, end := range []float32{min(energy[0], energy[bins-1]), max(energy[0], energy[bins-1])} {
-		ends[k] = float64(plane.Sqrt(end / (most + 1e-30)))
-	}
-	return ends
 }
 
 // looseness returns the power that a fit leaves near a lattice's guides, beyond that in other

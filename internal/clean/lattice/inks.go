@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"chilasso/internal/clean/frame"
 	"chilasso/internal/clean/overlay"
 	"chilasso/internal/clean/spectrum"
 	"chilasso/internal/plane"
@@ -57,10 +56,9 @@ func beat(sp *spectrum.Spectrum, f spectrum.Vec, screens []Lattice) bool {
 	return false
 }
 
-// Inks returns the lattices of the screens in a frame, the strongest first. A screen's strongest wave is its
+// Inks returns the lattices of the screens in a spectrum, the strongest first. A screen's strongest wave is its
 // fundamental, and its twin lies a quarter turn on; a line screen has none.
-func Inks(f *frame.Frame) (all []Lattice) {
-	sp := spectrum.Of(f)
+func Inks(sp *spectrum.Spectrum) (all []Lattice) {
 	power := spectrum.Periodogram(sp.Whitened[0], 0.2)
 	for _, p := range sp.Whitened[1:] {
 		kernel.Axpy(power.Pix, 1, spectrum.Periodogram(p, 0.2).Pix)

@@ -38,7 +38,7 @@ type Search struct {
 // Find surveys a scan, some of whose pixels must be known.
 func Find(ctx context.Context, scan *imgio.Image, search Search) (*Survey, error) {
 	site := overlay.Site{Scan: scan, Area: cmp.Or(search.Area, plane.Bounds(scan)), Unit: frame.UnitOf(scan), LongRange: search.Shown != nil, Options: search.Options}
-	verdict, err := classify.Judge(ctx, scan, site.Area, site.Unit, search.Threads)
+	verdict, err := classify.Judge(ctx, site)
 	if err != nil {
 		return nil, err
 	}
@@ -101,7 +101,7 @@ func (c *Candidate) judgeAgain(ctx context.Context, site *overlay.Site) error {
 	if err != nil {
 		return err
 	}
-	verdict, err := classify.Judge(ctx, w.Image, plane.Bounds(w.Image), site.Unit, site.Threads)
+	verdict, err := classify.Judge(ctx, overlay.Site{Scan: w.Image, Area: plane.Bounds(w.Image), Unit: site.Unit, Options: site.Options})
 	if err != nil {
 		return err
 	}
@@ -132,11 +132,11 @@ func (s *Survey) insist(ctx context.Context, site overlay.Site, kinds []overlay.
 	rank := func(c Candidate) int {
 		return slices.IndexFunc(classes, func(first Class) bool { return first.Kind == c.Kind })
 	}
-	// The classes of a kind are tried together, at the place of the last of them.
+	// The classes of a kind are tried together, the likeliest first.
 	slices.SortStableFunc(s.Candidates, func(a, b Candidate) int { return cmp.Or(rank(a)-rank(b), cmp.Compare(b.Confidence, a.Confidence)) })
 	served := map[overlay.Kind]bool{}
 	for i := range s.Candidates {
-		if c := &s.Candidates[i]; slices.Contains(kinds, c.Kind) && (!served[c.Kind] || c.Confidence >= sure) {
+		if c := &s.Candidates[i]; slices.Contains(kinds, c.Kind) && (!served[c.Kind] || c.Confidence >= sure) && !s.repeats(c) {
 			if err := c.fit(ctx, &site, nil); err != nil {
 				return err
 			}

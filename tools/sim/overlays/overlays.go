@@ -87,35 +87,35 @@ func recorded(d scene.Dice, album *scene.Album, size image.Point) (s Scan) {
 	}
 	switch sort := d.Float64(); {
 	case sort < 0.13:
-		pick(photo, photo, photo, photo, photo, photo, measured, album.Building, scene.Leaves)
+		pick(photo, photo, photo, photo, photo, photo, photo, measured, album.Building, album.Strands, scene.Leaves)
 		patterned(d, s.Picture, device.Noise)
 		if s.Has[classify.Pattern] = true; d.Chance(0.06) {
 			striped(d, s.Picture, device.Noise)
 			s.Has[classify.Stripes] = true
 		}
-	case sort < 0.23:
+	case sort < 0.25:
 		pick(onPaper(ruledPage))
 		s.Has[classify.Ruling] = true
-	case sort < 0.36:
+	case sort < 0.39:
 		pick(measured, measured, measured, measured, photo, photo, photo, scene.Leaves)
 		striped(d, s.Picture, device.Noise)
 		s.Has[classify.Stripes] = true
-	case sort < 0.39:
+	case sort < 0.41:
 		pick(measured, photo, scene.Print, scene.Print, scene.Letter)
 		loneLines(d, s.Picture, device.Noise)
 		s.Has[classify.Stripes] = true
-	case sort < 0.44:
+	case sort < 0.46:
 		pick(photo)
 		lay(d, s.Picture, grain(d, size), d.Scale(0.03, 0.09))
 		s.Has[classify.Grain] = true
-	case sort < 0.46:
+	case sort < 0.48:
 		if s.Picture = scene.Pick(d, photo, photo, scene.Leaves, album.Screenshot)(d, size); len(s.Picture) == 3 {
 			moire(d, s.Picture)
 			s.Has[classify.Moire] = true
 		}
 	default:
 		documents := onPaper(scene.Print, scene.Print, scene.Print, scene.Letter, scene.Drawing, scene.Drawing, scene.Table, scene.Table, scene.Table, scene.Score, scene.Score, scene.Barcode)
-		pick(photo, photo, photo, photo, photo, album.Building, album.Building, album.Building, scene.Leaves, measured, measured, measured, documents, documents, documents, documents, digital, digital)
+		pick(photo, photo, photo, photo, photo, album.Building, album.Building, album.Building, album.Strands, scene.Leaves, measured, measured, measured, documents, documents, documents, documents, digital, digital)
 	}
 	s.Picture = device.Store(d, device.Optics(s.Picture))
 	if zoom := d.Scale(1.1, 2.2); d.Chance(0.1) && device.Threshold == 0 { // enlarged afterwards, with its noise and its blocks

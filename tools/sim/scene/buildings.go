@@ -83,3 +83,23 @@ func Leaves(d Dice, size image.Point) Picture {
 	blur := d.Scale(0.5, 1.2)
 	return p.Each(func(p Plane) Plane { return plane.Blur(p, blur) })
 }
+
+// Strands is hair, grass, wood or brush strokes: streaks that belong to the picture, and bend.
+func (a *Album) Strands(d Dice, size image.Point) Picture {
+	bend, turn, p := Noise(d, size, d.Scale(25, 90)), cmplx.Rect(1, Pick(d, d.Spread(0.3), d.Angle())), a.Photo(d, size, d.Scale(1, 4))
+	curl, sway := d.Spread(0.004), d.Scale(4, 25)
+	var profiles [3]Plane
+	for c, side := 0, image.Pt(1024, 8); c < 3; c++ {
+		profiles[c] = plane.Combined(0.5, plane.BlurAxes(White(d, side), d.Scale(0.6, 2), 0, plane.Mirror), 1.5, plane.BlurAxes(White(d, side), d.Scale(3, 10), 0, plane.Mirror))
+	}
+	strength, colour, length := float32(d.Scale(0.1, 0.6)), float32(d.Between(0, 0.6)), d.Scale(30, 150)
+	for i := range bend.Pix {
+		z := complex(float64(i%size.X-size.X/2), float64(i/size.X-size.Y/2)) * turn
+		u, v := float32(512+real(z)+curl*imag(z)*imag(z)+sway*float64(bend.Pix[i])), float32(4+imag(z)/length)
+		gray := plane.Bilinear(profiles[0], u, v)
+		for c := range p {
+			p[c].Pix[i] = (0.1 + 0.8*p[c].Pix[i]) * (1 + strength*(gray+colour*plane.Bilinear(profiles[c], u, v)))
+		}
+	}
+	return p
+}

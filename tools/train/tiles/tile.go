@@ -1,4 +1,4 @@
-package survey
+package tiles
 
 import (
 	"image"
@@ -42,7 +42,7 @@ func (l lesson) teach(learners []*training.Learner) (loss float64) {
 	l.Join(&head.Input, branches)
 	output, gradient := head.Forward()
 	for c, odds := range output.Row(0) {
-		if own, by := crossEntropy(odds, l.has[c]); !l.unclear || classify.Class(c) != classify.Screen {
+		if own, by := training.CrossEntropy(odds, l.has[c]); !l.unclear || classify.Class(c) != classify.Screen {
 			loss, gradient.Row(0)[c] = loss+own, by
 		}
 	}
