@@ -129,6 +129,19 @@ func (s sheet) compose(d scene.Dice, album *scene.Album, period float64) {
 	}
 }
 
+// Proof returns a sharp photograph from a good press under a flat scanner, where detail finer than the screen survives.
+func Proof(d scene.Dice, album *scene.Album, size image.Point, period float64) Page {
+	p, r := album.Photo(d, size, scene.Pick(d, 0.5, 1)), anyRun(d, period)
+	if d.Chance(0.6) {
+		p = p.Grayed()
+	}
+	r.even, r.ragged = true, min(r.ragged, 0.06)
+	everywhere := plane.Filled(size.X, size.Y, 1)
+	dotted, smooth, _ := r.print(d, p, everywhere)
+	device := capture.Device{Blur: d.Between(0.35, 0.85), Gamma: 1, Low: float32(d.Between(0, 0.1)), High: float32(d.Between(0.85, 1)), Noise: d.Scale(0.001, 0.008)}
+	return Page{device.Store(d, device.Optics(dotted)), device.Optics(smooth), everywhere}
+}
+
 // Print returns a page whose screens have about a period, in pixels.
 func Print(d scene.Dice, album *scene.Album, size image.Point, period float64) Page {
 	channels := scene.Pick(d, 1, 3)

@@ -62,6 +62,7 @@ func separated(d scene.Dice, p scene.Picture) []ink {
 type run struct {
 	screen
 	dither, ordered bool
+	even            bool // the ink has no mottle
 }
 
 // anyRun returns a way of printing at about a period.
@@ -95,6 +96,9 @@ func (r run) print(d scene.Dice, p scene.Picture, where plane.Plane) (dotted, sm
 	dotted, smooth, inked = scene.Flat(size, scene.Gray(0))[:len(p)], scene.Flat(size, scene.Gray(1))[:len(p)], plane.Like(where)
 	var dots [][]uint16
 	mottle, uneven := scene.Noise(d, size, r.period*d.Scale(0.2, 0.6)), float32(scene.Pick(d, 0, 0, d.Scale(0.01, 0.1), d.Scale(0.05, 0.25)))
+	if r.even {
+		uneven = 0
+	}
 	for _, k := range inks {
 		smooth.Map(func(c, i int, v float32) float32 { return v * (1 - k.takes[c]*scene.Clamp(k.cover.Pix[i])) })
 		gained := plane.Like(k.cover)

@@ -23,8 +23,8 @@ const (
 	shelf, stepsPerPage = 300, 3
 	// gateWeight is what the cross-entropy of the screen's place counts for, beside the logarithm of the squared error.
 	gateWeight = 0.6
-	// leastError is the squared error below which a piece has nothing more to gain.
-	leastError = 5e-5
+	// leastError is the squared error below which a piece counts for less.
+	leastError = 2e-4
 )
 
 // Recipe learns the weights.
@@ -48,9 +48,11 @@ func anyPage(d training.Dice, album *scene.Album) press.Page {
 	size := image.Pt(pageSide, pageSide)
 	var p scene.Picture
 	switch sort := d.Float64(); {
-	case sort < 0.25: // the same at 300 dpi, or shrunk
+	case sort < 0.22: // the same at 300 dpi, or shrunk
 		return press.Print(d, album, size, d.Scale(1.5, 3.6))
-	case sort < 0.65: // what 100 to 175 lines an inch make at 600 dpi
+	case sort < 0.47:
+		return press.Proof(d, album, size, d.Scale(3.5, 8))
+	case sort < 0.7: // what 100 to 175 lines an inch make at 600 dpi
 		return press.Print(d, album, size, d.Scale(3.4, 7.5))
 	case sort < 0.9:
 		return press.Print(d, album, size, d.Scale(2.5, descreen.LongestPeriod))
