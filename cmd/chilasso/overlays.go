@@ -59,9 +59,9 @@ func newFoundOverlay(o separate.Overlay, f *inputFile, d damaged) foundOverlay {
 	if o.Kind == separate.Stripes || o.Period > 0 {
 		found.Angle = new(rounded(o.Angle))
 	}
-	page, band := f.Place(d.index)
-	if page > 0 {
-		found.Page = page + 1
+	_, band := f.Place(d.index)
+	if page := f.Number(d.index); page > 1 {
+		found.Page = page
 	}
 	if f.Len() > f.Pages() {
 		found.Band = band + 1

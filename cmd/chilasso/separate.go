@@ -153,7 +153,7 @@ func (a *app) newSeparation(args []string, o *separateOptions) (*separation, err
 	if err := s.settings.Check(); err != nil {
 		return nil, usageError{err}
 	}
-	inputs, err := a.listInputs(args, o.batch, o.masks, o.output)
+	inputs, err := a.listInputs(args, o.batch, o.masks, o.output, o.protect.path)
 	if err != nil {
 		return nil, err
 	}

@@ -23,6 +23,7 @@ type Model struct {
 	// black and unit take the scan's values to the network's.
 	black, unit float64
 	bias        float32 // on the log odds of a screen
+	pays        bool    // whether a lattice is worth its time
 }
 
 // Parts lists each ink.
@@ -48,7 +49,7 @@ func (m *Model) Lift(ctx context.Context, w overlay.Window) (*overlay.Layer, err
 			return nil, err
 		}
 	}
-	if w.Quality == "best" && m.lattices != nil && slices.Equal(m.factors, []int{1}) {
+	if (w.Quality == "best" || m.pays && w.Quality != "fast") && m.lattices != nil && slices.Equal(m.factors, []int{1}) {
 		if err := m.blendLattices(ctx, w, whole, rest); err != nil {
 			return nil, err
 		}

@@ -11,6 +11,7 @@ import (
 	"chilasso/internal/clean/overlay"
 	"chilasso/internal/clean/spectrum"
 	"chilasso/internal/plane"
+	"chilasso/internal/sparse/engine"
 )
 
 const (
@@ -62,5 +63,10 @@ func Propose(ctx context.Context, site *overlay.Site) (overlay.Model, error) {
 		m.factors = []int{1}
 	}
 	m.factors = slices.Compact(m.factors)
-	return m, ctx.Err()
+	if seen == nil {
+		return m, ctx.Err()
+	}
+	var err error
+	m.pays, err = m.latticePays(ctx, frame.Middle(plane.Window(site.Scan, seen[0]), windowSide), engine.Options{Threads: site.Threads})
+	return m, err
 }
