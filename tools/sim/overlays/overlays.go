@@ -26,7 +26,7 @@ type Scan struct {
 // New returns a scan of some size.
 func New(d scene.Dice, album *scene.Album, size image.Point) Scan {
 	var s Scan
-	if sort := d.Float64(); sort < 0.16 {
+	if sort := d.Float64(); sort < 0.2 {
 		s = printed(d, album, size)
 	} else {
 		s = recorded(d, album, size)

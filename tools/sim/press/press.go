@@ -157,8 +157,8 @@ func Print(d scene.Dice, album *scene.Album, size image.Point, period float64) P
 		s.dotted.Map(func(_, i int, v float32) float32 { return v + by*fibres.Pix[i]*s.screened.Pix[i]*scene.Clamp(1.15-v) })
 	}
 	device := capture.Any(d, scene.Pick(d, 0.14, 0.2)*period)
-	if d.Chance(0.3) { // the lens barely resolves the screen
-		device.Blur, device.Noise = period*d.Between(0.18, 0.33), min(device.Noise, 0.01)
+	if d.Chance(0.3) || period < 4 && d.Chance(0.3) { // the lens barely resolves the screen
+		device.Blur, device.Noise = period*d.Between(0.2, 0.39), min(device.Noise, 0.008)
 	}
 	if channels == 1 && d.Chance(0.25) {
 		device.Threshold, device.Noise = float32(d.Between(0.3, 0.7)), d.Scale(0.01, 0.1)
