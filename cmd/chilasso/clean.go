@@ -107,8 +107,12 @@ func (s *separation) adviseOn(v verdict) {
 	if v.Overlays == nil {
 		return
 	}
-	if len(v.Possible) > 0 && !s.clean.find.given() {
-		s.hint("what is only possible stays in the picture; --find " + strings.Join(kindsOf(append(slices.Clone(v.Overlays), v.Possible[0])), ",") + " lifts it, and --explain shows the evidence")
+	if found := kindsOf(v.Overlays); len(v.Possible) > 0 && !s.clean.find.given() {
+		way := "--find " + strings.Join(append(found, v.Possible[0].Kind), ",")
+		if slices.Contains(found, v.Possible[0].Kind) { // --find takes only the likeliest of a kind
+			way = "a second run on the picture with --find " + v.Possible[0].Kind
+		}
+		s.hint("what is only possible stays in the picture; " + way + " lifts it, and --explain shows the evidence")
 	} else if len(v.Overlays) == 0 && !s.clean.find.given() {
 		s.hint("if you see an overlay, name its kind with --find (" + list(kindNames, "or") + "), or show a plain part of it with --swatch X,Y,W,H")
 	}
