@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	tileFeatures, lineFeatures, rulingFeatures = 11, 24, 12
+	tileFeatures, lineFeatures, rulingFeatures = 12, 24, 12
 	// Features is the length of the verdict's input.
 	Features = tileFeatures + int(Classes) + lineFeatures + rulingFeatures + trialFeatures
 )
@@ -31,9 +31,10 @@ func (e *Evidence) Features() (features [Classes][Features]float32) {
 	levels := e.Levels
 	logit := func(p float32) float32 { return float32(math.Log(float64((p+0.004)/(1.004-p)))) / 3 }
 	var means [Classes]float32
-	var shared, lead float32 // of the level whose tiles agree most
+	var shared, lead, ridge float32 // of the level whose tiles agree most
 	for _, l := range levels {
-		if n := float32(len(l.Odds)); l.Shared*n/(n+4) > shared {
+		n := float32(len(l.Odds))
+		if ridge = max(ridge, l.Ridge*n/(n+4)); l.Shared*n/(n+4) > shared {
 			shared, lead = l.Shared*n/(n+4), l.Shared-l.Own
 		}
 	}
@@ -48,17 +49,18 @@ func (e *Evidence) Features() (features [Classes][Features]float32) {
 		means[c] /= weight
 		mean, few := levels[0].Scores(c)
 		copy(features[c][:], []float32{logit(mean), logit(few), logit(means[c]), logit(bestMean), logit(bestFew), 6 / float32(2+len(levels[0].Odds)),
-			levels[0].Shared - 1, levels[0].Shared - levels[0].Own + 1, shared - 1, lead + 1})
+			levels[0].Shared - 1, levels[0].Shared - levels[0].Own + 1, shared - 1, lead + 1, 3*ridge - 1})
 		features[c][tileFeatures+int(c)] = 1
 	}
 	for c := range Classes { // another class may be what this one is taken for
 		features[c][tileFeatures-1] = logit(slices.Max(slices.Delete(slices.Clone(means[:]), int(c), int(c)+1)))
 	}
-	// Each model's evidence goes to its own class alone.
+	// Each model's evidence goes only to the classes that it tells apart.
 	const first = tileFeatures + int(Classes)
 	trial := e.Trial.features()
 	copy(features[Stripes][first:], e.Lines)
 	copy(features[Ruling][first+lineFeatures:], e.Ruling)
+	copy(features[Pattern][first+lineFeatures:], e.Ruling)
 	copy(features[Screen][Features-trialFeatures:], trial[:])
 	copy(features[Pattern][Features-trialFeatures:], trial[:])
 	return features

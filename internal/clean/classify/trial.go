@@ -56,7 +56,7 @@ func try(ctx context.Context, site *overlay.Site) (t *Trial, err error) {
 	return t, err
 }
 
-const trialFeatures = 12
+const trialFeatures = 16
 
 func (t *Trial) features() (all [trialFeatures]float32) {
 	if t == nil {
@@ -66,7 +66,8 @@ func (t *Trial) features() (all [trialFeatures]float32) {
 	values := []float64{1, 4*t.Screened - 2, float64(min(t.Inks, 2)) - 0.9}
 	if e := t.Fit; t.Period > 0 {
 		values = append(values, 4*e.Coverage-2, 2*math.Sqrt(e.Plain), math.Log(e.Height+1)/2-1.5, math.Log(e.Amplitude+1e-3)+3.5,
-			2*e.Dots-1, math.Log(e.Wander+1e-3)+4.5, 1.5*math.Log(t.Period/7), one[t.square]-one[t.flat], one[e.Lettering])
+			2*e.Dots-1, math.Log(e.Wander+1e-3)+4.5, 1.5*math.Log(t.Period/7), 4*one[t.square]-2, 2*one[t.flat], one[e.Lettering],
+			4*e.Fading[0]-2, 6*e.Fading[1]-4.5, math.Log(e.Left+0.02)+1)
 	}
 	for i, v := range values {
 		if 0*v == 0 {

@@ -23,6 +23,8 @@ type Evidence struct {
 	Amplitude float64
 	// Dots is the share of its energy in the lowest harmonics: high for dots and waves, low for thin lines.
 	Dots float64
+	// Fading is its strength at the lightest and darkest tones, the weaker first, over its greatest.
+	Fading [2]float64
 	// Wander is how far the lattice strays from a smooth course, in periods.
 	Wander float64
 	// Left is the root mean square of the detail that the fit leaves in the plainest parts, over the amplitude.
@@ -49,6 +51,7 @@ func Weigh(ctx context.Context, s *frame.Frame, sp *spectrum.Spectrum, l Lattice
 	e.measureCoverage(one, picture, p)
 	e.Lettering = lettering(one, picture, p)
 	e.Dots, e.Wander = p.lowShare(), p.wander()
+	e.Fading = fading(p.Layer[0], plane.Blur(picture.Planes[0], l.Period()/2))
 	e.Left = float64(plane.Sqrt(weave.Floor(picture))) / (e.Amplitude + 1e-30)
 	if e.looseness = looseness(picture, p); e.looseness > 0.2 && e.Coverage > 0.6 && e.Amplitude > 0.01 && !(l.Square() && e.Dots > 0.9) {
 		_, e.Grainy = weave.GrainScale(picture)
@@ -162,4 +165,28 @@ func looseness(picture *frame.Frame, p *Periodic) float64 {
 		sums[k] /= counts[k] + 1e-9
 	}
 	return float64((plane.Mean(sums[:]) - plane.Quantile(sums[:], 0.3)) * sectors * plane.Mean(counts[:]) / (layer + 1e-30))
+}
+
+// fading returns the strengths of a layer at the two extreme tones, the weaker first, over that at the
+// tone where it is strongest. If the picture has too few tones to tell, it says zero and one.
+func fading(layer, tone plane.Plane) (ends [2]float64) {
+	const bins, fewTones = 8, 0.15
+	low, high := plane.Quantile(tone.Pix, 0.01), plane.Quantile(tone.Pix, 0.99)
+	if high-low < fewTones {
+		return [2]float64{0, 1}
+	}
+	var energy, counts [bins]float32
+	for i := 0; i < len(tone.Pix); i += 3 {
+		b := max(0, min(bins-1, int(bins*(tone.Pix[i]-low)/(high-low))))
+		energy[b], counts[b] = energy[b]+layer.Pix[i]*layer.Pix[i], counts[b]+1
+	}
+	var most float32
+	for b := range energy {
+		energy[b] /= counts[b] + 1
+		most = max(most, energy[b])
+	}
+	for k, end := range []float32{min(energy[0], energy[bins-1]), max(energy[0], energy[bins-1])} {
+		ends[k] = float64(plane.Sqrt(end / (most + 1e-30)))
+	}
+	return ends
 }

@@ -26,7 +26,7 @@ type Scan struct {
 // New returns a scan of some size.
 func New(d scene.Dice, album *scene.Album, size image.Point) Scan {
 	var s Scan
-	if sort := d.Float64(); sort < 0.2 {
+	if sort := d.Float64(); sort < 0.17 {
 		s = printed(d, album, size)
 	} else {
 		s = recorded(d, album, size)
@@ -86,29 +86,29 @@ func recorded(d scene.Dice, album *scene.Album, size image.Point) (s Scan) {
 		}
 	}
 	switch sort := d.Float64(); {
-	case sort < 0.13:
+	case sort < 0.2:
 		pick(photo, photo, photo, photo, photo, photo, photo, measured, album.Building, album.Strands, scene.Leaves)
 		patterned(d, s.Picture, device.Noise)
 		if s.Has[classify.Pattern] = true; d.Chance(0.06) {
 			striped(d, s.Picture, device.Noise)
 			s.Has[classify.Stripes] = true
 		}
-	case sort < 0.25:
+	case sort < 0.29:
 		pick(onPaper(ruledPage))
 		s.Has[classify.Ruling] = true
-	case sort < 0.39:
+	case sort < 0.435:
 		pick(measured, measured, measured, measured, photo, photo, photo, scene.Leaves)
 		striped(d, s.Picture, device.Noise)
 		s.Has[classify.Stripes] = true
-	case sort < 0.41:
+	case sort < 0.46:
 		pick(measured, photo, scene.Print, scene.Print, scene.Letter)
 		loneLines(d, s.Picture, device.Noise)
 		s.Has[classify.Stripes] = true
-	case sort < 0.46:
+	case sort < 0.53:
 		pick(photo)
 		lay(d, s.Picture, grain(d, size), d.Scale(0.03, 0.09))
 		s.Has[classify.Grain] = true
-	case sort < 0.48:
+	case sort < 0.55:
 		if s.Picture = scene.Pick(d, photo, photo, scene.Leaves, album.Screenshot)(d, size); len(s.Picture) == 3 {
 			moire(d, s.Picture)
 			s.Has[classify.Moire] = true

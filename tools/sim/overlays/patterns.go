@@ -41,7 +41,7 @@ func lit(d scene.Dice, relief plane.Plane) plane.Plane {
 
 // embossing is a honeycomb, a square of dimples or ribs.
 func embossing(d scene.Dice, size image.Point) plane.Plane {
-	shape, peaked, aspect := d.IntN(4), d.Between(-0.3, 0.6), scene.Pick(d, 1, d.Scale(0.6, 1.6))
+	shape, peaked, aspect := d.IntN(4), d.Between(-0.3, 0.8), scene.Pick(d, 1, d.Scale(0.6, 1.6))
 	p := repeating(d, size, d.Scale(4, 26), scene.Pick(d, upright(d), d.Angle()), d.Scale(0.1, 2), func(u, v float64) float64 {
 		sum := wave(u)
 		if v *= aspect; shape == 1 {
@@ -57,12 +57,12 @@ func embossing(d scene.Dice, size image.Point) plane.Plane {
 // cloth is warp and weft, of threads that differ and wander.
 func cloth(d scene.Dice, size image.Point) plane.Plane {
 	var threads [2][512]float64
-	uneven, over, aspect, twill := d.Scale(0.1, 0.9), d.Between(0, 1.5), d.Scale(0.6, 1.6), scene.Pick(d, 0.5, 0.5, 0.5, 0.25, 0.33)
+	uneven, over, aspect, twill := d.Scale(0.05, 0.9), d.Between(0, 1.5), d.Scale(0.6, 1.6), scene.Pick(d, 0.5, 0.5, 0.5, 0.25, 0.33)
 	for i := range 1024 {
 		threads[i/512][i%512] = d.Spread(uneven)
 	}
 	period, weft, net := d.Scale(3, 28), d.Between(0.2, 1), d.Chance(0.3)
-	p := repeating(d, size, period, upright(d), period*d.Scale(0.03, 0.5), func(u, v float64) float64 {
+	p := repeating(d, size, period, upright(d), period*d.Scale(0.02, 0.5), func(u, v float64) float64 {
 		v *= aspect
 		a, b := threads[0][int(u+0.5)&511], threads[1][int(v+0.5)&511]
 		up := over * wave(twill*(math.Floor(u+0.5)+math.Floor(v+0.5)))
@@ -118,8 +118,9 @@ func patterned(d scene.Dice, p scene.Picture, noise float64) {
 		throughFibres(d, p)
 		return
 	}
-	layer := scene.Pick(d, embossing, embossing, embossing, cloth, cloth, cloth, cloth, interference, interference, mesh)(d, p.Size())
-	lay(d, p, layer, d.Scale(min(0.06, max(0.006, 0.5*math.Hypot(roughness(p), noise))), 0.11))
+	layer := scene.Pick(d, embossing, embossing, embossing, cloth, cloth, cloth, cloth, cloth, interference, interference, mesh, mesh, mesh)(d, p.Size())
+	least := min(0.06, max(scene.Pick(d, 0.006, 0.025), 0.5*math.Hypot(roughness(p), noise)))
+	lay(d, p, layer, d.Scale(least, 0.11))
 }
 
 // moire lays on the curved bands of colour that a camera makes of a monitor or a fine cloth.

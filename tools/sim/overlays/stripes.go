@@ -46,14 +46,14 @@ func columns(d scene.Dice, size image.Point) plane.Plane {
 
 // streaks returns stripes that fade in and out, mostly along the columns.
 func streaks(d scene.Dice, size image.Point) plane.Plane {
-	side, length := int(math.Hypot(float64(size.X), float64(size.Y)))+2, d.Scale(30, 400)
+	side, length := int(math.Hypot(float64(size.X), float64(size.Y)))+2, d.Scale(40, 400)
 	knots := plane.Filled(side, int(float64(side)/length)+2, 0)
 	for y := range knots.Height {
 		copy(plane.Row(knots, y), scene.White(d, image.Pt(side, 1)).Pix)
 	}
 	width := d.Scale(0.3, 2)
 	knots = scene.Standard(plane.Combined(1, plane.BlurAxes(knots, width, 0, plane.Wrap), float32(d.Between(0, 4)), plane.BlurAxes(knots, 3.5*width, 0, plane.Wrap)))
-	turn, centre := cmplx.Rect(1, scene.Pick(d, 0, d.Spread(0.03), d.Angle())), complex(float64(size.X)/2, float64(size.Y)/2)
+	turn, centre := cmplx.Rect(1, scene.Pick(d, 0, d.Spread(0.03), d.Angle(), d.Angle(), d.Angle())), complex(float64(size.X)/2, float64(size.Y)/2)
 	starts := scene.Noise(d, image.Pt(side, 1), 2*width)
 	return scene.Draw(size, func(z complex128) float64 {
 		z = (z-centre)*turn + complex(float64(side)/2, float64(side)/2)
@@ -64,7 +64,7 @@ func streaks(d scene.Dice, size image.Point) plane.Plane {
 // striped lays stripes or streaks on a picture.
 func striped(d scene.Dice, p scene.Picture, noise float64) {
 	size := p.Size()
-	layer := scene.Pick(d, columns, columns, streaks)(d, size)
+	layer := scene.Pick(d, columns, streaks)(d, size)
 	if d.Chance(0.35) { // they are stronger in some places
 		envelope, uneven := scene.Noise(d, size, d.Scale(15, 90)), float32(d.Between(0.3, 0.8))
 		scene.Picture{layer}.Map(func(_, i int, v float32) float32 { return v * max(0, 0.9+uneven*envelope.Pix[i]) })
@@ -73,7 +73,7 @@ func striped(d scene.Dice, p scene.Picture, noise float64) {
 		level := plane.Quantile(gray.Pix, d.Between(0.2, 0.5))
 		scene.Picture{layer}.Map(func(_, i int, v float32) float32 { return v * scene.Clamp(0.5+20*(gray.Pix[i]-level)) })
 	}
-	lay(d, p, layer, min(0.12, max(0.003, math.Hypot(roughness(p), noise)*d.Scale(0.3, 5))))
+	lay(d, p, layer, min(0.12, max(0.003, math.Hypot(roughness(p), noise)*scene.Pick(d, d.Scale(0.3, 5), d.Scale(1.5, 6)))))
 }
 
 // loneLines spoils a few columns from end to end, as dead detectors and dirt in a sheet feeder do.

@@ -39,7 +39,7 @@ type file struct {
 // fileOf returns nil for a scan that came out blank.
 func fileOf(ctx context.Context, album *scene.Album, seed int) (*file, error) {
 	d := training.NewDice(1<<48 + uint64(seed))
-	size := image.Pt(d.Count(220, 680), d.Count(220, 680))
+	size := image.Pt(d.Count(220, 600), d.Count(220, 600))
 	if d.Chance(0.05) {
 		size = image.Pt(d.Count(60, 220), d.Count(60, 220))
 	}
