@@ -12,7 +12,7 @@ const LetteringContrast = 10
 const (
 	// PieceCell is the side of the cells in which a remainder's energy is measured, in pixels at its scale.
 	PieceCell = 8
-	// A sample is pieceCells cells wide. Wider ones show more of a coarse texture, and more of the picture.
+	// PieceCells is the width of a sample, in cells. Wider ones show more of a coarse texture, and more of the picture.
 	PieceCells = 4
 	// SampledShare is the share of the textured area that is taken as samples. More lets the picture's own textures in.
 	SampledShare = 0.15

@@ -24,6 +24,7 @@ type Frame struct {
 	Known plane.Plane
 }
 
+// New returns the frame of a window, in a unit.
 func New(m *imgio.Image, unit float64) *Frame {
 	s := &Frame{Width: m.Width, Height: m.Height}
 	for axis := range m.Channels {
@@ -40,7 +41,7 @@ func New(m *imgio.Image, unit float64) *Frame {
 	return s
 }
 
-// roughlyFill gives the missing pixels the tone of their surroundings, and returns what sheet.known holds.
+// roughlyFill gives the missing pixels the tone of their surroundings, and returns what Frame.Known holds.
 func roughlyFill(p plane.Plane) plane.Plane {
 	weight := plane.Like(p)
 	for i, v := range p.Pix {
@@ -61,12 +62,12 @@ func roughlyFill(p plane.Plane) plane.Plane {
 	return known
 }
 
-// With returns a sheet of the same pixels with other values.
+// With returns a frame of the same pixels with other values.
 func (s *Frame) With(y []plane.Plane) *Frame {
 	return &Frame{Width: s.Width, Height: s.Height, Planes: y, Axes: s.Axes, Known: s.Known}
 }
 
-// Less returns the sheet without a layer, which has a plane for each component.
+// Less returns the frame without a layer, which has a plane for each component.
 func (s *Frame) Less(layer []plane.Plane) *Frame {
 	y := make([]plane.Plane, len(s.Planes))
 	for c := range y {
@@ -75,7 +76,7 @@ func (s *Frame) Less(layer []plane.Plane) *Frame {
 	return s.With(y)
 }
 
-// Roughness returns the mean squared slope of all components around each pixel, and the slopes.
+// Roughness returns the mean squared gradient of all components around each pixel, and the gradients.
 func (s *Frame) Roughness(sigma float64) (plane.Plane, []plane.Gradient) {
 	sum, all := plane.Like(s.Planes[0]), make([]plane.Gradient, len(s.Planes))
 	for c, p := range s.Planes {
@@ -92,7 +93,7 @@ func (s *Frame) Roughness(sigma float64) (plane.Plane, []plane.Gradient) {
 	return plane.Blur(sum, sigma), all
 }
 
-// Weights returns for each pixel one over the roughness around it, and the slopes. Where a picture
+// Weights returns for each pixel one over the roughness around it, and the gradients. Where a picture
 // is plain, an overlay shows well; its edges and its own textures count for little.
 func (s *Frame) Weights(sigma float64) (plane.Plane, []plane.Gradient) {
 	w, all := s.Roughness(sigma)
@@ -107,6 +108,7 @@ func (s *Frame) Weights(sigma float64) (plane.Plane, []plane.Gradient) {
 	return w, all
 }
 
+// Transposed returns the frame with its rows as columns.
 func (s *Frame) Transposed() *Frame {
 	out := &Frame{Width: s.Height, Height: s.Width, Axes: s.Axes}
 	for _, y := range s.Planes {
@@ -118,7 +120,7 @@ func (s *Frame) Transposed() *Frame {
 	return out
 }
 
-// Plainness is trust, but alike in all of the plainer parts, so that a spectrum weighted by it draws on many of them.
+// Plainness is Weights, but alike in all of the plainer parts, so that a spectrum weighted by it draws on many of them.
 func (s *Frame) Plainness() plane.Plane {
 	weight, _ := s.Weights(3)
 	most := plane.Quantile(weight.Pix, 0.6)

@@ -37,7 +37,7 @@ type Evidence struct {
 	Lettering bool
 }
 
-// Weigh fits a lattice to the component that shows it best. It also returns the sheet without it.
+// Weigh fits a lattice to the component that shows it best. It also returns the frame without it.
 func Weigh(ctx context.Context, s *frame.Frame, sp *spectrum.Spectrum, l Lattice) (e Evidence, rest *frame.Frame, err error) {
 	c := sp.Component(l.At(l.Guides[0]))
 	one, own := s.With(s.Planes[c:c+1]), *sp

@@ -25,10 +25,13 @@ type Lattice struct {
 	Guides [2]Harmonic
 }
 
+// Harmonic is the frequency M*A + N*B of a lattice.
 type Harmonic struct{ M, N int }
 
+// Flat reports whether the lattice is one of lines.
 func (l Lattice) Flat() bool { return l.B == spectrum.Vec{} }
 
+// At returns the frequency of a harmonic.
 func (l Lattice) At(h Harmonic) spectrum.Vec {
 	return l.A.Times(float64(h.M)).Plus(l.B.Times(float64(h.N)))
 }
@@ -41,6 +44,7 @@ func (l Lattice) Period() float64 {
 	return 1 / min(l.A.Length(), l.B.Length())
 }
 
+// Square reports whether B is a quarter turn of A.
 func (l Lattice) Square() bool {
 	return !l.Flat() && min(l.A.Turned().Minus(l.B).Length(), l.A.Turned().Plus(l.B).Length()) < squareSlack*l.A.Length()
 }

@@ -14,7 +14,7 @@ import (
 // coarsePeriod is the period from which a lattice's low harmonics lie among the picture's broad shapes.
 const coarsePeriod = 20
 
-// Periodic is a screen or a pattern as it lies on one sheet: a profile, repeated on a lattice that drifts.
+// Periodic is a screen or a pattern as it lies on one frame: a profile, repeated on a lattice that drifts.
 type Periodic struct {
 	Lattice
 	*profile
@@ -55,7 +55,7 @@ func (p *Periodic) bins(width, height int) []int32 {
 	return bins
 }
 
-// redraw replaces the layer, and brings the picture, which is the sheet less all layers, up to date.
+// redraw replaces the layer, and brings the picture, which is the frame less all layers, up to date.
 func (p *Periodic) redraw(picture *frame.Frame, bins []int32, terms kernel.Mat, gain plane.Plane) (bare plane.Plane) {
 	for c, y := range picture.Planes {
 		kernel.Axpy(y.Pix, 1, p.Layer[c].Pix)
@@ -108,13 +108,13 @@ type Manner struct {
 	Periods, Pixels float64
 	// Ridge holds back the dependence on tones that the plain parts hardly show. More makes it flatter.
 	Ridge float32
-	// Partial is set if the overlay may lie on just a part of the sheet.
+	// Partial is set if the overlay may lie on just a part of the frame.
 	Partial bool
 	// OneShape is set if the tone only scales the profile. Each dot or stretch of line may then wobble.
 	OneShape bool
 }
 
-// Fit fits lattices to a sheet together, and returns them with the picture that they leave.
+// Fit fits lattices to a frame together, and returns them with the picture that they leave.
 func Fit(ctx context.Context, s *frame.Frame, sp *spectrum.Spectrum, lattices []Lattice, how Manner, rounds int) (all []*Periodic, picture *frame.Frame, err error) {
 	picture = s.With(nil)
 	for _, y := range s.Planes {

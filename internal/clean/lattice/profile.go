@@ -44,7 +44,7 @@ type wave struct {
 	stiffness float32 // of its frequency; doubled if it is its own mirror image
 }
 
-// newProfile returns an empty profile with the harmonics up to a frequency, for a sheet whose shorter side is given.
+// newProfile returns an empty profile with the harmonics up to a frequency, for a frame whose shorter side is given.
 func newProfile(l Lattice, highest float64, side, terms, planes int) *profile {
 	bins := func(f spectrum.Vec) int { return min(mostBins, max(32, 1<<bits.Len(uint(binsPerPixel/f.Length())))) }
 	p := &profile{across: bins(l.A), down: 1, terms: terms, planes: planes, indexOf: map[Harmonic]int{}}
@@ -107,7 +107,7 @@ func (p *profile) draw(c int, bins []int32, terms kernel.Mat, width, dx, dy int)
 }
 
 // improve moves the profile towards what the overlay leaves unexplained. That is given
-// as the gathered slopes of each component under the weights, with the variance of each.
+// as the gathered gradients of each component under the weights, with the variance of each.
 func (p *profile) improve(bins []int32, terms kernel.Mat, gain, weights plane.Plane, unexplained []plane.Plane, noise []float32) {
 	stride := p.planes * p.terms
 	clear(p.table)

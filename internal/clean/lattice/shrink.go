@@ -28,7 +28,7 @@ func gramFactor(terms kernel.Mat, weights plane.Plane, ridge float32) kernel.Mat
 	return gram
 }
 
-// termStiffness returns the mean squared slope of each term, in the coordinates in which they are orthonormal.
+// termStiffness returns the mean squared gradient of each term, in the coordinates in which they are orthonormal.
 func termStiffness(terms kernel.Mat, weights plane.Plane, u kernel.Mat) []float32 {
 	every := 1 + 2*(terms.Rows/10_000)
 	last := terms.Rows - weights.Width

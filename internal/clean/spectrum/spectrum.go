@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	// steepest is the slope, over the typical one, beyond which slopes are cut. Less hides the picture's edges
+	// steepest is the gradient, over the typical one, beyond which gradients are cut. Less hides the picture's edges
 	// better, and gives a strong overlay false harmonics.
 	steepest = 2
 	// peakBlur, in bins, steadies the spectrum. More finds drifting overlays, and merges the peaks of coarse ones.
@@ -36,7 +36,7 @@ func whitened(s *frame.Frame, c int) plane.Plane {
 		d = d.Times(s.Known)
 	}
 	squares := d.Dot(d)
-	// A blank page has no typical slope, so one on the rougher side stands in.
+	// A blank page has no typical gradient, so one on the rougher side stands in.
 	limit := steepest * steepest * max(plane.Quantile(squares.Pix, 0.5), plane.Quantile(squares.Pix, 0.9)/16, frame.NoiseFloor*frame.NoiseFloor)
 	for i, v := range squares.Pix {
 		if v > limit {
@@ -123,6 +123,7 @@ type Spectrum struct {
 	Lowest   float64       // the lowest frequency that repeats often enough
 }
 
+// Of returns the spectrum of a frame.
 func Of(s *frame.Frame) *Spectrum {
 	short := float64(min(s.Width, s.Height))
 	sp := &Spectrum{Bin: 1 / short, Lowest: max(1.0/longestPeriod, fewestRepeats/short)}

@@ -8,26 +8,34 @@ func AngleAcross(f Vec, turn float64) float64 {
 	return math.Round(10*angle) / 10
 }
 
-// Stiffness is the mean squared slope of a wave whose variance is one.
+// Stiffness is the mean squared gradient of a wave whose variance is one.
 func Stiffness(f Vec) float64 { return 4 - 2*math.Cos(2*math.Pi*f.X) - 2*math.Cos(2*math.Pi*f.Y) }
 
 // Vec is a frequency, in cycles a pixel, or a direction.
 type Vec struct{ X, Y float64 }
 
+// Plus returns the sum.
 func (a Vec) Plus(b Vec) Vec { return Vec{a.X + b.X, a.Y + b.Y} }
 
+// Minus returns the difference.
 func (a Vec) Minus(b Vec) Vec { return Vec{a.X - b.X, a.Y - b.Y} }
 
+// Times returns a multiple.
 func (a Vec) Times(k float64) Vec { return Vec{k * a.X, k * a.Y} }
 
+// Dot returns the inner product.
 func (a Vec) Dot(b Vec) float64 { return a.X*b.X + a.Y*b.Y }
 
+// Cross returns the signed area that two span.
 func (a Vec) Cross(b Vec) float64 { return a.X*b.Y - a.Y*b.X }
 
+// Length returns the Euclidean norm.
 func (a Vec) Length() float64 { return math.Hypot(a.X, a.Y) }
 
+// Unit returns the direction.
 func (a Vec) Unit() Vec { return a.Times(1 / a.Length()) }
 
+// Turned returns a quarter turn.
 func (a Vec) Turned() Vec { return Vec{-a.Y, a.X} }
 
 // Aliased returns the frequency as the pixels show it.

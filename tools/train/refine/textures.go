@@ -18,6 +18,7 @@ import (
 // textureSide is the width and height of a generated texture.
 const textureSide = 512
 
+// Plane is one channel.
 type Plane = patches.Plane
 
 // mill makes textures.
