@@ -10,8 +10,10 @@ import (
 
 const (
 	tileFeatures, lineFeatures, rulingFeatures = 12, 24, 12
+	// TileFeatures come first, and name the class too. The others are the evidence of the models.
+	TileFeatures = tileFeatures + int(Classes)
 	// Features is the length of the verdict's input.
-	Features = tileFeatures + int(Classes) + lineFeatures + rulingFeatures + trialFeatures
+	Features = TileFeatures + lineFeatures + rulingFeatures + trialFeatures
 )
 
 // Scores sums up what a level's tiles say of a class: their mean probability, and that of the surest few.
@@ -56,11 +58,10 @@ func (e *Evidence) Features() (features [Classes][Features]float32) {
 		features[c][tileFeatures-1] = logit(slices.Max(slices.Delete(slices.Clone(means[:]), int(c), int(c)+1)))
 	}
 	// Each model's evidence goes only to the classes that it tells apart.
-	const first = tileFeatures + int(Classes)
 	trial := e.Trial.features()
-	copy(features[Stripes][first:], e.Lines)
-	copy(features[Ruling][first+lineFeatures:], e.Ruling)
-	copy(features[Pattern][first+lineFeatures:], e.Ruling)
+	copy(features[Stripes][TileFeatures:], e.Lines)
+	copy(features[Ruling][TileFeatures+lineFeatures:], e.Ruling)
+	copy(features[Pattern][TileFeatures+lineFeatures:], e.Ruling)
 	copy(features[Screen][Features-trialFeatures:], trial[:])
 	copy(features[Pattern][Features-trialFeatures:], trial[:])
 	return features

@@ -21,18 +21,20 @@ type Class struct {
 	Kind    overlay.Kind
 	Noun    string
 	propose overlay.Propose
+	// sure is the probability from which it is lifted unasked. The more of a clean picture its model would take, the higher.
+	sure float64
 	// patches is set if its model learns from the scan. Two such would learn the same texture.
 	patches bool
 }
 
 // classes lists them in the order in which they are lifted: what the instrument added last goes first.
 var classes = []Class{
-	{classify.Stripes, overlay.Stripes, "stripes", onFrames(stripes.Propose), false},
-	{classify.Moire, overlay.Pattern, "colour moire", moire.Propose, false},
-	{classify.Ruling, overlay.Pattern, "ruling", onFrames(ruling.Propose), false},
-	{classify.Screen, overlay.Screen, "a halftone screen", descreen.Propose, false},
-	{classify.Pattern, overlay.Pattern, "a pattern", pattern.Propose, true},
-	{classify.Grain, overlay.Grain, "grain", pattern.ProposeGrain, true},
+	{classify.Stripes, overlay.Stripes, "stripes", onFrames(stripes.Propose), 0.55, false},
+	{classify.Moire, overlay.Pattern, "colour moire", moire.Propose, 0.7, false},
+	{classify.Ruling, overlay.Pattern, "ruling", onFrames(ruling.Propose), 0.75, false},
+	{classify.Screen, overlay.Screen, "a halftone screen", descreen.Propose, 0.65, false},
+	{classify.Pattern, overlay.Pattern, "a pattern", pattern.Propose, 0.7, true},
+	{classify.Grain, overlay.Grain, "grain", pattern.ProposeGrain, 0.75, true},
 }
 
 // lineModel is a model of lines, which has one part and works on frames.

@@ -16,8 +16,6 @@ import (
 )
 
 const (
-	// sure is the probability from which a class is lifted unasked. It lies above one half, since harm is worse than an overlay left.
-	sure = 0.7
 	// suspected is the probability from which a class is named as possible.
 	suspected = 0.15
 	// probeSide is that of the window in which a class is judged again, once another overlay is off.
@@ -62,7 +60,7 @@ func Find(ctx context.Context, scan *imgio.Image, search Search) (*Survey, error
 
 // decide takes the classes that are sure, and then those that become so once the others are off.
 func (s *Survey) decide(ctx context.Context, site overlay.Site, shown []*Sample) error {
-	band := func(c Candidate) int { return map[bool]int{false: 1}[c.Confidence >= sure] }
+	band := func(c Candidate) int { return map[bool]int{false: 1}[c.Confidence >= c.sure] }
 	slices.SortStableFunc(s.Candidates, func(a, b Candidate) int { return band(a) - band(b) })
 	for i := range s.Candidates {
 		c := &s.Candidates[i]
@@ -75,7 +73,7 @@ func (s *Survey) decide(ctx context.Context, site overlay.Site, shown []*Sample)
 				return err
 			}
 		}
-		if c.Confidence < sure && (shown == nil || c.Outcome == Absent) {
+		if c.Confidence < c.sure && (shown == nil || c.Outcome == Absent) {
 			continue
 		}
 		if err := c.fit(ctx, &site, shown); err != nil {
@@ -114,7 +112,7 @@ func (c *Candidate) judgeAgain(ctx context.Context, site *overlay.Site) error {
 
 // fit has the candidate's model proposed, and adds it to the site's.
 func (c *Candidate) fit(ctx context.Context, site *overlay.Site, shown []*Sample) (err error) {
-	site.Spots, site.Insisted = c.Spots, c.Confidence < sure
+	site.Spots, site.Insisted = c.Spots, c.Confidence < c.sure
 	if c.Model, err = c.propose(ctx, site); err != nil {
 		return err
 	}
@@ -136,7 +134,7 @@ func (s *Survey) insist(ctx context.Context, site overlay.Site, kinds []overlay.
 	slices.SortStableFunc(s.Candidates, func(a, b Candidate) int { return cmp.Or(rank(a)-rank(b), cmp.Compare(b.Confidence, a.Confidence)) })
 	served := map[overlay.Kind]bool{}
 	for i := range s.Candidates {
-		if c := &s.Candidates[i]; slices.Contains(kinds, c.Kind) && (!served[c.Kind] || c.Confidence >= sure) && !s.repeats(c) {
+		if c := &s.Candidates[i]; slices.Contains(kinds, c.Kind) && (!served[c.Kind] || c.Confidence >= c.sure) && !s.repeats(c) {
 			if err := c.fit(ctx, &site, nil); err != nil {
 				return err
 			}

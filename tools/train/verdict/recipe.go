@@ -20,9 +20,13 @@ import (
 )
 
 const (
-	files, batch = 3000, 64
+	files, batch = 2600, 64
 	// jitter is added to the features, since real files are less clear than simulated ones.
-	jitter = 0.35
+	jitter = 0.45
+	// withheld is how often a class must do without the evidence of its model, so that it never rests on that alone.
+	withheld = 0.25
+	// harm is what a false overlay costs, over a missed one.
+	harm = 1.3
 )
 
 // Recipe learns the weights.
@@ -83,6 +87,9 @@ func (l lesson) Load(input *nn.Tensor) {
 	input.Resize(int(classify.Classes), len(l.files), classify.Features)
 	for y, f := range l.files {
 		for class, features := range f.Features {
+			if l.Chance(withheld) {
+				clear(features[classify.TileFeatures:])
+			}
 			for k, v := range features {
 				if v != 0 && v != 1 {
 					v += float32(l.Spread(jitter))
@@ -98,6 +105,9 @@ func (l lesson) Loss(output, gradient *nn.Tensor) (loss float64) {
 	for y, f := range l.files {
 		for class, odds := range output.Row(y) {
 			own, by := training.CrossEntropy(odds, f.Has[class])
+			if !f.Has[class] {
+				own, by = harm*own, harm*by
+			}
 			loss, gradient.Row(y)[class] = loss+own/batch, by
 		}
 	}
