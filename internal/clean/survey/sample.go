@@ -117,7 +117,7 @@ func Beside(ctx context.Context, scan *imgio.Image, search Search, samples []*Sa
 	if len(slices.Collect(s.found)) == 0 {
 		return nil, nil, nil
 	}
-	if poor || complete && loose < sure {
+	if poor || complete && loose < surelyLoose {
 		return s, nil, nil
 	}
 	for i, sample := range samples {
@@ -130,6 +130,9 @@ func Beside(ctx context.Context, scan *imgio.Image, search Search, samples []*Sa
 	return s, rest, nil
 }
 
+// surelyLoose is the probability from which a sample is taken to hold a weave or grain, whatever else is found.
+const surelyLoose = 0.7
+
 // followsPicture reports whether the overlay's look depends so much on what lies under it that no sample describes it.
 func (c *Candidate) followsPicture() bool { return c.Kind != overlay.Stripes && !c.patches }
 
@@ -138,9 +141,9 @@ func (c *Candidate) followsPicture() bool { return c.Kind != overlay.Stripes && 
 func (s *Sample) supports(ctx context.Context, c *Candidate, loose float64) (bool, error) {
 	most := float32(mostLeft)
 	switch {
-	case c.Confidence >= sure && (c.followsPicture() || slices.ContainsFunc(c.Model.Parts(), s.tooSmallFor)):
+	case c.Confidence >= c.sure && (c.followsPicture() || slices.ContainsFunc(c.Model.Parts(), s.tooSmallFor)):
 		return true, nil
-	case c.Confidence >= sure && !s.ribbed(c):
+	case c.Confidence >= c.sure && !s.ribbed(c):
 		most = partLeft
 	case c.followsPicture() && c.Confidence > loose:
 		most = halfLeft
