@@ -16,6 +16,9 @@ import (
 // The sides of the windows in which a lattice and the descreener are tried, at the surest tile's scale.
 const trialSide, gateSide = 288, 160
 
+// uprightSlack is how far an upright lattice may be turned, in radians.
+const uprightSlack = 0.07
+
 // Trial is what the models of screens and patterns make of the place where one is likeliest.
 type Trial struct {
 	// Screened is the share of the place in which the descreener sees a screen.
@@ -25,10 +28,13 @@ type Trial struct {
 	// Fit is that of the lattice of the highest peak, which has a period in pixels. Both are zero if there is no peak.
 	Fit    lattice.Evidence
 	Period float64
+	// Upright is set if there is one ink at most, and that lattice runs along the rows and columns.
+	Upright bool
+	// Flat is set if it is a lattice of lines.
+	Flat bool
 
 	scale  int
 	square bool
-	flat   bool
 }
 
 func try(ctx context.Context, site *overlay.Site) (t *Trial, err error) {
@@ -50,7 +56,9 @@ func try(ctx context.Context, site *overlay.Site) (t *Trial, err error) {
 	t.Inks = len(lattice.Inks(sp))
 	if peaks := sp.Peaks(spectrum.OverFloor); len(peaks) > 0 {
 		l := lattice.LatticeOf(sp, peaks)
-		t.Period, t.square, t.flat = l.Period()*float64(t.scale), l.Square(), l.Flat()
+		t.Period, t.square, t.Flat = l.Period()*float64(t.scale), l.Square(), l.Flat()
+		along := l.A.Unit()
+		t.Upright = t.Inks <= 1 && math.Abs(along.X*along.Y) < uprightSlack
 		t.Fit, _, err = lattice.Weigh(ctx, f, sp, l)
 	}
 	return t, err
@@ -66,7 +74,7 @@ func (t *Trial) features() (all [trialFeatures]float32) {
 	values := []float64{1, 4*t.Screened - 2, float64(min(t.Inks, 2)) - 0.9}
 	if e := t.Fit; t.Period > 0 {
 		values = append(values, 4*e.Coverage-2, 2*math.Sqrt(e.Plain), math.Log(e.Height+1)/2-1.5, math.Log(e.Amplitude+1e-3)+3.5,
-			2*e.Dots-1, math.Log(e.Wander+1e-3)+4.5, 1.5*math.Log(t.Period/7), 4*one[t.square]-2, 2*one[t.flat], one[e.Lettering],
+			2*e.Dots-1, math.Log(e.Wander+1e-3)+4.5, 1.5*math.Log(t.Period/7), 4*one[t.square]-2, 2*one[t.Flat], one[e.Lettering],
 			4*e.Fading[0]-2, 6*e.Fading[1]-4.5, math.Log(e.Left+0.02)+1)
 	}
 	for i, v := range values {

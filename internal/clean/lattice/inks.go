@@ -70,7 +70,9 @@ func Inks(sp *spectrum.Spectrum) (all []Lattice) {
 	peaks := sp.Peaks(spectrum.OverFloor)
 	slices.SortStableFunc(peaks, func(a, b spectrum.Peak) int { return cmp.Compare(strength(b.F), strength(a.F)) })
 	for _, p := range peaks {
-		if len(all) == mostInks || len(unexplained(sp, []spectrum.Peak{p}, all)) == 0 || beat(sp, p.F, all) {
+		// Inks 30 degrees apart beat at the third one's frequency.
+		ink := len(all) > 0 && len(sp.Whitened) > 1 && math.Abs(math.Log(p.F.Length()*all[0].Period())) < inkSpread
+		if len(all) == mostInks || len(unexplained(sp, []spectrum.Peak{p}, all)) == 0 || !ink && beat(sp, p.F, all) {
 			continue
 		}
 		l := Lattice{A: p.F, Guides: [2]Harmonic{{1, 0}, {0, 1}}}
@@ -81,7 +83,7 @@ func Inks(sp *spectrum.Spectrum) (all []Lattice) {
 		}
 		if len(all) > 0 {
 			least := faintestRuling
-			if math.Abs(math.Log(l.Period()/all[0].Period())) < inkSpread {
+			if ink {
 				least = faintestInk
 			}
 			if strength(p.F) < least*strength(all[0].A) || slices.ContainsFunc(all, l.Alike) {

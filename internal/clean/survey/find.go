@@ -53,6 +53,7 @@ func Find(ctx context.Context, scan *imgio.Image, search Search) (*Survey, error
 			s.Candidates[i].Outcome = Absent
 		}
 	default:
+		s.weighTrial(verdict.Trial)
 		err = s.decide(ctx, site, search.Shown)
 	}
 	return s, err
@@ -64,7 +65,9 @@ func (s *Survey) decide(ctx context.Context, site overlay.Site, shown []*Sample)
 	slices.SortStableFunc(s.Candidates, func(a, b Candidate) int { return band(a) - band(b) })
 	for i := range s.Candidates {
 		c := &s.Candidates[i]
-		if c.Outcome == Absent || s.repeats(c) {
+		// Stripes drown a pattern, so that is looked for again even if nothing suggested it.
+		hidden := c.Class.Class == classify.Pattern && slices.ContainsFunc(s.Candidates, func(c Candidate) bool { return c.Model != nil && c.Kind == overlay.Stripes })
+		if c.Outcome == Absent && !hidden || s.repeats(c) {
 			c.Outcome = Absent
 			continue
 		}
@@ -104,7 +107,7 @@ func (c *Candidate) judgeAgain(ctx context.Context, site *overlay.Site) error {
 		return err
 	}
 	c.Evidence = append(c.Evidence, fmt.Sprintf("its probability is %.2f in the scan, and %.2f once the overlays before it are off", c.Confidence, verdict.Probability[c.Class.Class]))
-	if c.Confidence = verdict.Probability[c.Class.Class]; c.Confidence < suspected {
+	if c.Confidence, c.Outcome = verdict.Probability[c.Class.Class], Possible; c.Confidence < suspected {
 		c.Outcome = Absent
 	}
 	return nil
