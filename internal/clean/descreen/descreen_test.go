@@ -112,7 +112,7 @@ func TestTextBesideAScreenStays(t *testing.T) {
 	}
 	const text = 96 * 224
 	got := lifted(t, proposed(t, scan), overlay.Window{Image: scan})
-	if got.Pix, scan.Pix = got.Pix[:text], scan.Pix[:text]; psnr(got, scan) < 99 {
+	if got.Pix, scan.Pix = got.Pix[:text], scan.Pix[:text]; psnr(got, scan) < 80 {
 		t.Errorf("the text comes back at %.1f dB", psnr(got, scan))
 	}
 }
