@@ -140,6 +140,10 @@ func pointAndFind(b *tab, folder string) {
 
 	b.press("d")
 	b.expect("#command", "--find-damage")
+	if b.text("#doubtful-row") != "" { // so straight a scratch may be the picture's own, for all that the finder knows
+		b.click("#take-doubtful")
+		b.expect("#command", "--fill-doubtful")
+	}
 	b.click(`#fills [value="textured"]`)
 	files := b.save("scan.repaired.png", "scan.mask.png", "scan.picture.png")
 	if readImage(b.t, files[1]).Pix[scratchY*scanWidth+160] != 1 {
