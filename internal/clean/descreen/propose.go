@@ -31,7 +31,10 @@ func Propose(ctx context.Context, site *overlay.Site) (overlay.Model, error) {
 	if site.Insisted {
 		m.bias = insistedBias
 	}
-	var seen []image.Rectangle
+	var (
+		seen    []image.Rectangle
+		spectra []*spectrum.Spectrum
+	)
 	for i, spot := range site.Spots {
 		if len(seen) == mostWindows || i > 0 && spot.Probability < surelyScreened {
 			break
@@ -42,16 +45,13 @@ func Propose(ctx context.Context, site *overlay.Site) (overlay.Model, error) {
 		}
 		seen = append(seen, r)
 		w := frame.Middle(plane.Window(site.Scan, r), 3*windowSide)
-		for _, l := range lattice.Inks(spectrum.Of(frame.New(w, site.Unit))) {
-			if !slices.ContainsFunc(m.lattices, l.Alike) {
-				m.lattices = append(m.lattices, l)
-			}
-		}
+		spectra = append(spectra, spectrum.Of(frame.New(w, site.Unit)))
 		if i == 0 && (site.Scan.IsFloat() || site.Unit < 0.3) { // the values do not run from black to white
 			luma := plane.Component(w, 0).Pix
 			m.black, m.unit = float64(plane.Quantile(slices.DeleteFunc(luma, plane.Missing), 0.002))-0.05*site.Unit, 1.1*site.Unit
 		}
 	}
+	m.lattices = screensOf(spectra)
 	for _, l := range m.lattices {
 		factor := 1
 		if l.Period() > LongestPeriod-1 {
@@ -69,4 +69,26 @@ func Propose(ctx context.Context, site *overlay.Site) (overlay.Model, error) {
 	var err error
 	m.pays, err = m.latticePays(ctx, frame.Middle(plane.Window(site.Scan, seen[0]), windowSide), engine.Options{Threads: site.Threads})
 	return m, err
+}
+
+// screensOf returns the screens in the spectra of some windows. A screen prints nothing finer than itself, and no other screen,
+// so what repeats far more coarsely in the same window is the picture's own; and so are lines, where there are dots.
+func screensOf(spectra []*spectrum.Spectrum) (screens []lattice.Lattice) {
+	const coarser, plainly = 2, 5 * spectrum.OverFloor
+	var found [][]lattice.Lattice
+	for _, sp := range spectra {
+		found = append(found, lattice.Inks(sp))
+	}
+	dots := slices.DeleteFunc(slices.Concat(found...), lattice.Lattice.Flat)
+	for i, sp := range spectra {
+		for _, l := range found[i] {
+			printed := slices.ContainsFunc(dots, func(fine lattice.Lattice) bool {
+				return l.Period() > coarser*fine.Period() && !l.Explains(fine.A, sp.Reach(fine.A)/3) && sp.HighestNear(fine.A, sp.Reach(fine.A)).Ratio > plainly
+			})
+			if !printed && (!l.Flat() || len(dots) == 0) && !slices.ContainsFunc(screens, l.Alike) {
+				screens = append(screens, l)
+			}
+		}
+	}
+	return screens
 }

@@ -40,14 +40,14 @@ func (e Evidence) cloth() bool {
 func newPattern(l Lattice, e Evidence) Pattern {
 	p := Pattern{Lattice: l, Noun: "a pattern", Evidence: e}
 	switch thin := e.Dots < 0.35 || e.Dots < 0.6 && l.Period() > coarsePeriod; {
-	case e.cloth():
+	case l.Flat() && !thin: // the patch model would learn the picture with them
+		p.Noun = "ribs"
+	case e.cloth() && !l.Flat():
 		p.Noun, p.Rough, p.Loose = "a weave", true, e.Grainy || e.Wander > looseWander || e.looseness > tight
 	case l.Flat() && thin:
 		p.Noun = "lines"
 	case thin:
 		p.Noun = "a grid"
-	case l.Flat() && !e.Grainy:
-		p.Noun = "ribs"
 	case e.Grainy || e.Wander > looseWander:
 		p.Noun, p.Rough, p.Loose = "a weave", true, true
 	case e.Wander > wovenWander:

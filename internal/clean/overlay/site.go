@@ -26,7 +26,7 @@ type Site struct {
 	Spots []Spot
 	// Insisted is set if the user says that the overlay is there, and the classifier does not.
 	Insisted bool
-	// LongRange limits the model to what needs no samples from the scan, since the user has given some.
+	// LongRange limits the model to what needs no samples from the scan: the user has given some, or the class is too unsure for that.
 	LongRange bool
 	// Earlier are the models that are lifted before this one.
 	Earlier []Model

@@ -116,7 +116,9 @@ func (c *Candidate) judgeAgain(ctx context.Context, site *overlay.Site) error {
 // fit has the candidate's model proposed, and adds it to the site's.
 func (c *Candidate) fit(ctx context.Context, site *overlay.Site, shown []*Sample) (err error) {
 	site.Spots, site.Insisted = c.Spots, c.Confidence < c.sure
-	if c.Model, err = c.propose(ctx, site); err != nil {
+	own := *site
+	own.LongRange = own.LongRange || c.rigidOnly
+	if c.Model, err = c.propose(ctx, &own); err != nil || c.Model == nil && c.rigidOnly {
 		return err
 	}
 	if c.Model != nil && shown != nil && !slices.ContainsFunc(shown, func(sample *Sample) bool { return sample.shows(c) }) {

@@ -33,6 +33,8 @@ type Candidate struct {
 	// Model is nil unless it is found. Kept then has an entry for each of the model's parts that is to stay, or is nil.
 	Model overlay.Model
 	Kept  []bool
+
+	rigidOnly bool // it is sure enough for a lattice, and not for the patch model
 }
 
 // Survey is what lies over a scan. It does not change once it is made.

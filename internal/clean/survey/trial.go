@@ -41,6 +41,6 @@ func (s *Survey) weighTrial(t *classify.Trial) {
 		yield(pattern, "what looks like a line screen is as strong at every tone, as no ink is")
 	}
 	if throughout && screen.Confidence < screen.sure {
-		pattern.sure = rigidSure
+		pattern.rigidOnly, pattern.sure = pattern.Confidence < pattern.sure, rigidSure
 	}
 }
