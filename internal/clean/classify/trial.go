@@ -55,7 +55,7 @@ func try(ctx context.Context, site *overlay.Site) (t *Trial, err error) {
 	sp := spectrum.Of(f)
 	t.Inks = len(lattice.Inks(sp))
 	if peaks := sp.Peaks(spectrum.OverFloor); len(peaks) > 0 {
-		l := lattice.LatticeOf(sp, peaks)
+		l := lattice.Of(sp, peaks)
 		t.Period, t.square, t.Flat = l.Period()*float64(t.scale), l.Square(), l.Flat()
 		along := l.A.Unit()
 		t.Upright = t.Inks <= 1 && math.Abs(along.X*along.Y) < uprightSlack

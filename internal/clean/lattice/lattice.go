@@ -78,8 +78,8 @@ func (l Lattice) Explains(f spectrum.Vec, reach float64) bool {
 	return false
 }
 
-// LatticeOf returns the lattice that the first of the peaks belongs to.
-func LatticeOf(sp *spectrum.Spectrum, peaks []spectrum.Peak) Lattice {
+// Of returns the lattice that the first of the peaks belongs to.
+func Of(sp *spectrum.Spectrum, peaks []spectrum.Peak) Lattice {
 	first := peaks[0]
 	l := Lattice{A: fundamental(sp, first.F)}
 	if second, ok := partner(sp, first, l.A, peaks[1:]); ok {

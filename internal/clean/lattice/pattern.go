@@ -63,7 +63,7 @@ func Patterns(ctx context.Context, f *frame.Frame) (found []Pattern, err error) 
 	for peaks, tried := sp.Peaks(spectrum.OverFloor), 0; tried < mostTried; {
 		var l Lattice
 		if peaks = unexplained(sp, peaks, seen); len(peaks) > 0 {
-			l, peaks = LatticeOf(sp, peaks), peaks[1:]
+			l, peaks = Of(sp, peaks), peaks[1:]
 		} else if comb, ok := Comb(sp); ok && !combed {
 			l, combed = comb, true
 		} else {

@@ -15,13 +15,13 @@ const (
 	// steepest is the gradient, over the typical one, beyond which gradients are cut. Less hides the picture's edges
 	// better, and gives a strong overlay false harmonics.
 	steepest = 2
-	// peakBlur, in bins, steadies the spectrum. More finds drifting overlays, and merges the peaks of coarse ones.
+	// PeakBlur is a blur, in bins, that steadies the spectrum. More finds drifting overlays, and merges the peaks of coarse ones.
 	PeakBlur = 0.9
 	// floorCell is the side, in bins, of the cells whose medians make the floor. It must be far wider than a peak.
 	floorCell = 20
 	// lowestFloor is the least floor, as a share of its mean. Where a soft picture has no detail, the faintest artefact would stand highest.
 	lowestFloor = 0.03
-	// A peak stands so many times above the floor, and above the low bins on its own ray, or it is only a part of a ridge.
+	// OverFloor and overRay are how many times a peak stands above the floor, and above the low bins on its own ray, or it is only a part of a ridge.
 	OverFloor, overRay = 6, 11
 	// The periods that are looked for, in pixels; and the fewest repeats that make a pattern.
 	shortestPeriod, longestPeriod, fewestRepeats = 2, 110, 4
