@@ -65,8 +65,10 @@ func (s *Survey) decide(ctx context.Context, site overlay.Site, shown []*Sample)
 	slices.SortStableFunc(s.Candidates, func(a, b Candidate) int { return band(a) - band(b) })
 	for i := range s.Candidates {
 		c := &s.Candidates[i]
-		// Stripes drown a pattern, so that is looked for again even if nothing suggested it.
-		hidden := c.Class.Class == classify.Pattern && slices.ContainsFunc(s.Candidates, func(c Candidate) bool { return c.Model != nil && c.Kind == overlay.Stripes })
+		// Stripes and screens drown a pattern, so that is looked for again even if nothing suggested it.
+		hidden := c.Class.Class == classify.Pattern && slices.ContainsFunc(s.Candidates, func(c Candidate) bool {
+			return c.Model != nil && (c.Kind == overlay.Stripes || c.Kind == overlay.Screen)
+		})
 		if c.Outcome == Absent && !hidden || s.repeats(c) {
 			c.Outcome = Absent
 			continue
